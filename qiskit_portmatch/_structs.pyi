@@ -1,0 +1,95 @@
+"""The structs that `.pxd` files declare, for the type checker."""
+
+from dataclasses import dataclass
+
+@dataclass
+class Angle:
+    value: float
+    form: int
+
+@dataclass
+class Term:
+    symbol: int
+    weight: float
+
+@dataclass
+class Gate:
+    kind: int
+    tag: int
+    port: int
+    width: int
+    angle: int
+    angle_count: int
+
+@dataclass
+class Port:
+    node: int
+    link: list[int]
+
+@dataclass
+class Coupling:
+    target: int
+    gate_set: int
+    surcharge: int
+
+@dataclass
+class Binding:
+    node: int
+    order: int
+
+@dataclass
+class Hit:
+    accept: int
+    first: int
+    end: int
+
+@dataclass
+class Span:
+    first: int
+    end: int
+
+@dataclass
+class Segment:
+    old: list[int]
+    new: list[int]
+
+@dataclass
+class Event:
+    nodes: Span
+    deleted: Span
+    segments: Span
+    parents: Span
+    phase: Angle
+    change: int
+    weight: int
+    source: int
+
+@dataclass
+class Visit:
+    event: int
+    edge: int
+    limit: int
+    absorbed: int
+
+@dataclass
+class Arc:
+    parent: int
+    child: int
+    flow: int
+
+@dataclass
+class Replacement:
+    port: int
+    next: int
+
+@dataclass
+class Option:
+    hit: int
+    rule: int
+
+@dataclass
+class Entangler:
+    kind: int
+    axes: list[int]
+    after: list[int]
+    phase: float

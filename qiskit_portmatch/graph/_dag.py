@@ -1,0 +1,119 @@
+"""Reads a DAG onto a tape, and writes a tape back."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from typing import Any
+
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+
+from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, balanced_sum
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._vocabulary import Vocabulary
+
+# A gate on no wire would have no place in the graph, so it is read as opaque.
+_KIND = {name: kind for name, kind in _kinds.KIND.items() if name != "global_phase"}
+
+
+class DagCodec:
+    """Holds all of one DAG that a tape does not: its bits, parameters and opaque instructions.
+
+    A tape's phase is what rewriting has added to the DAG's own.
+    """
+
+    def __init__(self, dag: DAGCircuit) -> None:
+        self.symbols = Symbols()
+        self.vocabulary = Vocabulary()
+        self.opaque: list[DAGOpNode] = []  # by tag
+        self.qubits = list(dag.qubits)
+        self._empty = dag.copy_empty_like()
+        self._wire = {wire: index for index, wire in enumerate([*self.qubits, *dag.clbits])}
+        for variable in dag.iter_vars():
+            self._wire[variable] = len(self._wire)
+        # The last wire holds the instructions that have none.
+        self.wire_count = len(self._wire) + 1
+
+    def read(
+        self,
+        dag: DAGCircuit,
+        nodes: Iterable[DAGOpNode] | None = None,
+        protected: Container[str] = (),
+    ) -> Tape:
+        """The DAG's nodes on a tape. Gates whose names are `protected` are opaque."""
+        tape = Tape(self.wire_count)
+        kinds = {name: kind for name, kind in _KIND.items() if name not in protected}
+        wire, read_angle = self._wire, self.symbols.read
+        for node in dag.topological_op_nodes() if nodes is None else nodes:
+            kind = kinds.get(node.name)
+            if kind is not None and node.is_standard_gate() and node.label is None:
+                angles: list[Any] = [read_angle(value) for value in node.params]
+                if None not in angles:
+                    tape.append(kind, [wire[qubit] for qubit in node.qargs], angles)
+                    continue
+            tape.append(_kinds.OPAQUE, self._wires_of(dag, node), (), len(self.opaque))
+            self.opaque.append(node)
+        return tape
+
+    def recognise(self, tape: Tape, vocabulary: Vocabulary) -> Tape:
+        """The tape with a kind for each opaque gate that the vocabulary knows."""
+        if not vocabulary:
+            return tape
+        self.vocabulary = vocabulary
+        known = Tape(tape.wire_count)
+        for (kind, wires, angles), tag in zip(tape.records(), tape.tags(), strict=True):
+            if kind == _kinds.OPAQUE:
+                kind, angles = self._custom(self.opaque[tag]) or (kind, angles)
+            known.append(kind, wires, angles, tag)
+        known.shift_phase(tape.global_phase())
+        return known
+
+    def write(self, tape: Tape) -> DAGCircuit:
+        dag = self._empty.copy_empty_like()
+        apply, qubits = dag.apply_operation_back, self.qubits
+        gates: dict[Any, Any] = {}
+        places: dict[tuple[int, ...], Any] = {}
+        for index, tag in enumerate(tape.tags()):
+            if tag >= 0:
+                node = self.opaque[tag]
+                apply(node.op, node.qargs, node.cargs, check=False)
+                continue
+            kind, wires, angles = tape.gate(index)
+            gate = gates.get((kind, angles))
+            if gate is None:
+                gate = gates[kind, angles] = self.operation(kind, angles)
+            place = places.get(wires)
+            if place is None:
+                place = places[wires] = tuple(qubits[wire] for wire in wires)
+            apply(gate, place, (), check=False)
+        written = (angle for _, angles in gates for angle in angles)
+        dag.global_phase += self._phase(tape.global_phase(), written)
+        return dag
+
+    def operation(self, kind: int, angles: Iterable[AngleValue]) -> Any:
+        return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])
+
+    def _phase(self, phase: AngleValue, written: Iterable[AngleValue]) -> Any:
+        """The phase, plus zero times each symbol that cancelled: the same values must bind."""
+        lost = dict(enumerate(self.symbols.expressions))
+        for angle in (phase, *written) if lost else ():
+            for symbol, _ in angle.terms if isinstance(angle, Linear) else ():
+                lost.pop(symbol, None)
+        parameters = {parameter for symbol in lost.values() for parameter in symbol.parameters}
+        zeros = [0 * parameter for parameter in sorted(parameters, key=str)]
+        return balanced_sum([self.symbols.write(phase), *zeros])
+
+    def _custom(self, node: DAGOpNode) -> tuple[int, tuple[Any, ...]] | None:
+        kind = self.vocabulary.find(node.op) if node.label is None else None
+        if kind is None:
+            return None
+        values = node.params if self.vocabulary.angle_count(kind) else ()
+        angles = tuple(self.symbols.read(value) for value in values)
+        return None if None in angles else (kind, angles)
+
+    def _wires_of(self, dag: DAGCircuit, node: DAGOpNode) -> list[int]:
+        wires = dict.fromkeys(self._wire[bit] for bit in (*node.qargs, *node.cargs))
+        if node.is_control_flow() or node.name == "store":
+            read = sorted(self._wire[wire] for _, _, wire in dag.edges(node))
+            wires.update(dict.fromkeys(read))
+        return list(wires) or [self.wire_count - 1]

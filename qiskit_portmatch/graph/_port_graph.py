@@ -1,0 +1,88 @@
+"""The public form of a circuit as a port graph."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import rustworkx
+from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._linked import LinkedGraph
+from qiskit_portmatch.graph._tape import Tape
+
+
+class Node(NamedTuple):
+    """An operation, and the wire at each of its ports: qubits, then clbits, then variables."""
+
+    operation: Any
+    wires: tuple[int, ...]
+    is_opaque: bool
+
+
+class PortGraph:
+    """A circuit as a graph whose edges join numbered ports of operations.
+
+    Make one with `from_circuit` or `from_dag`. It is a snapshot and never changes. Anything but
+    an unlabelled standard gate is an opaque node, which keeps its quantum and classical order.
+    """
+
+    def __init__(self, _codec: DagCodec, _tape: Tape) -> None:
+        self._codec = _codec
+        self._tape = _tape
+
+    @classmethod
+    def from_circuit(cls, circuit: QuantumCircuit) -> PortGraph:
+        """The graph in which node i is `circuit.data[i]`."""
+        if not isinstance(circuit, QuantumCircuit):
+            raise TypeError(f"expected a QuantumCircuit, not {type(circuit).__name__}")
+        dag = circuit_to_dag(circuit)
+        codec = DagCodec(dag)
+        return cls(codec, codec.read(dag, dag.op_nodes()))
+
+    @classmethod
+    def from_dag(cls, dag: DAGCircuit) -> PortGraph:
+        """The graph whose nodes are numbered as `dag.topological_op_nodes()` lists them."""
+        if not isinstance(dag, DAGCircuit):
+            raise TypeError(f"expected a DAGCircuit, not {type(dag).__name__}")
+        codec = DagCodec(dag)
+        return cls(codec, codec.read(dag))
+
+    def to_dag(self) -> DAGCircuit:
+        return self._codec.write(self._tape)
+
+    def to_circuit(self) -> QuantumCircuit:
+        return dag_to_circuit(self.to_dag())
+
+    def __len__(self) -> int:
+        return len(self._tape)
+
+    def __repr__(self) -> str:
+        return f"<PortGraph of {len(self)} nodes on {len(self._codec.qubits)} qubits>"
+
+    @cached_property
+    def graph(self) -> rustworkx.PyDiGraph[Node, tuple[int, int]]:
+        """The rustworkx graph.
+
+        A node has `operation`, `wires` and `is_opaque`. An edge holds (source port, target port).
+        """
+        graph: rustworkx.PyDiGraph[Node, tuple[int, int]] = rustworkx.PyDiGraph()
+        ends: dict[int, tuple[int, int]] = {}
+        for (kind, wires, angles), tag in zip(self._tape.records(), self._tape.tags(), strict=True):
+            is_opaque = kind == _kinds.OPAQUE
+            codec = self._codec
+            operation = codec.opaque[tag].op if is_opaque else codec.operation(kind, angles)
+            node = graph.add_node(Node(operation, wires, is_opaque))
+            for port, wire in enumerate(wires):
+                if wire in ends:
+                    graph.add_edge(ends[wire][0], node, (ends[wire][1], port))
+                ends[wire] = node, port
+        return graph
+
+    @cached_property
+    def _linked(self) -> LinkedGraph:
+        return LinkedGraph(self._tape)

@@ -1,0 +1,23 @@
+cimport cython
+
+from qiskit_portmatch._native cimport *
+from qiskit_portmatch.graph._angles cimport Angle, Term
+from qiskit_portmatch.graph._tape cimport GLOBAL_PHASE, NO_TAG, Tape
+
+@cython.final
+cdef class Templates(Tape):
+    cdef Vec[int] starts
+    cdef Vec[int] widths
+    cdef Vec[int] symbol_counts
+    cdef bint is_normal
+
+    cdef void emit(self, int entry, Vec[int]& wires, Vec[Angle]& values, Tape out) noexcept nogil
+    @cython.locals(entries=Vec[int], wires=Vec[int], values=Vec[Angle], out=Tape)
+    cpdef Tape expand(self, Tape tape, list kinds)
+    cdef void close_entry(self) noexcept nogil
+    @cython.locals(
+        sizes="const int[:]", kinds="const int[:]", widths="const int[:]", wires="const int[:]",
+        angle_counts="const int[:]", values="const double[:]", term_counts="const int[:]",
+        symbols="const int[:]", weights="const double[:]",
+    )
+    cpdef fill(self, dict arrays)

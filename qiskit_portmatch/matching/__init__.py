@@ -1,0 +1,1 @@
+"""Matching many patterns at once."""

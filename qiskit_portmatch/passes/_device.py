@@ -1,0 +1,128 @@
+"""What a target, a basis and a coupling map allow, in one plain form."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from qiskit.circuit import Gate, Parameter
+from qiskit.transpiler import CouplingMap, Target
+
+from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph._prices import PriceTable
+from qiskit_portmatch.graph._vocabulary import Vocabulary
+
+DEAD_ERROR = 1.0
+
+Place = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Device:
+    """Where new gates may go. A gate with fixed or bounded angles is never a new gate."""
+
+    names: frozenset[str] | None = None  # of all that it supports; None for anything
+    everywhere: frozenset[str] | None = None
+    local: Mapping[Place, frozenset[str]] = field(default_factory=dict)
+    pairs: frozenset[Place] | None = None  # those coupled, dead ones apart; None for all
+    errors: Mapping[Place, Mapping[str, float]] = field(default_factory=dict)
+
+    def names_at(self, place: Place) -> frozenset[str] | None:
+        if self.everywhere is None:
+            return None
+        return self.everywhere | self.local.get(place, frozenset())
+
+    def on(self, qubits: Sequence[int]) -> Device:
+        """The device as a control-flow body on these qubits sees it."""
+        inner = {qubit: index for index, qubit in enumerate(qubits)}
+
+        def moved(places: Iterable[Place]) -> dict[Place, Place]:
+            inside = (place for place in places if all(qubit in inner for qubit in place))
+            return {tuple(inner[qubit] for qubit in place): place for place in inside}
+
+        return replace(
+            self,
+            local={new: self.local[old] for new, old in moved(self.local).items()},
+            pairs=None if self.pairs is None else frozenset(moved(self.pairs)),
+            errors={new: self.errors[old] for new, old in moved(self.errors).items()},
+        )
+
+    def restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
+        """The prices, with each gate allowed only where the device has it."""
+        numbers = {vocabulary.name(kind): kind for kind in (*_kinds.NAME, *vocabulary.shapes())}
+
+        @cache
+        def kinds(names: frozenset[str] | None) -> frozenset[int]:
+            chosen = numbers if names is None else names.intersection(numbers)
+            return frozenset(numbers[name] for name in chosen)
+
+        singles = {place[0]: kinds(self.names_at(place)) for place in self.local if len(place) == 1}
+        pairs = None
+        if self.pairs is not None:
+            pairs = {(a, b): kinds(self.names_at((a, b))) for a, b in self.pairs}
+        return replace(table, kinds=kinds(self.everywhere), qubit_kinds=singles, pair_kinds=pairs)
+
+
+def device_of(
+    target: Target | None,
+    coupling_map: CouplingMap | None = None,
+    basis_gates: Collection[str] | None = None,
+) -> Device:
+    if target is not None and not isinstance(target, Target):
+        raise TypeError(f"target must be a Target, such as backend.target, not {target!r}")
+    if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
+        coupling_map = CouplingMap(coupling_map)
+    pairs = None if coupling_map is None else frozenset(coupling_map.get_edges())
+    if target:
+        return _device_of_target(target, pairs)
+    if basis_gates:
+        return Device(frozenset(basis_gates), frozenset(basis_gates), pairs=pairs)
+    # With no gate to orient, Qiskit takes an edge to run both ways.
+    return Device(pairs=pairs and pairs | {(b, a) for a, b in pairs})
+
+
+def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
+    everywhere, coupled, dead = set(), set(), set()
+    local: dict[Place, set[str]] = defaultdict(set)
+    errors: dict[Place, dict[str, float]] = defaultdict(dict)
+    is_fully_coupled = False
+    for name, places in target.items():
+        operation = target.operation_from_name(name)
+        if not isinstance(operation, Gate):
+            continue
+        is_free = _is_free(target, name, operation)
+        for place, properties in places.items():
+            if place is None:
+                is_fully_coupled |= operation.num_qubits > 1
+                everywhere.update([name] * is_free)
+                continue
+            error = getattr(properties, "error", None)
+            if error is not None:
+                errors[place][name] = error
+            if len(place) == 2:
+                (dead if error is not None and error >= DEAD_ERROR else coupled).add(place)
+            if is_free:
+                local[place].add(name)
+    dead |= {place[::-1] for place in dead}
+    return Device(
+        frozenset(target.operation_names),
+        frozenset(everywhere),
+        {place: frozenset(names) for place, names in local.items()},
+        pairs if is_fully_coupled else frozenset(coupled - dead),
+        dict(errors),
+    )
+
+
+def _is_free(target: Target, name: str, operation: Any) -> bool:
+    """Whether the target has the gate that the name suggests, at any angle."""
+    kind = _kinds.KIND.get(name)
+    if kind is None:
+        return name == operation.name
+    return (
+        operation.base_class is _kinds.PROTOTYPE[kind].base_class
+        and all(isinstance(value, Parameter) for value in operation.params)
+        and not target.gate_has_angle_bounds(name)
+    )

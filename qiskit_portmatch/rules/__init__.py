@@ -1,0 +1,1 @@
+"""Rewrite rules: verifying, generating, storing and applying them. Private."""

@@ -1,0 +1,113 @@
+"""One verified rewrite rule."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+
+from qiskit_portmatch.graph._linear import Symbols, substituted
+from qiskit_portmatch.graph._vocabulary import MOST_MATRIX_QUBITS, Vocabulary
+from qiskit_portmatch.matching import _patterns
+from qiskit_portmatch.rules._forms import RuleForm, normal_sides
+from qiskit_portmatch.rules._verify import phase_differences
+
+
+class Rule:
+    """Says that `rhs` may stand wherever `lhs` does. It is verified when it is made.
+
+    Args:
+        lhs: A connected unitary circuit. Its parameters match any angle.
+        rhs: A circuit on as many qubits, equal to `lhs` up to a global phase.
+        name: What reports call the rule; by default, its gates.
+
+    Raises:
+        ValueError: If the sides differ, `lhs` is empty or disconnected, or `rhs` has an angle that
+            `lhs` does not bind.
+    """
+
+    def __init__(self, lhs: QuantumCircuit, rhs: QuantumCircuit, *, name: str | None = None) -> None:
+        self._vocabulary = Vocabulary()
+        self._name = name
+        symbols = Symbols()
+        try:
+            left = _patterns.read_gates(lhs, symbols, self._vocabulary)
+            right = _patterns.read_gates(rhs, symbols, self._vocabulary)
+            if lhs.num_qubits != rhs.num_qubits:
+                raise ValueError(f"its sides have {lhs.num_qubits} and {rhs.num_qubits} qubits")
+            self._form = _verified(*normal_sides(left, right), self._vocabulary)
+        except ValueError as error:
+            called = name or " -> ".join(_gate_names(side) for side in (lhs, rhs))
+            raise ValueError(f"the rule [{called}] is refused: {error}") from None
+        self._lhs, self._rhs = lhs.copy(), rhs.copy()
+        phase = substituted(self._form.phase, _patterns.binding_angles(left, self._form.left))
+        self._phase = symbols.write(phase) + _own_phase(lhs) - _own_phase(rhs)
+
+    @property
+    def lhs(self) -> QuantumCircuit:
+        return self._lhs.copy()
+
+    @property
+    def rhs(self) -> QuantumCircuit:
+        return self._rhs.copy()
+
+    @property
+    def phase(self) -> Any:
+        """The φ, a number or an expression, for which `lhs` = exp(iφ) `rhs`."""
+        return self._phase
+
+    @property
+    def name(self) -> str:
+        return self._name or describe(self._form, self._vocabulary)
+
+    def __repr__(self) -> str:
+        return f"<Rule {self.name}>"
+
+
+def rule_from_form(form: RuleForm, vocabulary: Vocabulary, name: str | None) -> Rule:
+    symbols = _named_symbols(form)
+    sides = [QuantumCircuit(len(_patterns.wire_numbers(form.left))) for _ in range(2)]
+    for circuit, gates in zip(sides, (form.left, form.right), strict=True):
+        for kind, wires, angles in gates:
+            circuit.append(vocabulary.make(kind, [symbols.write(angle) for angle in angles]), wires)
+    return Rule(*sides, name=name)
+
+
+def describe(form: RuleForm, vocabulary: Vocabulary) -> str:
+    """The rule on one line, as in `h 0; h 0 -> nothing`."""
+    symbols = _named_symbols(form)
+
+    def text(kind: int, wires: Any, angles: Any) -> str:
+        values = [symbols.write(angle) for angle in angles]
+        listed = ",".join(f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
+        return f"{vocabulary.name(kind)}{listed and f'({listed})'} {','.join(map(str, wires))}"
+
+    sides = ("; ".join(text(*gate) for gate in side) for side in (form.left, form.right))
+    return " -> ".join(side or "nothing" for side in sides)
+
+
+def _named_symbols(form: RuleForm) -> Symbols:
+    symbols = Symbols()
+    for index in sorted(_patterns.symbols_in(_patterns.angles_of(form.left))):
+        symbols.read(Parameter(f"θ{index}"))
+    return symbols
+
+
+def _verified(left: _patterns.Gates, right: _patterns.Gates, vocabulary: Vocabulary) -> RuleForm:
+    width = len(_patterns.wire_numbers(left))
+    if width > MOST_MATRIX_QUBITS:
+        raise ValueError(f"it acts on {width} qubits; the limit is {MOST_MATRIX_QUBITS}")
+    (phase,) = phase_differences([(left, right)], vocabulary)
+    if phase is None:
+        raise ValueError("its sides are not equal up to a global phase")
+    return RuleForm(left, right, phase)
+
+
+def _own_phase(circuit: QuantumCircuit) -> Any:
+    gates = (gate for gate in circuit.data if gate.name == "global_phase")
+    return sum((gate.params[0] for gate in gates), circuit.global_phase)
+
+
+def _gate_names(circuit: QuantumCircuit) -> str:
+    return " ".join(gate.name for gate in getattr(circuit, "data", [])[:8]) or "nothing"

@@ -1,0 +1,91 @@
+"""Runs epochs of one rewriter, and keeps the best circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from qiskit_portmatch.graph._prices import Prices
+from qiskit_portmatch.graph._rewrite import Rewriter
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.search._epoch import Plan, Strategy, run_epoch
+from qiskit_portmatch.search._run import Run
+
+FIRST_SWEEPS = 8
+LONGEST_SWEEPS = 4000
+# A walk has converged once it has spent this many times the sweeps that its last gain took.
+PATIENCE = 8
+LEAST_PATIENCE_SWEEPS = 200
+UPHILL_CHANCES = (0.03, 0.1, 0.01)
+
+
+@dataclass(frozen=True)
+class Proposer:
+    """Makes rewriters, one for each worker, and names their work."""
+
+    name: str
+    make: Callable[[], Rewriter]
+    describe_source: Callable[[int], str] | None = None
+
+
+class Search:
+    def __init__(self, tape: Tape, proposer: Proposer, prices: Prices, run: Run) -> None:
+        self.best = tape
+        self.attempts = 0
+        self._proposer, self._prices, self._run = proposer, prices, run
+        self._rewriter = proposer.make()
+        self._score = prices.score(tape)
+        self._is_exhausted = False
+
+    def epoch(self, plan: Plan) -> bool:
+        """Runs one epoch from the best circuit, and says whether the main cost fell."""
+        if self._run.is_late() or not len(self.best):
+            return False
+        with self._run.timing(self._proposer.name):
+            seed, seconds = self._run.next_seed(), self._run.seconds_left()
+            result = run_epoch(self.best, self._rewriter, self._prices, plan, seed, seconds)
+        self.attempts += result.attempts
+        self._run.log.attempts += result.attempts
+        self._run.log.events += result.events
+        self._is_exhausted = result.is_exhausted
+        score, former = self._prices.score(result.tape), self._score
+        if score < former or not plan.extract:
+            self._credit(result.tape, result.tally)
+            self.best, self._score = result.tape, score
+        return score[0] < former[0]
+
+    def until_done(self, strategy: Strategy, budget: float) -> None:
+        """Runs epochs until the budget of attempts or the time is spent, or nothing is gained."""
+        plan = Plan(FIRST_SWEEPS, strategy)
+        count = attempts_to_gain = 0
+        while len(self.best) and not self._run.is_late():
+            sweeps_left = (budget - self.attempts) / len(self.best)
+            if sweeps_left <= 0:
+                self._run.log.stop_reason = "budget"
+                return
+            former = self._score
+            self.epoch(replace(plan, sweeps=min(plan.sweeps, sweeps_left)))
+            count += 1
+            if self._score < former:
+                attempts_to_gain = self.attempts
+            elif self._is_exhausted:
+                return
+            patience = max(PATIENCE * attempts_to_gain, LEAST_PATIENCE_SWEEPS * len(self.best))
+            if strategy == "walk":
+                if self.attempts > patience and self._run.time_limit is None:
+                    return
+                uphill = UPHILL_CHANCES[count % len(UPHILL_CHANCES)]
+                plan = Plan(min(1.5 * plan.sweeps, LONGEST_SWEEPS), "walk", uphill, count % 2)
+            elif self._score == former and plan.sweeps >= LONGEST_SWEEPS:
+                return
+            elif not self._is_exhausted:
+                plan = replace(plan, sweeps=2 * plan.sweeps)
+
+    def _credit(self, tape: Tape, tally: dict[int, int]) -> None:
+        log, proposer = self._run.log, self._proposer
+        log.kept[proposer.name] += sum(tally.values())
+        log.saved[proposer.name] += self.best.count(2) - tape.count(2)
+        if proposer.describe_source is not None:
+            for source, count in tally.items():
+                log.rules[proposer.describe_source, source] += count
+        self._run.note(tape.count(2))

@@ -1,0 +1,66 @@
+"""What a solver needs of a history: its events as plain data, and any set of them flattened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import cython
+
+from qiskit_portmatch.search._history import History
+
+if not cython.compiled:
+    from qiskit_portmatch._native import Vec
+    from qiskit_portmatch.graph._linked import BACKWARD
+
+
+class EventFacts(NamedTuple):
+    weight: int
+    parents: list[int]
+    deleted: list[int]
+
+
+def describe_events(history: History) -> list[EventFacts]:
+    facts = []
+    for event in history.events:
+        parents = [history.parents[i] for i in range(event.parents.first, event.parents.end)]
+        deleted = [history.deleted[i] for i in range(event.deleted.first, event.deleted.end)]
+        facts.append(EventFacts(event.change, parents, deleted))
+    return facts
+
+
+def select_events(history: History, events: Iterable[int]) -> None:
+    """Applies exactly these events, even if they close a cycle. No search can follow."""
+    for event in range(history.events.size() - 1, -1, -1):
+        if history.is_applied[event]:
+            history.force(event, False)
+    for event in sorted(events):
+        if not (0 <= event < history.events.size() and history.can_switch(event, True)):
+            raise ValueError(f"event {event} is unknown, lacks a parent or is in conflict")
+        history.force(event, True)
+
+
+def find_cycle(history: History) -> list[tuple[int, int]]:
+    """The nodes of one cycle of the current version, each with its owner; empty if it has none."""
+    order: Vec[int]
+    is_sorted: Vec[bool]
+    graph = history.graph
+    graph.sort_nodes(order)
+    is_sorted.assign(graph.gates.size(), True)
+    for node in history.live:
+        is_sorted[node] = False
+    for node in order:
+        is_sorted[node] = True
+    unsorted = [node for node in history.live if not is_sorted[node]]
+    if not unsorted:
+        return []
+    # Every node that the sort missed has a predecessor that it missed.
+    places: dict[int, int] = {}
+    node = unsorted[0]
+    while node not in places:
+        places[node] = len(places)
+        port = graph.gates[node].port
+        while is_sorted[graph.neighbour(port, BACKWARD)]:
+            port += 1
+        node = graph.neighbour(port, BACKWARD)
+    return [(member, history.owners[member]) for member in list(places)[places[node] :]]

@@ -1,0 +1,18 @@
+cimport cython
+
+from qiskit_portmatch._native cimport *
+from qiskit_portmatch.graph._linked cimport NONE
+from qiskit_portmatch.graph._tape cimport Tape
+from qiskit_portmatch.synthesis._cliffords cimport *
+
+@cython.final
+cdef class Straightener:
+    cdef Tape tape, out
+    cdef Vec[int] pending
+
+    cdef void run(self) noexcept nogil
+    cdef void take(self, int index) noexcept nogil
+    cdef void flush(self, int wire) noexcept nogil
+
+@cython.locals(straightener=Straightener)
+cpdef Tape straightened(Tape tape)

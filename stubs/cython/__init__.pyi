@@ -1,0 +1,5 @@
+from contextlib import AbstractContextManager
+
+compiled: bool
+nogil: AbstractContextManager[None]
+gil: AbstractContextManager[None]
