@@ -93,3 +93,47 @@ class Entangler:
     axes: list[int]
     after: list[int]
     phase: float
+
+@dataclass
+class Demand:
+    pauli: int
+    qubits: int
+    needs: int
+
+@dataclass
+class Memo:
+    key: int
+    moves_left: int
+
+@dataclass
+class Member:
+    node: int
+    outside: int
+    needs: int
+
+@dataclass
+class Step:
+    qubit: int
+    axis: int
+    other_qubit: int
+    other_axis: int
+    element: int
+    demand: int
+
+@dataclass
+class Payload:
+    angle: Angle
+    segment: int
+    outside_axis: int
+    sign: int
+
+@dataclass
+class Label:
+    key: int
+    check: int
+
+@dataclass
+class Host:
+    index: int
+    check: int
+    is_negative: bool

@@ -22,7 +22,8 @@ cdef class Tape:
     cdef readonly Forms forms
     cdef double phase
     cdef Vec[int] phase_forms
-    cdef Vec[int] last_gate
+    cdef Vec[int] last_append
+    cdef int append_count
 
     cdef int open_gate(self, int kind, int tag) noexcept nogil
     cdef void add_wire(self, int wire) noexcept nogil
@@ -41,6 +42,8 @@ cdef class Tape:
     cpdef tuple gate(self, int index)
     @cython.locals(part=Tape, index=int)
     cpdef Tape select(self, object indices)
+    @cython.locals(is_used=Vec[uint8_t])
+    cpdef list used_wires(self)
     cpdef extend(self, Tape other)
     @cython.locals(levels=Vec[int])
     cpdef int depth(self, int least_width)

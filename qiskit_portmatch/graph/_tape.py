@@ -42,7 +42,8 @@ class Tape:
     forms: Forms
     phase: float
     phase_forms: Vec[int]  # summed only when asked for: summing as they come is quadratic
-    last_gate: Vec[int]
+    last_append: Vec[int]  # by wire, to notice one that a gate repeats
+    append_count: int
 
     def __init__(self, wire_count: int) -> None:
         self.wire_count = wire_count
@@ -125,17 +126,21 @@ class Tape:
         is_free_form = kind == OPAQUE or (_kinds.FIRST_CUSTOM <= kind < KIND_COUNT and wires)
         if not is_free_form and _kinds.SHAPE.get(kind) != (len(wires), len(angles)):
             raise ValueError(f"no gate of kind {kind} has wires {wires} and angles {angles}")
-        self.last_gate.resize(self.wire_count, -1)
+        self.last_append.resize(self.wire_count, 0)
+        self.append_count += 1
         index = self.open_gate(kind, tag)
         for wire in wires:
-            if not 0 <= wire < self.wire_count or self.last_gate[wire] == index:
+            if not 0 <= wire < self.wire_count or self.last_append[wire] == self.append_count:
                 self.truncate(index)
-                self.last_gate.clear()
                 raise ValueError(f"wires {wires} are not distinct and below {self.wire_count}")
-            self.last_gate[wire] = index
+            self.last_append[wire] = self.append_count
             self.add_wire(wire)
         for angle in angles:
             self.add_angle(self.forms.store(angle))
+
+    def append_unless_idle(self, gate: GateRecord) -> None:
+        self.append(gate[0], gate[1], gate[2])
+        self.drop_last_if_idle()
 
     def gate(self, index: int) -> GateRecord:
         """The kind, wires and angles of a gate."""
@@ -154,6 +159,13 @@ class Tape:
 
     def kinds(self) -> list[int]:
         return [gate.kind for gate in self.gates]
+
+    def used_wires(self) -> list[int]:
+        is_used: Vec[bool]
+        is_used.assign(self.wire_count, False)
+        for wire in self.wires:
+            is_used[wire] = True
+        return [wire for wire in range(self.wire_count) if is_used[wire]]
 
     def global_phase(self) -> AngleValue:
         parts = [(self.forms.fetch(Angle(0.0, form)), 1.0) for form in self.phase_forms]

@@ -13,7 +13,7 @@ cdef class Templates(Tape):
 
     cdef void emit(self, int entry, Vec[int]& wires, Vec[Angle]& values, Tape out) noexcept nogil
     @cython.locals(entries=Vec[int], wires=Vec[int], values=Vec[Angle], out=Tape)
-    cpdef Tape expand(self, Tape tape, list kinds)
+    cpdef Tape expand(self, Tape tape, list kinds, bint marks_origins)
     cdef void close_entry(self) noexcept nogil
     @cython.locals(
         sizes="const int[:]", kinds="const int[:]", widths="const int[:]", wires="const int[:]",

@@ -83,8 +83,11 @@ class Templates(Tape):
                 out.add_angle(out.forms.substitute(self.forms, self.angles[angle], values))
             out.drop_last_if_idle()
 
-    def expand(self, tape: Tape, kinds: list[int]) -> Tape:
-        """The tape with entry i in place of each gate of kind `kinds[i]`."""
+    def expand(self, tape: Tape, kinds: list[int], marks_origins: bool) -> Tape:
+        """The tape with entry i in place of each gate of kind `kinds[i]`.
+
+        With `marks_origins`, each gate's tag is the index of the gate that it came from.
+        """
         entries: Vec[int]
         wires: Vec[int]
         values: Vec[Angle]
@@ -97,17 +100,19 @@ class Templates(Tape):
         with cython.nogil:
             out.copy_phase(tape)
             for index in range(tape.gates.size()):
-                gate = tape.gates[index]
+                gate, first = tape.gates[index], out.gates.size()
                 if entries[gate.kind] < 0:
                     out.copy_gate(tape, index)
-                    continue
-                wires.clear()
-                values.clear()
-                for port in range(gate.port, gate.port + gate.width):
-                    wires.push_back(tape.wires[port])
-                for angle in range(gate.angle, gate.angle + gate.angle_count):
-                    values.push_back(out.forms.adopt(tape.forms, tape.angles[angle]))
-                self.emit(entries[gate.kind], wires, values, out)
+                else:
+                    wires.clear()
+                    values.clear()
+                    for port in range(gate.port, gate.port + gate.width):
+                        wires.push_back(tape.wires[port])
+                    for angle in range(gate.angle, gate.angle + gate.angle_count):
+                        values.push_back(out.forms.adopt(tape.forms, tape.angles[angle]))
+                    self.emit(entries[gate.kind], wires, values, out)
+                for made in range(first, out.gates.size() if marks_origins else 0):
+                    out.gates[made].tag = index
         return out
 
     def close_entry(self) -> None:

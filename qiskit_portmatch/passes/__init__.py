@@ -1,5 +1,15 @@
-"""Transpiler passes, for your own `PassManager`."""
+"""Transpiler passes, for your own `PassManager`.
 
+Every pass takes these options:
+
+- `target`, or `basis_gates` and `coupling_map`: where new gates may stand.
+- `seed`: fixes the result, unless a time limit cuts the search short.
+- `time_limit`: seconds, after which the best circuit so far is returned.
+- `progress`: called with the seconds so far and the number of two-qubit gates.
+"""
+
+from qiskit_portmatch.passes._merge_rotations import MergeRotations
+from qiskit_portmatch.passes._optimization import PortmatchOptimization
 from qiskit_portmatch.passes._rewrite_search import RewriteSearch
 
-__all__ = ["RewriteSearch"]
+__all__ = ["MergeRotations", "PortmatchOptimization", "RewriteSearch"]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypedDict
 
 from qiskit.circuit import BoxOp
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -13,6 +14,10 @@ from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.passes._device import Device, device_of
+from qiskit_portmatch.passes._metrics import is_better, metrics_of
+from qiskit_portmatch.passes._report import Report
+from qiskit_portmatch.passes._translation import translated
+from qiskit_portmatch.search._costs import Cost, check_cost
 from qiskit_portmatch.search._run import Run
 
 MOST_QUBITS = 1_000_000
@@ -23,31 +28,58 @@ REPORT_KEY = "portmatch"
 Optimiser = Callable[[DAGCircuit, Device], DAGCircuit]
 
 
+class PassOptions(TypedDict, total=False):
+    target: Target | None
+    basis_gates: Collection[str] | None
+    coupling_map: CouplingMap | None
+    seed: int
+    time_limit: float | None
+    progress: Callable[[float, int], None] | None
+
+
 class PortmatchPass(TransformationPass):
     """Keeps no state between circuits, and never changes the DAG that it is given."""
 
     def __init__(
         self,
+        cost: Cost | None,
         *,
         target: Target | None = None,
+        basis_gates: Collection[str] | None = None,
         coupling_map: CouplingMap | None = None,
         seed: int = 0,
         time_limit: float | None = None,
+        progress: Callable[[float, int], None] | None = None,
     ) -> None:
         super().__init__()
         if not isinstance(seed, Integral):
             raise TypeError(f"seed must be a whole number, not {seed!r}")
         check_amount("time_limit", time_limit)
-        self._device = device_of(target, coupling_map)
-        self._seed, self._time_limit = int(seed), time_limit
+        self._device = device_of(target, coupling_map, basis_gates)
+        self._cost = self._device.default_cost() if cost is None else cost
+        check_cost(self._cost)
+        if self._cost == "error" and not self._device.errors:
+            raise ValueError("the cost 'error' needs a target with error rates")
+        self._seed, self._time_limit, self._progress = int(seed), time_limit, progress
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        check_limits(dag)
-        run = Run(self._seed, self._time_limit)
-        with collector_paused():
-            result = on_every_block(dag, self._device, lambda *block: self._optimise(*block, run))
-        self.property_set[REPORT_KEY] = run.log
+        result, self.property_set[REPORT_KEY] = self._run_with_report(dag)
         return result
+
+    def _run_with_report(self, dag: DAGCircuit) -> tuple[DAGCircuit, Report]:
+        """The result is the same object as the input if nothing was gained."""
+        check_limits(dag)
+        run = Run(self._seed, self._time_limit, self._progress)
+        before = metrics_of(dag, self._device)
+        with collector_paused():
+            result = on_every_block(dag, self._device, partial(self._optimise, run=run))
+        if run.needs_translation:
+            with run.timing("translation"):
+                result = translated(result, self._device) or dag
+            if not is_better(metrics_of(result, self._device), before, self._cost):
+                result = dag
+        after = before if result is dag else metrics_of(result, self._device)
+        return result, Report(before, after, run.log)
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         """Optimises one block, taking its control-flow operations as opaque."""

@@ -6,16 +6,21 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from math import log1p
+from statistics import median_low
 from typing import Any
 
 from qiskit.circuit import Gate, Parameter
 from qiskit.transpiler import CouplingMap, Target
 
 from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._prices import PriceTable
+from qiskit_portmatch.graph._prices import Prices, PriceTable
 from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.search._costs import Cost, price_table
 
 DEAD_ERROR = 1.0
+ERROR_SCALE = 1e9
+_ROTATING = {name for name, kind in _kinds.KIND.items() if all(_kinds.SHAPE[kind])}
 
 Place = tuple[int, ...]
 
@@ -29,6 +34,11 @@ class Device:
     local: Mapping[Place, frozenset[str]] = field(default_factory=dict)
     pairs: frozenset[Place] | None = None  # those coupled, dead ones apart; None for all
     errors: Mapping[Place, Mapping[str, float]] = field(default_factory=dict)
+    target: Target | None = None
+
+    def default_cost(self) -> str:
+        names = self.names or frozenset()
+        return "t" if names & {"t", "tdg"} and names.isdisjoint(_ROTATING) else "two_qubit"
 
     def names_at(self, place: Place) -> frozenset[str] | None:
         if self.everywhere is None:
@@ -50,7 +60,41 @@ class Device:
             errors={new: self.errors[old] for new, old in moved(self.errors).items()},
         )
 
-    def restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
+    def prices(self, cost: Cost, vocabulary: Vocabulary) -> Prices:
+        table = price_table(cost, vocabulary)
+        return Prices(self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary))
+
+    def _calibrated(self, table: PriceTable) -> PriceTable:
+        """Each edge at its own error, and one-qubit gates at their median."""
+        surcharges: dict[Any, int] = {}
+        singles = defaultdict(list)
+        for place, errors in self.errors.items():
+            prices = {name: round(-ERROR_SCALE * log1p(-min(error, 0.99))) for name, error in errors.items()}
+            if len(place) == 2:
+                surcharges[place] = min(prices.values())
+                surcharges.setdefault(place[::-1], surcharges[place])
+            for name in prices.keys() & _kinds.KIND.keys() if len(place) == 1 else ():
+                singles[_kinds.KIND[name]].append(prices[name])
+        weights = {**table.weights, **{kind: 1 + median_low(found) for kind, found in singles.items()}}
+        step = median_low(surcharges.values()) if surcharges else 1
+        return replace(table, weights=weights, surcharges=surcharges, step=max(step, 1))
+
+    def coupled(self, table: PriceTable) -> PriceTable:
+        """The prices of a Pauli form, whose gates may run either way along any live edge."""
+        if self.pairs is None:
+            return table
+        kinds = frozenset(range(_kinds.FIRST_CONTROLLED, _kinds.END_CONTROLLED))
+        pairs = self.pairs | {place[::-1] for place in self.pairs}
+        return replace(table, pair_kinds=dict.fromkeys([(a, b) for a, b in pairs], kinds))
+
+    def common_names(self) -> frozenset[str] | None:
+        """The one-qubit gates that every qubit has, and the gates that stand anywhere."""
+        singles = [names for place, names in self.local.items() if len(place) == 1]
+        if self.everywhere is None or not singles:
+            return self.everywhere
+        return self.everywhere | frozenset.intersection(*singles)
+
+    def _restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
         """The prices, with each gate allowed only where the device has it."""
         numbers = {vocabulary.name(kind): kind for kind in (*_kinds.NAME, *vocabulary.shapes())}
 
@@ -113,6 +157,7 @@ def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
         {place: frozenset(names) for place, names in local.items()},
         pairs if is_fully_coupled else frozenset(coupled - dead),
         dict(errors),
+        target,
     )
 
 

@@ -27,10 +27,10 @@ ALL_KINDS = frozenset(_kinds.NAME) - {_PHASE}
 SMALL_KINDS = ENTANGLERS | {kind for kind in ALL_KINDS if _kinds.SHAPE[kind][0] == 1}
 
 
-def lifted(tape: Tape, kinds: Collection[int] = ALL_KINDS) -> Tape:
+def lifted(tape: Tape, kinds: Collection[int] = ALL_KINDS, marks_origins: bool = False) -> Tape:
     """The tape with gates of these kinds in Pauli form. The rest stay, and nothing crosses them."""
     present = sorted(set(tape.kinds()).intersection(kinds))
-    return Templates(map(pauli_form, present)).expand(tape, present)
+    return Templates(map(pauli_form, present)).expand(tape, present, marks_origins)
 
 
 @cache

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._prices import Prices
 from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.passes._base import PortmatchPass, check_amount
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.rules._rewriter import RuleRewriter
 from qiskit_portmatch.rules._rule import Rule
 from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._costs import Cost, check_cost, price_table
+from qiskit_portmatch.search._costs import Cost
+from qiskit_portmatch.search._epoch import Strategy
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.search._search import Proposer, Search
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 STRATEGIES = ("auto", "walk", "branching", "backtracking")
 MOST_BRANCHING_RULES = 16
@@ -31,42 +35,39 @@ class RewriteSearch(PortmatchPass):
 
     Args:
         rules: A `RuleSet`, or rules to make one of.
-        cost: What to lower; see the manual.
+        cost: What to lower; by default T gates in a Clifford+T basis, and else two-qubit gates.
         strategy: `"walk"` suits many rules and `"branching"` few; `"auto"` goes by their number.
             `"backtracking"` is the slow baseline over whole circuits.
         budget: How many rewrites to try. By default 300 a gate, or with a `time_limit` any number.
-        **options: Those of every pass: `target`, `coupling_map`, `seed`, `time_limit`, `verify`,
-            `executor` and `progress`.
+        **options: Those of every pass.
     """
 
     def __init__(
         self,
         rules: RuleSet | Iterable[Rule],
         *,
-        cost: Cost = "two_qubit",
-        strategy: Literal["auto", "walk", "branching", "backtracking"] = "auto",
+        cost: Cost | None = None,
+        strategy: Strategy | Literal["auto"] = "auto",
         budget: int | None = None,
-        **options: Any,
+        **options: Unpack[PassOptions],
     ) -> None:
-        super().__init__(**options)
-        check_cost(cost)
+        super().__init__(cost, **options)
         check_amount("budget", budget)
         if strategy not in STRATEGIES:
             raise ValueError(f"no strategy is called {strategy!r}; choose from {list(STRATEGIES)}")
-        self._rules = as_rule_set(rules)
-        if strategy == "auto":
-            strategy = "branching" if len(self._rules) <= MOST_BRANCHING_RULES else "walk"
-        self._cost, self._strategy, self._budget = cost, strategy, budget
+        self._rules, self._budget = as_rule_set(rules), budget
+        self._strategy = strategy_for(self._rules) if strategy == "auto" else strategy
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
-        codec = DagCodec(dag)
+        codec, vocabulary = DagCodec(dag), self._rules._tables.vocabulary
         with run.timing("conversion"):
-            tape = codec.recognise(codec.read(dag), self._rules._tables.vocabulary)
+            tape = codec.recognise(codec.read(dag), vocabulary)
+        run.note(tape.count(2))
         default = max(ATTEMPTS_PER_GATE * len(tape), LEAST_BUDGET)
         budget: float | None = self._budget
         if budget is None:
             budget = default if run.time_limit is None else float("inf")
-        search = rule_search(tape, self._rules, self._cost, device, run)
+        search = rule_search(tape, self._rules, device.prices(self._cost, vocabulary), run)
         search.until_done(self._strategy, budget)
         with run.timing("conversion"):
             return dag if search.best is tape else codec.write(search.best)
@@ -76,7 +77,10 @@ def as_rule_set(rules: RuleSet | Iterable[Rule]) -> RuleSet:
     return rules if isinstance(rules, RuleSet) else RuleSet(rules)
 
 
-def rule_search(tape: Tape, rules: RuleSet, cost: Cost, device: Device, run: Run) -> Search:
-    tables = rules._tables
-    prices = Prices(device.restricted(price_table(cost, tables.vocabulary), tables.vocabulary))
-    return Search(tape, Proposer("rules", partial(RuleRewriter, tables), tables.describe), prices, run)
+def strategy_for(rules: RuleSet) -> Strategy:
+    return "branching" if len(rules) <= MOST_BRANCHING_RULES else "walk"
+
+
+def rule_search(tape: Tape, rules: RuleSet, prices: Prices, run: Run) -> Search:
+    proposer = Proposer("rules", partial(RuleRewriter, rules._tables), rules._tables.describe)
+    return Search(tape, proposer, prices, run)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from math import pi
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,6 +35,13 @@ RECIPES = {
     "cz": _with_rz(("sx", "x", "cz"), 5, 5),
     "ecr": _with_rz(("sx", "x", "ecr"), 5, 5),
 }
+
+
+def shipped_name_for(names: Collection[str | None]) -> str | None:
+    """The set that suits a circuit with gates of these names, if any does."""
+    if "sx" in names:
+        return next((name for name in ("cz", "ecr") if name in names), "cx")
+    return "nam" if "cx" in names and "rz" in names else None
 
 
 def generate_shipped(name: str, report: Callable[[str], None]) -> RuleTables:

@@ -38,6 +38,7 @@ class Run:
         self._began = time.perf_counter()
         self._progress = progress
         self.time_limit = time_limit
+        self.needs_translation = False  # whether some new gate is not the device's own
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._began

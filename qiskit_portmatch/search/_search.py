@@ -29,13 +29,23 @@ class Proposer:
 
 
 class Search:
-    def __init__(self, tape: Tape, proposer: Proposer, prices: Prices, run: Run) -> None:
-        self.best = tape
+    def __init__(
+        self,
+        tape: Tape,
+        proposer: Proposer,
+        prices: Prices,
+        run: Run,
+        judge: Callable[[Tape], tuple[int, ...]] | None = None,
+    ) -> None:
         self.attempts = 0
         self._proposer, self._prices, self._run = proposer, prices, run
         self._rewriter = proposer.make()
-        self._score = prices.score(tape)
+        self._judge = judge or prices.score
         self._is_exhausted = False
+        self.restart(tape)
+
+    def restart(self, tape: Tape) -> None:
+        self.best, self._score = tape, self._judge(tape)
 
     def epoch(self, plan: Plan) -> bool:
         """Runs one epoch from the best circuit, and says whether the main cost fell."""
@@ -48,8 +58,8 @@ class Search:
         self._run.log.attempts += result.attempts
         self._run.log.events += result.events
         self._is_exhausted = result.is_exhausted
-        score, former = self._prices.score(result.tape), self._score
-        if score < former or not plan.extract:
+        score, former = self._judge(result.tape), self._score
+        if (result.tally and score <= former) or not plan.extract:
             self._credit(result.tape, result.tally)
             self.best, self._score = result.tape, score
         return score[0] < former[0]

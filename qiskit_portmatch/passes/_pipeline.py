@@ -1,0 +1,136 @@
+"""The default optimisation of one tape: lift, merge, search windows, lower, trim with rules."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph._prices import Prices
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.passes._device import Device
+from qiskit_portmatch.passes._lifting import ALL_KINDS, SMALL_KINDS, lifted
+from qiskit_portmatch.passes._lowering import Lowering
+from qiskit_portmatch.passes._native_gates import ONE_QUBIT_NAMES, native_gates
+from qiskit_portmatch.passes._rewrite_search import rule_search, strategy_for
+from qiskit_portmatch.rules._rule_set import RuleSet
+from qiskit_portmatch.rules._shipped import shipped_name_for
+from qiskit_portmatch.search._costs import Cost, pauli_price_table
+from qiskit_portmatch.search._epoch import Plan
+from qiskit_portmatch.search._run import Run
+from qiskit_portmatch.search._search import Proposer, Search
+from qiskit_portmatch.synthesis._merging import merge_rotations
+from qiskit_portmatch.synthesis._straighten import straightened
+from qiskit_portmatch.synthesis._window_rewriter import WindowRewriter
+
+REWRITERS = ("merging", "windows", "rules")
+SWEEPS_BY_LEVEL = {1: 4.0, 2: 14.0, 3: 120.0}
+PROBE_SWEEPS = 2.0
+# Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
+TYPICAL_GATES = 1000
+SIZE_EXPONENT = 0.25
+LONGEST_EPOCH = 400.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    cost: Cost
+    sweeps: float
+    rules: RuleSet | None = None  # the user's, besides the shipped ones
+    rewriters: tuple[str, ...] = REWRITERS
+    extract: bool = True
+
+
+class Pipeline:
+    def __init__(self, settings: Settings, device: Device, run: Run) -> None:
+        self._settings, self._device, self._run = settings, device, run
+        vocabulary = Vocabulary() if settings.rules is None else settings.rules._tables.vocabulary
+        self.prices = device.prices(settings.cost, vocabulary)
+
+    def optimise(self, tape: Tape) -> Tape:
+        """The best tape found, which may hold gates that Qiskit must still translate."""
+        self._run.note(tape.count(2))
+        tape = self._with_user_rules(tape)
+        candidates = [self._resynthesised(tape, kinds) for kinds in self._liftings(tape)]
+        best = min([tape, *candidates], key=self.prices.score)
+        return best if best is tape else self._with_user_rules(best)
+
+    def _liftings(self, tape: Tape) -> list[frozenset[int]]:
+        """The kinds to lift. A native gate worth several CX is tried both whole and in parts."""
+        names = self._device.names
+        if names is None:
+            return [SMALL_KINDS]
+        whole = {kind for kind in set(tape.kinds()) - SMALL_KINDS if _kinds.NAME.get(kind) in names}
+        if not whole:
+            return [ALL_KINDS]
+        pairs = self._device.pairs
+        places = (wires for kind, wires, _ in tape.records() if kind in whole)
+        is_on_live_edges = pairs is None or all(place in pairs for place in places)
+        return [ALL_KINDS - whole, *[ALL_KINDS] * is_on_live_edges]
+
+    def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
+        with self._run.timing("conversion"):
+            form = straightened(lifted(tape, kinds))
+        sweeps = self._settings.sweeps * min(2.0, (TYPICAL_GATES / max(len(form), 1)) ** SIZE_EXPONENT)
+        start = form.count(1)
+        form = self._windowed(self._merged(form), sweeps)
+        if form.count(1) == start and self._settings.cost == "two_qubit":
+            sweeps = min(sweeps, PROBE_SWEEPS)
+        with self._run.timing("conversion"):
+            lowered = self._lowering.lower(form)
+        return self._trimmed(lowered, sweeps)
+
+    def _merged(self, form: Tape) -> Tape:
+        if "merging" not in self._settings.rewriters:
+            return form
+        with self._run.timing("merging"):
+            merges = merge_rotations(form, self._run.is_late)
+            self._run.log.kept["merging"] += merges
+            return straightened(form) if merges else form
+
+    def _windowed(self, form: Tape, sweeps: float) -> Tape:
+        if "windows" not in self._settings.rewriters:
+            return form
+        search = self._window_search(form)
+        plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._settings.extract)
+        # A long search is worth a longer look before giving up.
+        if not search.epoch(plan) and not search.epoch(replace(plan, sweeps=sweeps / 6)):
+            return search.best
+        self._run.log.stop_reason = "budget"
+        left = 0.85 * sweeps - plan.sweeps
+        while left > 0 and not self._run.is_late():
+            length = min(left, LONGEST_EPOCH)
+            search.epoch(replace(plan, sweeps=length, uphill=0.03 if length > 40 else 0.0))
+            search.restart(self._merged(straightened(search.best)))
+            left -= length
+        search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
+        return search.best
+
+    def _window_search(self, form: Tape) -> Search:
+        cost, names = self._settings.cost, self._device.names or ONE_QUBIT_NAMES
+        prices = Prices(self._device.coupled(pauli_price_table(cost, self.prices.table, names)))
+        judge = prices.score if cost == "two_qubit" else self._score_when_lowered
+        return Search(form, Proposer("windows", partial(WindowRewriter)), prices, self._run, judge)
+
+    def _score_when_lowered(self, form: Tape) -> tuple[int, ...]:
+        return self.prices.score(self._lowering.lower(form))
+
+    def _trimmed(self, tape: Tape, sweeps: float) -> Tape:
+        name = shipped_name_for({_kinds.NAME.get(kind) for kind in set(tape.kinds())})
+        if name is None or "rules" not in self._settings.rewriters:
+            return tape
+        search = rule_search(tape, RuleSet.builtin(name), self.prices, self._run)
+        search.epoch(Plan(sweeps / 3, extract=self._settings.extract))
+        return search.best
+
+    def _with_user_rules(self, tape: Tape) -> Tape:
+        if self._settings.rules is None:
+            return tape
+        search = rule_search(tape, self._settings.rules, self.prices, self._run)
+        search.until_done(strategy_for(self._settings.rules), 4 * self._settings.sweeps * len(tape))
+        return search.best
+
+    @cached_property
+    def _lowering(self) -> Lowering:
+        return Lowering(native_gates(self._device.common_names()), self.prices)

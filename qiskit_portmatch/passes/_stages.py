@@ -1,0 +1,63 @@
+"""The optimisation stage: ours and Qiskit's side by side, and the better result."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass
+
+from qiskit_portmatch.passes._base import REPORT_KEY
+from qiskit_portmatch.passes._metrics import is_better, metrics_of
+from qiskit_portmatch.passes._optimization import PortmatchOptimization
+from qiskit_portmatch.passes._pipeline import SWEEPS_BY_LEVEL
+from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
+
+DEFAULT_LEVEL = 2
+
+
+def optimization_stage(config: PassManagerConfig, level: int | None, **options: Any) -> PassManager:
+    level = DEFAULT_LEVEL if level is None else level
+    stock = stock_stage("optimization", config, level)
+    if level == 0:
+        return stock
+    return PassManager([OptimizationStage(optimiser_for(config, level, **options), stock)])
+
+
+def optimiser_for(config: PassManagerConfig, level: int, **options: Any) -> PortmatchOptimization:
+    effort = options.pop("effort", 1.0) * SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[DEFAULT_LEVEL]
+    return PortmatchOptimization(
+        effort=effort,
+        target=config.target,
+        coupling_map=config.coupling_map,
+        basis_gates=config.basis_gates,
+        seed=config.seed_transpiler or 0,
+        **options,
+    )
+
+
+class OptimizationStage(TransformationPass):
+    """Ours goes first, since Qiskit's resynthesis hides Cliffords in arbitrary angles."""
+
+    def __init__(self, optimiser: PortmatchOptimization, stock: PassManager) -> None:
+        super().__init__()
+        self._optimiser, self._stock = optimiser, stock
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        device, cost = self._optimiser._device, self._optimiser._cost
+        ours, report = self._optimiser._run_with_report(dag)
+        began = time.perf_counter()
+        our_properties = copy_properties(self.property_set)
+        best = run_stage(self._stock, dag, self.property_set)
+        report.after = metrics_of(best, device)
+        if ours is not dag:
+            ours = run_stage(self._stock, ours, our_properties)
+            our_metrics = metrics_of(ours, device)
+            if is_better(our_metrics, report.after, cost):
+                best, report.after = ours, our_metrics
+                self.property_set.clear()
+                self.property_set.update(our_properties)
+        report.seconds["qiskit"] = time.perf_counter() - began
+        self.property_set[REPORT_KEY] = report
+        return best

@@ -1,0 +1,46 @@
+"""Has Qiskit translate what we could not write in a device's own gates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import PropertySet
+from qiskit.transpiler import PassManager, Target, TranspilerError
+from qiskit.transpiler.passes import BasisTranslator, GateDirection, Optimize1qGatesDecomposition
+
+from qiskit_portmatch.passes._device import Device
+from qiskit_portmatch.passes._stock import run_stage
+
+
+def translated(dag: DAGCircuit, device: Device) -> DAGCircuit | None:
+    """The circuit in the device's gates, or None if they cannot express it."""
+    target = device.target
+    basis = None if device.names is None else sorted(device.names)
+    translator = BasisTranslator(SessionEquivalenceLibrary, basis, target)
+    passes = [translator] if basis else []
+    if basis and target is not None and target.build_coupling_map() is not None:
+        passes += [GateDirection(None, target), translator]
+    if basis:
+        passes.append(Optimize1qGatesDecomposition(basis, target))
+    try:
+        dag = run_stage(PassManager(passes), dag, PropertySet())
+    except TranspilerError:  # Qiskit's way to say that there is no translation
+        return None
+    return dag if target is None or _has_legal_angles(dag, target, range(dag.num_qubits())) else None
+
+
+def _has_legal_angles(dag: DAGCircuit, target: Target, places: Sequence[int]) -> bool:
+    """Qiskit's translation goes by name, and so overlooks fixed and bounded angles."""
+    for node in dag.op_nodes():
+        qubits = tuple(places[dag.find_bit(qubit).index] for qubit in node.qargs)
+        if node.is_control_flow():
+            bodies = map(circuit_to_dag, node.op.blocks)
+            if not all(_has_legal_angles(body, target, qubits) for body in bodies):
+                return False
+        elif node.is_standard_gate() and node.params and node.name in target and qubits:
+            if not target.instruction_supported(node.name, qubits, parameters=node.params):
+                return False
+    return True
