@@ -32,6 +32,8 @@ cdef class PathFinder:
     cdef int everything(self) noexcept nogil
     cdef int qubit_for(self, int demand, int frame, int waiting) noexcept nogil
     cdef int after_placing(self, int frame, int waiting) noexcept nogil
+    @cython.locals(generators="int[4]")
+    cpdef shortest_length(self, list offers, list paulis, int pair_count, int most_moves)
     cdef bint find_shortest(self, int frame, int most_moves) noexcept nogil
     cdef bint find(self, int frame, int most_moves) noexcept nogil
     @cython.locals(wanted=uint64_t, reach="uint64_t*")

@@ -75,6 +75,18 @@ class PathFinder:
                 waiting ^= 1 << demand
         return waiting
 
+    def shortest_length(
+        self, offers: list[int], paulis: list[int], pair_count: int, most_moves: int
+    ) -> int | None:
+        """A whole problem, from two offers of each of the first two qubits; for checking."""
+        generators: Any
+        generators = offers
+        self.begin(pair_count * MOVES // 3)
+        for pauli in paulis:
+            self.add_demand(pauli, 0b111)
+        is_found = self.find_shortest(self.frames.number_of(generators), most_moves)
+        return self.path.size() if is_found else None
+
     def find_shortest(self, frame: int, most_moves: int) -> bool:
         if not self.find(frame, most_moves):
             return False

@@ -1,0 +1,108 @@
+from itertools import combinations
+
+import pytest
+from circuits import A, B, assert_equal, circuit, random_circuit, seeds
+from hypothesis import given
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+
+from qiskit_portmatch import Rule, RuleSet
+from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._kinds import KIND
+from qiskit_portmatch.graph._prices import Prices, PriceTable
+from qiskit_portmatch.rules._rewriter import RuleRewriter
+from qiskit_portmatch.search import _maxsat
+from qiskit_portmatch.search._branching import Branching
+from qiskit_portmatch.search._closure import keep_best_closure
+from qiskit_portmatch.search._history import History
+from qiskit_portmatch.search._selection import describe_events, find_cycle, select_events
+from qiskit_portmatch.search._walk import Walk
+
+PRICES = Prices(PriceTable({KIND[name]: 1 for name in ("h", "x", "rz", "cx", "cz", "swap")}))
+FEW_RULES = RuleSet.builtin("nam")[:150]
+
+
+def history_of(subject, prices=PRICES):
+    dag = circuit_to_dag(subject)
+    codec = DagCodec(dag)
+    return History(codec.read(dag), prices), codec
+
+
+def valid_selections(history):
+    events = describe_events(history)
+    for size in range(len(events) + 1):
+        for chosen in combinations(range(len(events)), size):
+            deleted = [node for event in chosen for node in events[event].deleted]
+            has_parents = all(set(events[event].parents) <= set(chosen) for event in chosen)
+            if has_parents and len(deleted) == len(set(deleted)):
+                yield chosen
+
+
+def cheapest_by_brute_force(history):
+    costs = []
+    for chosen in valid_selections(history):
+        select_events(history, chosen)
+        if not find_cycle(history):
+            costs.append(PRICES.total(history.flatten()))
+    return min(costs)
+
+
+def branched(seed):
+    subject = random_circuit(seed, 2 + seed % 2, 8)
+    history, codec = history_of(subject)
+    search = Branching(history, RuleRewriter(FEW_RULES._tables))
+    while len(history) < 7 and search.advance(1):
+        pass
+    return subject, history, codec
+
+
+@pytest.mark.parametrize("sparse", [True, False])
+@given(seeds)
+def test_maxsat_equals_brute_force(sparse, seed):
+    subject, history, codec = branched(seed)
+    if len(history) <= 12:
+        best = cheapest_by_brute_force(history)
+        _maxsat.apply_best_events(history, sparse)
+        assert PRICES.total(history.flatten()) == best
+        assert_equal(subject, dag_to_circuit(codec.write(history.flatten())))
+
+
+@given(seeds)
+def test_greedy_extraction_of_large_parts_is_right_and_no_loss(seed):
+    subject = random_circuit(seed, 3, 25)
+    history, codec = history_of(subject)
+    Branching(history, RuleRewriter(FEW_RULES._tables)).advance(3000)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_maxsat, "MOST_SOLVED_EVENTS", 0)
+        _maxsat.apply_best_events(history)
+    assert len(history.flatten()) <= subject.size()
+    assert_equal(subject, dag_to_circuit(codec.write(history.flatten())))
+
+
+@pytest.mark.parametrize("most_blocked", [50, 0])
+def test_two_gains_that_together_close_a_cycle(most_blocked, monkeypatch):
+    monkeypatch.setattr(_maxsat, "MOST_BLOCKED_CYCLES", most_blocked)
+    # The rule swaps two gates, so that each use makes one neighbour wait for the other.
+    lhs = circuit(3, ("cx", 0, 1), ("rz", A, 0), ("rz", B, 0), ("cx", 0, 2))
+    rules = RuleSet([Rule(lhs, circuit(3, ("cx", 0, 2), ("rz", A + B, 0), ("cx", 0, 1)))])
+    subject = circuit(4, ("cx", 0, 1), ("cx", 3, 2))
+    subject.rz(0.1, [0, 0, 3, 3])
+    subject.cx([0, 3], [2, 1])
+    history, codec = history_of(subject)
+    Branching(history, RuleRewriter(rules._tables)).advance(1000)
+    assert len(history) == 2
+    select_events(history, [0, 1])
+    assert find_cycle(history)
+    _maxsat.apply_best_events(history)
+    assert len(history.flatten()) == subject.size() - 1
+    assert_equal(subject, dag_to_circuit(codec.write(history.flatten())))
+
+
+@given(seeds)
+def test_the_closure_of_a_walk_equals_brute_force(seed):
+    history, _ = history_of(random_circuit(seed, 2, 9))
+    walk = Walk(history, RuleRewriter(FEW_RULES._tables), seed)
+    for _ in range(100):
+        if len(history) < 10:
+            walk.advance(1, 0.5, 0)
+    keep_best_closure(history)
+    assert PRICES.total(history.flatten()) == cheapest_by_brute_force(history)
