@@ -67,9 +67,9 @@ class Event:
 @dataclass
 class Visit:
     event: int
-    edge: int
-    limit: int
-    absorbed: int
+    source: int
+    arc: int
+    room: int
 
 @dataclass
 class Arc:

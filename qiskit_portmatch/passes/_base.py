@@ -93,15 +93,22 @@ def check_amount(name: str, value: Any) -> None:
 
 def check_limits(dag: DAGCircuit) -> None:
     gates = sum(dag.count_ops(recurse=False).values())
-    for count, limit, things in (dag.num_qubits(), MOST_QUBITS, "qubits"), (gates, MOST_GATES, "gates"):
+    for count, limit, things in (
+        (dag.num_qubits(), MOST_QUBITS, "qubits"),
+        (gates, MOST_GATES, "gates"),
+    ):
         if count > limit:
             raise ValueError(f"the circuit has {count:,} {things}; the limit is {limit:,}")
 
 
-def on_every_block(dag: DAGCircuit, device: Device, optimise: Optimiser, depth: int = 0) -> DAGCircuit:
+def on_every_block(
+    dag: DAGCircuit, device: Device, optimise: Optimiser, depth: int = 0
+) -> DAGCircuit:
     """Optimises each control-flow body, on its physical qubits, and then the circuit itself."""
     if depth > MOST_NESTING:
-        raise ValueError(f"control flow is nested more than {MOST_NESTING} deep, which is the limit")
+        raise ValueError(
+            f"control flow is nested more than {MOST_NESTING} deep, which is the limit"
+        )
     if any(_has_open_body(node) for node in dag.control_flow_op_nodes() or ()):
         original, dag = dag, dag.copy_empty_like()
         for node in original.topological_op_nodes():

@@ -62,20 +62,28 @@ class Device:
 
     def prices(self, cost: Cost, vocabulary: Vocabulary) -> Prices:
         table = price_table(cost, vocabulary)
-        return Prices(self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary))
+        return Prices(
+            self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary)
+        )
 
     def _calibrated(self, table: PriceTable) -> PriceTable:
         """Each edge at its own error, and one-qubit gates at their median."""
         surcharges: dict[Any, int] = {}
         singles = defaultdict(list)
         for place, errors in self.errors.items():
-            prices = {name: round(-ERROR_SCALE * log1p(-min(error, 0.99))) for name, error in errors.items()}
+            prices = {
+                name: round(-ERROR_SCALE * log1p(-min(error, 0.99)))
+                for name, error in errors.items()
+            }
             if len(place) == 2:
                 surcharges[place] = min(prices.values())
                 surcharges.setdefault(place[::-1], surcharges[place])
             for name in prices.keys() & _kinds.KIND.keys() if len(place) == 1 else ():
                 singles[_kinds.KIND[name]].append(prices[name])
-        weights = {**table.weights, **{kind: 1 + median_low(found) for kind, found in singles.items()}}
+        weights = {
+            **table.weights,
+            **{kind: 1 + median_low(found) for kind, found in singles.items()},
+        }
         step = median_low(surcharges.values()) if surcharges else 1
         return replace(table, weights=weights, surcharges=surcharges, step=max(step, 1))
 

@@ -75,7 +75,10 @@ class Lowering:
         for word in range(CLASSES):
             for axis in range(MINUS):
                 place = axis * MINUS + (pushed(word, axis) & AXIS)
-                if self.turners[place] == NONE or self.costs[word] < self.costs[self.turners[place]]:
+                if (
+                    self.turners[place] == NONE
+                    or self.costs[word] < self.costs[self.turners[place]]
+                ):
                     self.turners[place] = word
 
     def lower(self, tape: Tape) -> Tape:
@@ -160,7 +163,10 @@ class Lowering:
         for choice in range(self.entanglers.size()):
             native = self.entanglers[choice]
             for swapped in range(2):
-                first, second = self.tape.wire_of(index, swapped), self.tape.wire_of(index, 1 - swapped)
+                first, second = (
+                    self.tape.wire_of(index, swapped),
+                    self.tape.wire_of(index, 1 - swapped),
+                )
                 cost = self.side_cost(index, swapped, native, 0)
                 cost += self.side_cost(index, 1 - swapped, native, 1)
                 if not self.prices.allows_pair(native.kind, first, second):
@@ -178,7 +184,9 @@ class Lowering:
         next_axis = self.next_axes[gate.port + offset]
         if next_axis != 0:
             pending = times(pending, inverse(times(native.after[side], word)))
-            cost += self.costs[self.turner(pending, next_axis, self.rotation_axis(pending, next_axis))]
+            cost += self.costs[
+                self.turner(pending, next_axis, self.rotation_axis(pending, next_axis))
+            ]
         return cost
 
     def write_controlled(self, index: int, native: Entangler, swapped: int) -> None:
@@ -189,13 +197,17 @@ class Lowering:
             self.write_word(self.turner(self.pending[wire], axis, native.axes[side]), wire)
             if pulled(self.pending[wire], axis) != native.axes[side]:
                 flips |= 1 << side
-        self.out.add_two(native.kind, self.tape.wire_of(index, swapped), self.tape.wire_of(index, 1 - swapped))
+        self.out.add_two(
+            native.kind, self.tape.wire_of(index, swapped), self.tape.wire_of(index, 1 - swapped)
+        )
         # C(-P, Q) = Q C(P, Q), and C(-P, -Q) = -P Q C(P, Q).
         self.out.add_phase(Angle((PI if flips == 3 else 0) - native.phase, 0))
         for side in range(2):
             wire, axis = self.tape.wire_of(index, side ^ swapped), native.axes[side]
             if flips & (2 >> side):
-                self.pending[wire] = times(self.pending[wire], (axis & AXIS) + (axis & MINUS) * CLASSES)
+                self.pending[wire] = times(
+                    self.pending[wire], (axis & AXIS) + (axis & MINUS) * CLASSES
+                )
             self.pending[wire] = times(self.pending[wire], inverse(native.after[side]))
             rotation = self.open_rotations[wire]
             if rotation != NONE and (

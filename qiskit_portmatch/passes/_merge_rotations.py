@@ -84,7 +84,9 @@ def _is_free(kind: int, device: Device) -> bool:
     if device.names is None or _kinds.NAME[kind] not in device.names or kind in _EIGHTHS:
         return True
     name = _kinds.NAME[kind]
-    return name in (device.everywhere or ()) or any(name in names for names in device.local.values())
+    return name in (device.everywhere or ()) or any(
+        name in names for names in device.local.values()
+    )
 
 
 def _turned(gate: GateRecord, angle: AngleValue) -> Iterator[GateRecord]:

@@ -71,7 +71,9 @@ class Metrics:
     def _counts(self) -> Counter[str]:
         if self._has_bodies:
             return Counter(name for name, _ in self._operations())
-        return Counter({name: n for name, n in self._circuit.count_ops().items() if name != "barrier"})
+        return Counter(
+            {name: n for name, n in self._circuit.count_ops().items() if name != "barrier"}
+        )
 
     @cached_property
     def _log_infidelity(self) -> float:
@@ -88,7 +90,9 @@ class Metrics:
             )
         levels: Counter[int] = Counter()
         for _, qubits in self._operations():
-            level = max((levels[qubit] for qubit in qubits), default=0) + (len(qubits) >= least_width)
+            level = max((levels[qubit] for qubit in qubits), default=0) + (
+                len(qubits) >= least_width
+            )
             dict.update(levels, dict.fromkeys(qubits, level))
         return max(levels.values(), default=0)
 
@@ -116,7 +120,8 @@ def is_better(first: Metrics, second: Metrics, cost: Cost) -> bool:
     """Whether the first is strictly cheaper. Ties are measured only as far as they go."""
     if isinstance(cost, Mapping):
         left, right = (
-            sum(weight * side._counts[name] for name, weight in cost.items()) for side in (first, second)
+            sum(weight * side._counts[name] for name, weight in cost.items())
+            for side in (first, second)
         )
         return left < right if left != right else first.gates < second.gates
     for name in _ORDERS[cost]:

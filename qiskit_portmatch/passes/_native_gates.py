@@ -64,7 +64,9 @@ def native_gates(names: frozenset[str] | None) -> NativeGates:
 
 
 def _cheapest_words(names: frozenset[str]) -> dict[int, tuple[int, int, tuple[GateRecord, ...]]]:
-    letters: list[GateRecord] = [(KIND[name], (0,), ()) for name in FIXED_CLIFFORDS if name in names]
+    letters: list[GateRecord] = [
+        (KIND[name], (0,), ()) for name in FIXED_CLIFFORDS if name in names
+    ]
     for name in (name for name in ROTATIONS if name in names):
         letters += [(KIND[name], (0,), (angle,)) for angle in (pi / 2, -pi / 2, pi)]
     steps = []

@@ -49,7 +49,9 @@ class PortmatchOptimization(PortmatchPass):
         if not set(rewriters) <= set(REWRITERS):
             raise ValueError(f"rewriters must be among {list(REWRITERS)}, not {rewriters!r}")
         rule_set = None if rules is None else as_rule_set(rules)
-        self._settings = Settings(self._cost, effort * SWEEPS_BY_LEVEL[2], rule_set, tuple(rewriters))
+        self._settings = Settings(
+            self._cost, effort * SWEEPS_BY_LEVEL[2], rule_set, tuple(rewriters)
+        )
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec = DagCodec(dag)

@@ -25,12 +25,12 @@ from qiskit_portmatch.synthesis._straighten import straightened
 from qiskit_portmatch.synthesis._window_rewriter import WindowRewriter
 
 REWRITERS = ("merging", "windows", "rules")
-SWEEPS_BY_LEVEL = {1: 4.0, 2: 14.0, 3: 120.0}
+SWEEPS_BY_LEVEL = {1: 4.0, 2: 14.0, 3: 200.0}
 PROBE_SWEEPS = 2.0
 # Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
-LONGEST_EPOCH = 400.0
+LONGEST_EPOCH = 60.0
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Pipeline:
     def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
         with self._run.timing("conversion"):
             form = straightened(lifted(tape, kinds))
-        sweeps = self._settings.sweeps * min(2.0, (TYPICAL_GATES / max(len(form), 1)) ** SIZE_EXPONENT)
+        sweeps = self._settings.sweeps * min(
+            2.0, (TYPICAL_GATES / max(len(form), 1)) ** SIZE_EXPONENT
+        )
         start = form.count(1)
         form = self._windowed(self._merged(form), sweeps)
         if form.count(1) == start and self._settings.cost == "two_qubit":
@@ -101,7 +103,7 @@ class Pipeline:
         left = 0.85 * sweeps - plan.sweeps
         while left > 0 and not self._run.is_late():
             length = min(left, LONGEST_EPOCH)
-            search.epoch(replace(plan, sweeps=length, uphill=0.03 if length > 40 else 0.0))
+            search.epoch(replace(plan, sweeps=length, uphill=0.03 if left > 2 * length else 0.0))
             search.restart(self._merged(straightened(search.best)))
             left -= length
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))

@@ -29,7 +29,9 @@ def translated(dag: DAGCircuit, device: Device) -> DAGCircuit | None:
         dag = run_stage(PassManager(passes), dag, PropertySet())
     except TranspilerError:  # Qiskit's way to say that there is no translation
         return None
-    return dag if target is None or _has_legal_angles(dag, target, range(dag.num_qubits())) else None
+    return (
+        dag if target is None or _has_legal_angles(dag, target, range(dag.num_qubits())) else None
+    )
 
 
 def _has_legal_angles(dag: DAGCircuit, target: Target, places: Sequence[int]) -> bool:

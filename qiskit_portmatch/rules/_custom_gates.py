@@ -23,7 +23,9 @@ MOST_ANGLES = 256
 def gate_definitions(vocabulary: Vocabulary) -> tuple[list[Any], list[list[GateRecord]]]:
     """Each gate's [name, qubits, angles], and each gate's definition."""
     entries, definitions = [], []
-    for gate, (width, angle_count) in zip(vocabulary.gates, vocabulary.shapes().values(), strict=True):
+    for gate, (width, angle_count) in zip(
+        vocabulary.gates, vocabulary.shapes().values(), strict=True
+    ):
         symbols = Symbols()
         for parameter in gate.params[:angle_count]:
             symbols.read(parameter)
@@ -48,7 +50,9 @@ def vocabulary_from(entries: list[Any], definitions: Templates) -> Vocabulary:
         for parameter in parameters:
             symbols.read(parameter)
         for kind, wires, angles in definitions.entry(index):
-            definition.append(standard.make(kind, [symbols.write(angle) for angle in angles]), wires)
+            definition.append(
+                standard.make(kind, [symbols.write(angle) for angle in angles]), wires
+            )
         gates.append(Gate(str(name), int(width), parameters))
         gates[-1].definition = definition
     return Vocabulary(gates)

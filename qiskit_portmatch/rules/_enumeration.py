@@ -62,7 +62,7 @@ class Enumeration:
         # Growth slows with length, so the far future is judged with a smaller factor.
         words = float(len(self._words))
         for ahead in range(size - length):
-            words = min(words * growth * max(0.75**(ahead + 1), 0.4), 1e30)
+            words = min(words * growth * max(0.75 ** (ahead + 1), 0.4), 1e30)
         amplitudes = words / max(growth, 1) * 2**self._width
         if 2 < length < size or len(self._words) * len(self._letters) > MOST_WORDS:
             if length < size and (words > MOST_WORDS / 4 or amplitudes > MOST_AMPLITUDES):
@@ -155,9 +155,13 @@ def _symmetries(letters: Sequence[GateRecord], width: int, variables: int) -> It
 
 def _spelling(gate: GateRecord, wires: Sequence[int], symbols: Sequence[int]) -> Any:
     ((kind, on, angles),) = layered([gate], wires)
-    return kind, on, tuple(
-        frozenset((symbols[symbol], weight) for symbol, weight in angle.terms)
-        if isinstance(angle, Linear)
-        else angle
-        for angle in angles
+    return (
+        kind,
+        on,
+        tuple(
+            frozenset((symbols[symbol], weight) for symbol, weight in angle.terms)
+            if isinstance(angle, Linear)
+            else angle
+            for angle in angles
+        ),
     )

@@ -46,7 +46,11 @@ def encode(tables: RuleTables) -> bytes:
         columns[name] = groups[group][column].astype(kind)
     lengths = {name: len(column) for name, column in columns.items()}
     header = json.dumps({"lengths": lengths, "gates": gates, "names": tables.names}).encode()
-    parts = [HEADER_LENGTH.pack(len(header)), header, *(part.tobytes() for part in columns.values())]
+    parts = [
+        HEADER_LENGTH.pack(len(header)),
+        header,
+        *(part.tobytes() for part in columns.values()),
+    ]
     body = zlib.compress(b"".join(parts))
     return PREAMBLE.pack(MAGIC, VERSION, len(body), hashlib.sha256(body).digest()) + body
 

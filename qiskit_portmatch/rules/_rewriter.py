@@ -50,9 +50,12 @@ class RuleRewriter(Rewriter):
 
     def rank_rules(self) -> None:
         numbers = self.tables.pattern_numbers
-        lefts = [self.price_of(self.patterns, entry) for entry in range(self.patterns.widths.size())]
+        lefts = [
+            self.price_of(self.patterns, entry) for entry in range(self.patterns.widths.size())
+        ]
         rights = [
-            self.price_of(self.replacements, rule) for rule in range(self.replacements.widths.size())
+            self.price_of(self.replacements, rule)
+            for rule in range(self.replacements.widths.size())
         ]
         changes = np.array(rights, np.int64) - np.array(lefts, np.int64)[numbers]
         self.changes.clear()

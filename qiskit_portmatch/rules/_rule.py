@@ -27,7 +27,9 @@ class Rule:
             `lhs` does not bind.
     """
 
-    def __init__(self, lhs: QuantumCircuit, rhs: QuantumCircuit, *, name: str | None = None) -> None:
+    def __init__(
+        self, lhs: QuantumCircuit, rhs: QuantumCircuit, *, name: str | None = None
+    ) -> None:
         self._vocabulary = Vocabulary()
         self._name = name
         symbols = Symbols()
@@ -80,7 +82,9 @@ def describe(form: RuleForm, vocabulary: Vocabulary) -> str:
 
     def text(kind: int, wires: Any, angles: Any) -> str:
         values = [symbols.write(angle) for angle in angles]
-        listed = ",".join(f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
+        listed = ",".join(
+            f"{value:.4g}" if isinstance(value, float) else str(value) for value in values
+        )
         return f"{vocabulary.name(kind)}{listed and f'({listed})'} {','.join(map(str, wires))}"
 
     sides = ("; ".join(text(*gate) for gate in side) for side in (form.left, form.right))

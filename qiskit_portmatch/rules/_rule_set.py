@@ -32,7 +32,9 @@ class RuleSet(Sequence[Rule]):
     def builtin(cls, name: str) -> RuleSet:
         """A shipped set: `"nam"` (h, x, rz, cx), or `"cx"`, `"cz"` or `"ecr"` with rz, sx and x."""
         if name not in _shipped.RECIPES:
-            raise ValueError(f"no rule set is called {name!r}; choose from {list(_shipped.RECIPES)}")
+            raise ValueError(
+                f"no rule set is called {name!r}; choose from {list(_shipped.RECIPES)}"
+            )
         return _load_shipped(name)
 
     def __len__(self) -> int:

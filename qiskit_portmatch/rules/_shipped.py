@@ -51,5 +51,7 @@ def generate_shipped(name: str, report: Callable[[str], None]) -> RuleTables:
         # A rule of the same shape as an earlier, more general one is a case of it.
         known = {(shape_of(rule.left), shape_of(rule.right)) for rule in rules}
         found = generate_rules(gates, qubits, size, 2, vocabulary, report)
-        rules += [rule for rule in found if (shape_of(rule.left), shape_of(rule.right)) not in known]
+        rules += [
+            rule for rule in found if (shape_of(rule.left), shape_of(rule.right)) not in known
+        ]
     return tables_of(rules, vocabulary)

@@ -75,7 +75,9 @@ class _Sampler:
         errors = np.abs(left - factors[:, :, None, None] * right).max(axis=(1, 2, 3))
         return [
             _linear(constant, row) if error <= ENTRY_TOLERANCE else None
-            for constant, row, error in zip(constants.tolist(), weights.tolist(), errors, strict=True)
+            for constant, row, error in zip(
+                constants.tolist(), weights.tolist(), errors, strict=True
+            )
         ]
 
     def _products(self, circuits: Sequence[Gates]) -> Any:

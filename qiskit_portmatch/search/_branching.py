@@ -65,7 +65,9 @@ class BestFirst:
         return change
 
     def record_if_new(self) -> int:
-        allowance = MOST_LOSS * (self.history.prices.step + self.history.prices.slack) - max(self.change(), 0)
+        allowance = MOST_LOSS * (self.history.prices.step + self.history.prices.slack) - max(
+            self.change(), 0
+        )
         event = self.history.record(self.rewrite, allowance)
         if event == NONE:
             return NONE

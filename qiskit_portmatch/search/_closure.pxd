@@ -10,23 +10,23 @@ cdef struct Arc:
 
 cdef struct Visit:
     int event
-    int edge
-    int64_t limit
-    int64_t absorbed
+    int source  # its place in the tree
+    int arc
+    int64_t room  # what it and those after it can absorb
 
 @cython.final
 cdef class Closure:
     cdef Vec[int64_t] weights
     cdef Vec[Arc] arcs
-    cdef Vec[int] first_edge, edges, marks, reached
+    cdef Vec[int] first_edge, edges, marks
     cdef Vec[uint8_t] is_kept
-    cdef Vec[Visit] path
+    cdef Vec[Visit] tree
     cdef int stamp
 
     cdef void solve(self) noexcept nogil
     cdef void index_edges(self) noexcept nogil
-    cdef int64_t spread(self, int gain) noexcept nogil
-    cdef void enter(self, int event, int64_t limit) noexcept nogil
+    cdef int64_t pay_losses(self, int gain) noexcept nogil
+    cdef void reach_losses(self, int gain) noexcept nogil
 
 @cython.locals(closure=Closure)
 cpdef keep_best_closure(History history)

@@ -22,9 +22,8 @@ class Closure:
     edges: Vec[int]  # the arcs at each event, whichever end it is
     marks: Vec[int]
     stamp: int
-    reached: Vec[int]
     is_kept: Vec[bool]
-    path: Vec[Visit]
+    tree: Vec[Visit]
 
     def solve(self) -> None:
         self.index_edges()
@@ -32,11 +31,11 @@ class Closure:
         self.is_kept.assign(self.weights.size(), False)
         for gain in range(self.weights.size()):
             while self.weights[gain] < 0 and not self.is_kept[gain]:
-                paid = self.spread(gain)
+                paid = self.pay_losses(gain)
                 self.weights[gain] += paid
                 if paid == 0:
-                    for event in self.reached:
-                        self.is_kept[event] = True
+                    for visit in self.tree:
+                        self.is_kept[visit.event] = True
 
     def index_edges(self) -> None:
         self.first_edge.assign(self.weights.size() + 1, 0)
@@ -52,39 +51,50 @@ class Closure:
             self.first_edge[self.arcs[index].child] -= 1
             self.edges[self.first_edge[self.arcs[index].child]] = index
 
-    def spread(self, gain: int) -> int:
-        """Pays losses in one depth-first pass, and says how much.
+    def pay_losses(self, gain: int) -> int:
+        """Pays along a tree of shortest paths, and says how much.
 
-        Payments flow freely from child to parent, and back as far as they have flowed before.
+        Longer paths could crawl: weights differ by many orders, and so do bottlenecks.
         """
-        self.stamp += 1
-        self.reached.clear()
-        self.enter(gain, -self.weights[gain])
-        while True:
-            visit = self.path.back()
-            if visit.absorbed < visit.limit and visit.edge < self.first_edge[visit.event + 1]:
-                self.path[self.path.size() - 1].edge += 1
-                arc = self.arcs[self.edges[visit.edge]]
-                other, limit = arc.parent, visit.limit - visit.absorbed
-                if other == visit.event:
-                    other, limit = arc.child, min(limit, arc.flow)
-                if limit > 0 and self.marks[other] != self.stamp and not self.is_kept[other]:
-                    self.enter(other, limit)
-                continue
-            self.path.pop()
-            if self.path.empty():
-                return visit.absorbed
-            self.path[self.path.size() - 1].absorbed += visit.absorbed
-            index = self.edges[self.path.back().edge - 1]
-            sign = 1 if self.arcs[index].parent == visit.event else -1
-            self.arcs[index].flow += sign * visit.absorbed
+        self.reach_losses(gain)
+        for index in range(self.tree.size() - 1, 0, -1):
+            visit = self.tree[index]
+            if self.arcs[visit.arc].child == visit.event:
+                self.tree[index].room = min(visit.room, self.arcs[visit.arc].flow)
+            self.tree[visit.source].room += self.tree[index].room
+        paid = self.tree[0].room = min(self.tree[0].room, -self.weights[gain])
+        for index in range(1, self.tree.size()):
+            visit = self.tree[index]
+            amount = min(visit.room, self.tree[visit.source].room)
+            absorbed = max(0, min(amount, self.weights[visit.event]))
+            self.tree[visit.source].room -= amount
+            self.tree[index].room = amount - absorbed
+            self.weights[visit.event] -= absorbed
+            self.arcs[visit.arc].flow += (
+                amount if self.arcs[visit.arc].parent == visit.event else -amount
+            )
+        return paid
 
-    def enter(self, event: int, limit: int) -> None:
-        self.marks[event] = self.stamp
-        self.reached.push_back(event)
-        absorbed = max(0, min(limit, self.weights[event]))
-        self.weights[event] -= absorbed
-        self.path.push_back(Visit(event, self.first_edge[event], limit, absorbed))
+    def reach_losses(self, gain: int) -> None:
+        """Payments flow freely from child to parent, and back as far as they have flowed before."""
+        self.stamp += 1
+        self.marks[gain] = self.stamp
+        self.tree.assign(1, Visit(gain, 0, 0, 0))
+        index, unspent = 0, -self.weights[gain]
+        while index < self.tree.size() and unspent > 0:
+            event = self.tree[index].event
+            for edge in range(self.first_edge[event], self.first_edge[event + 1]):
+                arc = self.arcs[self.edges[edge]]
+                other = arc.child if arc.parent == event else arc.parent
+                if self.marks[other] == self.stamp or self.is_kept[other]:
+                    continue
+                if other == arc.parent or arc.flow > 0:
+                    self.marks[other] = self.stamp
+                    self.tree.push_back(
+                        Visit(other, index, self.edges[edge], max(0, self.weights[other]))
+                    )
+                    unspent -= self.tree.back().room
+            index += 1
 
 
 def keep_best_closure(history: History) -> None:

@@ -29,8 +29,12 @@ def check_cost(cost: Cost) -> None:
             raise ValueError(f"no cost is called {cost!r}; choose from {list(COST_NAMES)}")
         return
     for name, weight in cost.items():
-        if not (isinstance(name, str) and isinstance(weight, Real) and isfinite(weight) and weight >= 0):
-            raise ValueError(f"a cost maps gate names to weights from 0 up, not {name!r} to {weight!r}")
+        if not (
+            isinstance(name, str) and isinstance(weight, Real) and isfinite(weight) and weight >= 0
+        ):
+            raise ValueError(
+                f"a cost maps gate names to weights from 0 up, not {name!r} to {weight!r}"
+            )
     if not any(cost.values()):
         raise ValueError("a cost needs a gate with a weight above 0")
 
@@ -54,7 +58,9 @@ def price_table(cost: Cost, vocabulary: Vocabulary) -> PriceTable:
         return PriceTable(weights, major=2**62, step=4, slack=4, depth=8, depth_width=1)
     if cost == "t":
         unit = MAJOR * 64
-        weights = {kind: unit * T_GATES.get(names[kind], 0) + (16 * pairs[kind] or 1) for kind in widths}
+        weights = {
+            kind: unit * T_GATES.get(names[kind], 0) + (16 * pairs[kind] or 1) for kind in widths
+        }
         return PriceTable(weights, major=unit, step=16, slack=2, non_clifford=unit)
     if cost == "error":  # the device adds each edge's own error
         return PriceTable(dict.fromkeys(widths, 1), slack=1)

@@ -107,7 +107,10 @@ class History:
         first_node, first_segment = self.graph.gates.size(), self.segments.size()
         first_deleted, first_parent = self.deleted.size(), self.parents.size()
         for index in range(rewrite.firsts.size()):
-            segment.old[BACKWARD], segment.old[FORWARD] = rewrite.firsts[index], rewrite.lasts[index]
+            segment.old[BACKWARD], segment.old[FORWARD] = (
+                rewrite.firsts[index],
+                rewrite.lasts[index],
+            )
             segment.new[BACKWARD] = segment.new[FORWARD] = NONE
             self.segments.push_back(segment)
         self.add_nodes(rewrite, first_segment)
@@ -133,7 +136,9 @@ class History:
         for index in range(rewrite.gates.size()):
             self.graph.copy_head(rewrite, index)
             for offset in range(rewrite.gates[index].width):
-                self.graph.add_wire(self.graph.wires[rewrite.firsts[rewrite.wire_of(index, offset)]])
+                self.graph.add_wire(
+                    self.graph.wires[rewrite.firsts[rewrite.wire_of(index, offset)]]
+                )
         self.graph.index_new_nodes()
         for port in range(rewrite.wires.size()):
             self.extend_segment(first_segment + rewrite.wires[port], first_port + port)

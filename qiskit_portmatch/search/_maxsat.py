@@ -59,7 +59,9 @@ def apply_best_events(history: History, sparse: bool = True) -> None:
         owners = frozenset(owner for owner in cycle.values() if owner >= 0)
         if len(blockings) >= MOST_BLOCKED_CYCLES:
             break
-        deleters = (i for i, event in enumerate(events) if not cycle.keys().isdisjoint(event.deleted))
+        deleters = (
+            i for i, event in enumerate(events) if not cycle.keys().isdisjoint(event.deleted)
+        )
         blockings.append(Blocking(owners, frozenset(deleters)))
     while cycle:
         chosen = _without(events, chosen, max(cycle.values()))
@@ -165,7 +167,9 @@ def _solve_exactly(
     for event, own in literal.items():
         variable = variables[event]
         clauses += [(-own, literal[parent]) for parent in sorted(variable.parents)]
-        clauses += [(-own, -literal[rival]) for rival in sorted(variable.conflicts) if rival < event]
+        clauses += [
+            (-own, -literal[rival]) for rival in sorted(variable.conflicts) if rival < event
+        ]
     for blocking in blockings:
         owners = [-literal[event] for event in sorted(blocking.owners)]
         clauses.append((*owners, *(literal[event] for event in sorted(blocking.deleters))))

@@ -15,7 +15,14 @@ PHASES = 8
 PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 _HADAMARD = (PAULIS[1] + PAULIS[2]) / np.sqrt(2)
 _S = np.diag([1, 1j])
-_AXIS_ORDERS = (PAULIS[0], _HADAMARD, _S, _HADAMARD @ _S, _S @ _HADAMARD, _HADAMARD @ _S @ _HADAMARD)
+_AXIS_ORDERS = (
+    PAULIS[0],
+    _HADAMARD,
+    _S,
+    _HADAMARD @ _S,
+    _S @ _HADAMARD,
+    _HADAMARD @ _S @ _HADAMARD,
+)
 REPRESENTATIVES = np.array([order @ pauli for order in _AXIS_ORDERS for pauli in PAULIS])
 MATRICES = np.concatenate([REPRESENTATIVES * np.exp(0.25j * np.pi * k) for k in range(PHASES)])
 

@@ -145,6 +145,8 @@ class Merger:
         host = self.hosts[label.key]
         into, own = self.tape.gates[host.index].angle, self.tape.gates[index].angle
         sign = 1.0 if host.is_negative == self.state.is_negative else -1.0
-        self.tape.angles[into] = self.tape.forms.add(self.tape.angles[into], self.tape.angles[own], sign)
+        self.tape.angles[into] = self.tape.forms.add(
+            self.tape.angles[into], self.tape.angles[own], sign
+        )
         self.tape.angles[own] = Angle(0.0, 0)
         self.merges += 1

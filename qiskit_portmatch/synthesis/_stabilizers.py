@@ -68,7 +68,9 @@ class LabelledState:
         self.load_row(self.first_spare, qubit, axis)
         for word in range(self.word_count):
             if self.xs[word * self.row_count + self.first_spare]:
-                self.collapse(64 * word + lowest_bit(self.xs[word * self.row_count + self.first_spare]))
+                self.collapse(
+                    64 * word + lowest_bit(self.xs[word * self.row_count + self.first_spare])
+                )
                 return
         self.read_label()
 
@@ -99,7 +101,10 @@ class LabelledState:
         self.label.key = self.random.word()
         self.label.check = self.random.word()
         self.is_negative = False
-        key, check = self.labels[pivot].key ^ self.label.key, self.labels[pivot].check ^ self.label.check
+        key, check = (
+            self.labels[pivot].key ^ self.label.key,
+            self.labels[pivot].check ^ self.label.check,
+        )
         for word in range(self.word_count):
             bits = self.xs[word * self.row_count + self.first_spare]
             while bits:

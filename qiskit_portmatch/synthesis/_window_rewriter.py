@@ -204,7 +204,9 @@ class WindowRewriter(Rewriter):
                 if qubit != NONE:
                     waiting ^= 1 << demand
                     pauli = self.finder.demands[demand].pauli + self.payloads[demand].sign
-                    self.new.push_back(demand_step(qubit, self.tableau.axis_for(qubit, pauli), demand))
+                    self.new.push_back(
+                        demand_step(qubit, self.tableau.axis_for(qubit, pauli), demand)
+                    )
             if index < self.finder.path.size():
                 frame = self.make_move(frame, self.finder.path[index])
         for qubit in range(self.window.wires.size()):
@@ -230,7 +232,9 @@ class WindowRewriter(Rewriter):
             if step.element != NONE:
                 add_clifford(out, step.element, step.qubit)
             elif step.demand == NONE:
-                out.add_two(controlled_kind(step.axis, step.other_axis), step.qubit, step.other_qubit)
+                out.add_two(
+                    controlled_kind(step.axis, step.other_axis), step.qubit, step.other_qubit
+                )
             elif self.payloads[step.demand].segment == NONE:
                 add_rotation(out, step.axis, step.qubit, self.payloads[step.demand].angle)
             else:
@@ -260,5 +264,7 @@ class WindowRewriter(Rewriter):
                 if is_rotation(gate.kind) or is_controlled(gate.kind):
                     axis = axis_of(gate.kind, port - gate.port)
                 break
-            towards_port = times(towards_port, inverse(element) if direction == FORWARD else element)
+            towards_port = times(
+                towards_port, inverse(element) if direction == FORWARD else element
+            )
         return pushed(towards_port, axis) & AXIS

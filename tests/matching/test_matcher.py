@@ -16,7 +16,9 @@ ORDERS = {"cz": [(0, 1), (1, 0)], "ccx": [(0, 1, 2), (1, 0, 2)]}
 
 def edges_of(gates):
     wires = {wire for _, on in gates for wire in on}
-    paths = ([(i, on.index(wire)) for i, (_, on) in enumerate(gates) if wire in on] for wire in wires)
+    paths = (
+        [(i, on.index(wire)) for i, (_, on) in enumerate(gates) if wire in on] for wire in wires
+    )
     return {edge for path in paths for edge in pairwise(path)}
 
 

@@ -73,7 +73,13 @@ def test_it_says_why_it_stopped():
 
 @pytest.mark.parametrize(
     "options",
-    [{"cost": "speed"}, {"cost": {"cx": -1}}, {"strategy": "luck"}, {"budget": -1}, {"time_limit": "1"}],
+    [
+        {"cost": "speed"},
+        {"cost": {"cx": -1}},
+        {"strategy": "luck"},
+        {"budget": -1},
+        {"time_limit": "1"},
+    ],
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):

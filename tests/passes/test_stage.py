@@ -27,7 +27,9 @@ BASES = [["rz", "sx", "x", name] for name in ("cz", "cx", "ecr")] + [["h", "x", 
 
 def both(subject, **options):
     options = {"seed_transpiler": 1, **options}
-    return transpile(subject, **options), transpile(subject, optimization_method="portmatch", **options)
+    return transpile(subject, **options), transpile(
+        subject, optimization_method="portmatch", **options
+    )
 
 
 @pytest.mark.parametrize("basis", BASES)
@@ -76,7 +78,9 @@ def test_with_no_basis_nothing_is_expanded():
 
 def run_python(code, **environment):
     command = [sys.executable, "-c", code]
-    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, check=True
+    ).stdout
 
 
 def test_the_seed_fixes_the_result_in_any_process():

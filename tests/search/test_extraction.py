@@ -106,3 +106,15 @@ def test_the_closure_of_a_walk_equals_brute_force(seed):
             walk.advance(1, 0.5, 0)
     keep_best_closure(history)
     assert PRICES.total(history.flatten()) == cheapest_by_brute_force(history)
+
+
+def test_closure_ends_when_large_gains_meet_small_losses():
+    subject = random_circuit(5, 4, 300)
+    prices = Prices(
+        PriceTable({KIND["cx"]: 2**40, KIND["h"]: 1, KIND["rz"]: 1}, step=2**40, slack=2)
+    )
+    history, _ = history_of(subject, prices)
+    before = prices.total(history.flatten())
+    Walk(history, RuleRewriter(RuleSet.builtin("nam")._tables), 0).advance(30_000, 0.1, 1)
+    keep_best_closure(history)
+    assert prices.total(history.flatten()) < before
