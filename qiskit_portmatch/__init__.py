@@ -10,18 +10,24 @@ if TYPE_CHECKING:
     from qiskit_portmatch import matching, passes
     from qiskit_portmatch.graph._port_graph import PortGraph
     from qiskit_portmatch.matching._matcher import Match, Matcher
+    from qiskit_portmatch.passes._pass_manager import generate_pass_manager
+    from qiskit_portmatch.passes._report import Report
     from qiskit_portmatch.rules._rule import Rule
     from qiskit_portmatch.rules._rule_set import RuleSet
+    from qiskit_portmatch.synthesis._rowcol import rowcol
 
 __version__ = "0.1.0"
-__all__ = ["Match", "Matcher", "PortGraph", "Rule", "RuleSet", "matching", "passes"]
+__all__ = ["Match", "Matcher", "PortGraph", "Report", "Rule", "RuleSet", "generate_pass_manager", "matching", "passes", "rowcol"]
 
 _HOMES = {
     "Match": "matching._matcher",
     "Matcher": "matching._matcher",
     "PortGraph": "graph._port_graph",
+    "Report": "passes._report",
+    "generate_pass_manager": "passes._pass_manager",
     "Rule": "rules._rule",
     "RuleSet": "rules._rule_set",
+    "rowcol": "synthesis._rowcol",
 }
 
 

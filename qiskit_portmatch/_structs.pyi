@@ -137,3 +137,21 @@ class Host:
     index: int
     check: int
     is_negative: bool
+
+@dataclass
+class Cx:
+    control: int
+    target: int
+
+@dataclass
+class Choice:
+    state: int
+    vertex: int
+    column: int
+    side: int
+    seed: int
+
+@dataclass
+class Logged:
+    gate: Cx
+    previous: int

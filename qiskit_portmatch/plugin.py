@@ -2,9 +2,42 @@
 
 from __future__ import annotations
 
+from contextvars import ContextVar
 from typing import Any
 
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
+
+__all__ = ["InitPlugin", "OptimizationPlugin", "RoutingPlugin", "RowColPlugin"]
+
+# Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here, by stage.
+_OPTIONS: ContextVar[dict[str, dict[str, Any]]] = ContextVar("portmatch_options")
+
+
+def _options(stage: str) -> dict[str, Any]:
+    return _OPTIONS.get({}).get(stage, {})
+
+
+def _level(level: int | None) -> int:
+    return 2 if level is None else level
+
+
+class InitPlugin(PassManagerStagePlugin):
+    """`init_method="portmatch"`."""
+
+    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
+        from qiskit_portmatch.passes._init import init_stage
+
+        return init_stage(pass_manager_config, _level(optimization_level), **_options("init"))
+
+
+class RoutingPlugin(PassManagerStagePlugin):
+    """`routing_method="portmatch"`."""
+
+    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
+        from qiskit_portmatch.passes._routing import routing_stage
+
+        return routing_stage(pass_manager_config, _level(optimization_level), **_options("routing"))
 
 
 class OptimizationPlugin(PassManagerStagePlugin):
@@ -13,4 +46,28 @@ class OptimizationPlugin(PassManagerStagePlugin):
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
         from qiskit_portmatch.passes._stages import optimization_stage
 
-        return optimization_stage(pass_manager_config, optimization_level)
+        level = _level(optimization_level)
+        return optimization_stage(pass_manager_config, level, **_options("optimization"))
+
+
+class RowColPlugin(HighLevelSynthesisPlugin):
+    """`HLSConfig(linear_function=["rowcol"])`. It takes `rowcol`'s options `method` and `seed`."""
+
+    def run(
+        self,
+        high_level_object: Any,
+        coupling_map: Any = None,
+        target: Any = None,
+        qubits: Any = None,
+        **options: Any,
+    ) -> Any:
+        from qiskit.circuit.library import LinearFunction
+
+        from qiskit_portmatch.synthesis._rowcol import placed_rowcol
+
+        if not isinstance(high_level_object, LinearFunction):
+            return None
+        if coupling_map is None and target is not None:
+            coupling_map = target.build_coupling_map()
+        ours = {name: options[name] for name in ("method", "seed") if name in options}
+        return placed_rowcol(high_level_object.linear, coupling_map, qubits, **ours)

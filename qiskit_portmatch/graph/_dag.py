@@ -74,11 +74,12 @@ class DagCodec:
         gates: dict[Any, Any] = {}
         places: dict[tuple[int, ...], Any] = {}
         for index, tag in enumerate(tape.tags()):
+            kind, wires, angles = tape.gate(index)
             if tag >= 0:
                 node = self.opaque[tag]
-                apply(node.op, node.qargs, node.cargs, check=False)
+                on = tuple(qubits[wire] for wire in wires[: len(node.qargs)])
+                apply(node.op, on, node.cargs, check=False)
                 continue
-            kind, wires, angles = tape.gate(index)
             gate = gates.get((kind, angles))
             if gate is None:
                 gate = gates[kind, angles] = self.operation(kind, angles)

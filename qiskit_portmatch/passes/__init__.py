@@ -11,5 +11,6 @@ Every pass takes these options:
 from qiskit_portmatch.passes._merge_rotations import MergeRotations
 from qiskit_portmatch.passes._optimization import PortmatchOptimization
 from qiskit_portmatch.passes._rewrite_search import RewriteSearch
+from qiskit_portmatch.passes._rowcol_resynthesis import RowColResynthesis
 
-__all__ = ["MergeRotations", "PortmatchOptimization", "RewriteSearch"]
+__all__ = ["MergeRotations", "PortmatchOptimization", "RewriteSearch", "RowColResynthesis"]

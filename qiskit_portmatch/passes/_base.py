@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from concurrent.futures import Executor
 from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypedDict
@@ -35,6 +36,9 @@ class PassOptions(TypedDict, total=False):
     seed: int
     time_limit: float | None
     progress: Callable[[float, int], None] | None
+    verify: bool
+    workers: int | None
+    executor: Executor | None
 
 
 class PortmatchPass(TransformationPass):
@@ -50,6 +54,9 @@ class PortmatchPass(TransformationPass):
         seed: int = 0,
         time_limit: float | None = None,
         progress: Callable[[float, int], None] | None = None,
+        verify: bool = False,
+        workers: int | None = None,
+        executor: Executor | None = None,
     ) -> None:
         super().__init__()
         if not isinstance(seed, Integral):

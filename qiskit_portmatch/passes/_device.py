@@ -17,6 +17,7 @@ from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._prices import Prices, PriceTable
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 from qiskit_portmatch.search._costs import Cost, price_table
+from qiskit_portmatch.synthesis._rowcol import undirected_graph
 
 DEAD_ERROR = 1.0
 ERROR_SCALE = 1e9
@@ -34,6 +35,7 @@ class Device:
     local: Mapping[Place, frozenset[str]] = field(default_factory=dict)
     pairs: frozenset[Place] | None = None  # those coupled, dead ones apart; None for all
     errors: Mapping[Place, Mapping[str, float]] = field(default_factory=dict)
+    dead: frozenset[Place] = frozenset()  # both ways
     target: Target | None = None
 
     def default_cost(self) -> str:
@@ -57,6 +59,7 @@ class Device:
             self,
             local={new: self.local[old] for new, old in moved(self.local).items()},
             pairs=None if self.pairs is None else frozenset(moved(self.pairs)),
+            dead=frozenset(moved(self.dead)),
             errors={new: self.errors[old] for new, old in moved(self.errors).items()},
         )
 
@@ -94,6 +97,12 @@ class Device:
         kinds = frozenset(range(_kinds.FIRST_CONTROLLED, _kinds.END_CONTROLLED))
         pairs = self.pairs | {place[::-1] for place in self.pairs}
         return replace(table, pair_kinds=dict.fromkeys([(a, b) for a, b in pairs], kinds))
+
+    def graph(self, size: int) -> Any:
+        """The live edges among the first qubits, undirected; None if every pair is coupled."""
+        if self.pairs is None:
+            return None
+        return undirected_graph(size, (pair for pair in self.pairs if max(pair) < size))
 
     def common_names(self) -> frozenset[str] | None:
         """The one-qubit gates that every qubit has, and the gates that stand anywhere."""
@@ -165,6 +174,7 @@ def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
         {place: frozenset(names) for place, names in local.items()},
         pairs if is_fully_coupled else frozenset(coupled - dead),
         dict(errors),
+        frozenset(dead),
         target,
     )
 

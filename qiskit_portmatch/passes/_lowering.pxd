@@ -35,6 +35,7 @@ cdef class Lowering:
     cdef bint take_eighth_turn(self, int wire, Angle angle) noexcept nogil
     cdef void take_controlled(self, int index) noexcept nogil
     cdef int side_cost(self, int index, int offset, Entangler native, int side) noexcept nogil
+    @cython.locals(axes="int[2]")
     cdef void write_controlled(self, int index, Entangler native, int swapped) noexcept nogil
     cdef void write_word(self, int word, int wire) noexcept nogil
     cdef void write_rotation(self, int kind, int wire, Angle angle) noexcept nogil

@@ -36,6 +36,7 @@ if not cython.compiled:
         pushed,
         rotation_element,
         rotation_kind,
+        sign_correction,
         times,
     )
 
@@ -190,25 +191,19 @@ class Lowering:
         return cost
 
     def write_controlled(self, index: int, native: Entangler, swapped: int) -> None:
+        axes: Any
         kind = self.tape.gates[index].kind
-        flips = 0
         for side in range(2):
             wire, axis = self.tape.wire_of(index, side ^ swapped), axis_of(kind, side ^ swapped)
             self.write_word(self.turner(self.pending[wire], axis, native.axes[side]), wire)
-            if pulled(self.pending[wire], axis) != native.axes[side]:
-                flips |= 1 << side
-        self.out.add_two(
-            native.kind, self.tape.wire_of(index, swapped), self.tape.wire_of(index, 1 - swapped)
-        )
-        # C(-P, Q) = Q C(P, Q), and C(-P, -Q) = -P Q C(P, Q).
-        self.out.add_phase(Angle((PI if flips == 3 else 0) - native.phase, 0))
+            axes[side] = pulled(self.pending[wire], axis)
+        first, second = self.tape.wire_of(index, swapped), self.tape.wire_of(index, 1 - swapped)
+        self.out.add_two(native.kind, first, second)
+        self.out.add_phase(Angle(-native.phase, 0))
         for side in range(2):
-            wire, axis = self.tape.wire_of(index, side ^ swapped), native.axes[side]
-            if flips & (2 >> side):
-                self.pending[wire] = times(
-                    self.pending[wire], (axis & AXIS) + (axis & MINUS) * CLASSES
-                )
-            self.pending[wire] = times(self.pending[wire], inverse(native.after[side]))
+            wire, axis = second if side else first, native.axes[side]
+            correction = sign_correction(axes[side], axes[1 - side], side)
+            self.pending[wire] = times(self.pending[wire], times(correction, inverse(native.after[side])))
             rotation = self.open_rotations[wire]
             if rotation != NONE and (
                 native.after[side] != 0 or self.out.gates[rotation].kind != rotation_kind(axis)

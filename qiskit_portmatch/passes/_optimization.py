@@ -31,7 +31,7 @@ class PortmatchOptimization(PortmatchPass):
         effort: How long to search: 1 is what level 2 does, and time grows in proportion.
         cost: What to lower; by default T gates in a Clifford+T basis, and else two-qubit gates.
         rules: Rules of your own, searched before and after the rest.
-        rewriters: Which of `"merging"`, `"windows"` and `"rules"` to run.
+        rewriters: Which of `"merging"`, `"rowcol"`, `"windows"` and `"rules"` to run.
         **options: Those of every pass.
     """
 

@@ -20,17 +20,22 @@ from qiskit_portmatch.search._costs import Cost, pauli_price_table
 from qiskit_portmatch.search._epoch import Plan
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.search._search import Proposer, Search
+from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.synthesis._merging import merge_rotations
 from qiskit_portmatch.synthesis._straighten import straightened
 from qiskit_portmatch.synthesis._window_rewriter import WindowRewriter
 
-REWRITERS = ("merging", "windows", "rules")
+REWRITERS = ("merging", "rowcol", "windows", "rules")
 SWEEPS_BY_LEVEL = {1: 4.0, 2: 14.0, 3: 200.0}
 PROBE_SWEEPS = 2.0
 # Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
+# Windows do better on smaller or sparser blocks, and after RowCol they find less.
+LEAST_BLOCK_QUBITS = 4
+LEAST_BLOCK_DENSITY = 3.0
+LEAST_BLOCK_GAIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -69,19 +74,40 @@ class Pipeline:
         is_on_live_edges = pairs is None or all(place in pairs for place in places)
         return [ALL_KINDS - whole, *[ALL_KINDS] * is_on_live_edges]
 
-    def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
+    def optimised_form(self, tape: Tape, kinds: frozenset[int] = ALL_KINDS) -> Tape:
         with self._run.timing("conversion"):
             form = straightened(lifted(tape, kinds))
-        sweeps = self._settings.sweeps * min(
-            2.0, (TYPICAL_GATES / max(len(form), 1)) ** SIZE_EXPONENT
-        )
-        start = form.count(1)
-        form = self._windowed(self._merged(form), sweeps)
-        if form.count(1) == start and self._settings.cost == "two_qubit":
-            sweeps = min(sweeps, PROBE_SWEEPS)
+        form = self._merged(form)
+        # Blocks are collected before windows scramble their axes, but pay only if they are dense.
+        return self._windowed(self._with_blocks_resynthesised(form), self._sweeps(form))
+
+    def lowered(self, form: Tape) -> Tape:
         with self._run.timing("conversion"):
-            lowered = self._lowering.lower(form)
-        return self._trimmed(lowered, sweeps)
+            return self._lowering.lower(form)
+
+    def _sweeps(self, tape: Tape) -> float:
+        return self._settings.sweeps * min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
+
+    def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
+        lowered = self.lowered(self.optimised_form(tape, kinds))
+        is_promising = lowered.count(2) < tape.count(2) or self._settings.cost != "two_qubit"
+        sweeps = self._sweeps(lowered) / 3
+        return self._trimmed(lowered, min(sweeps, LONGEST_EPOCH if is_promising else 1))
+
+    def _with_blocks_resynthesised(self, form: Tape) -> Tape:
+        if "rowcol" not in self._settings.rewriters or self._run.is_late():
+            return form
+        effort = min(1.0, self._settings.sweeps / SWEEPS_BY_LEVEL[3])
+        graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
+        options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
+        with self._run.timing("rowcol"):
+            for with_phases in False, True:
+                result = resynthesise_blocks(form, options, with_phases, self._run.is_late)
+                if result.tape.count(2) <= form.count(2) * (1 - LEAST_BLOCK_GAIN):
+                    self._run.log.kept["rowcol"] += result.replaced
+                    self._run.log.saved["rowcol"] += form.count(2) - result.tape.count(2)
+                    form = result.tape
+        return form
 
     def _merged(self, form: Tape) -> Tape:
         if "merging" not in self._settings.rewriters:
@@ -123,7 +149,7 @@ class Pipeline:
         if name is None or "rules" not in self._settings.rewriters:
             return tape
         search = rule_search(tape, RuleSet.builtin(name), self.prices, self._run)
-        search.epoch(Plan(sweeps / 3, extract=self._settings.extract))
+        search.epoch(Plan(sweeps, extract=self._settings.extract))
         return search.best
 
     def _with_user_rules(self, tape: Tape) -> Tape:

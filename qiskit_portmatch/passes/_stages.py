@@ -14,11 +14,8 @@ from qiskit_portmatch.passes._optimization import PortmatchOptimization
 from qiskit_portmatch.passes._pipeline import SWEEPS_BY_LEVEL
 from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
 
-DEFAULT_LEVEL = 2
 
-
-def optimization_stage(config: PassManagerConfig, level: int | None, **options: Any) -> PassManager:
-    level = DEFAULT_LEVEL if level is None else level
+def optimization_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
     stock = stock_stage("optimization", config, level)
     if level == 0:
         return stock
@@ -26,7 +23,7 @@ def optimization_stage(config: PassManagerConfig, level: int | None, **options: 
 
 
 def optimiser_for(config: PassManagerConfig, level: int, **options: Any) -> PortmatchOptimization:
-    effort = options.pop("effort", 1.0) * SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[DEFAULT_LEVEL]
+    effort = options.pop("effort", 1.0) * SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[2]
     return PortmatchOptimization(
         effort=effort,
         target=config.target,

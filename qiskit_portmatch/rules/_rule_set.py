@@ -30,7 +30,9 @@ class RuleSet(Sequence[Rule]):
 
     @classmethod
     def builtin(cls, name: str) -> RuleSet:
-        """A shipped set: `"nam"` (h, x, rz, cx), or `"cx"`, `"cz"` or `"ecr"` with rz, sx and x."""
+        """A shipped set: `"nam"` (h, x, rz, cx), `"toffoli"` (x, cx, ccx), or `"cx"`, `"cz"` or
+        `"ecr"`, each with rz, sx and x.
+        """
         if name not in _shipped.RECIPES:
             raise ValueError(
                 f"no rule set is called {name!r}; choose from {list(_shipped.RECIPES)}"

@@ -34,6 +34,7 @@ RECIPES = {
     "cx": _with_rz(("sx", "x", "cx"), 5, 5),
     "cz": _with_rz(("sx", "x", "cz"), 5, 5),
     "ecr": _with_rz(("sx", "x", "ecr"), 5, 5),
+    "toffoli": [Run(("x", "cx", "ccx"), 4, 4)],
 }
 
 

@@ -52,6 +52,10 @@ class Run:
         self.log.stop_reason = "time_limit"
         return True
 
+    def aside(self) -> Run:
+        """A run on the same clock, whose log is not this one's."""
+        return Run(self.next_seed(), None if self.time_limit is None else self.seconds_left())
+
     def next_seed(self) -> int:
         return self._seeds.getrandbits(63)
 

@@ -19,13 +19,14 @@ cdef int FIRST_CONTROLLED, END_CONTROLLED
 
 cpdef int times(int left, int right) noexcept nogil
 cpdef int inverse(int element) noexcept nogil
-cdef int pushed(int element, int axis) noexcept nogil
-cdef int pulled(int element, int axis) noexcept nogil
+cpdef int pushed(int element, int axis) noexcept nogil
+cpdef int pulled(int element, int axis) noexcept nogil
 cdef bint is_rotation(int kind) noexcept nogil
 cdef bint is_controlled(int kind) noexcept nogil
 cdef int rotation_kind(int axis) noexcept nogil
 cpdef int controlled_kind(int first, int second) noexcept nogil
 cpdef int axis_of(int kind, int offset) noexcept nogil
+cdef int sign_correction(int axis, int other_axis, int offset) noexcept nogil
 cdef int rotation_element(int axis, Angle angle) noexcept nogil
 cdef int element_of(Tape tape, int index) noexcept nogil
 cdef void add_clifford(Tape tape, int element, int wire) noexcept nogil

@@ -69,6 +69,16 @@ def axis_of(kind: int, offset: int) -> int:
     return digit + 1 + digit // 3
 
 
+def sign_correction(axis: int, other_axis: int, offset: int) -> int:
+    """What follows on one wire when a controlled gate's axes are made positive.
+
+    C(-P, Q) = Q C(P, Q), and C(-P, -Q) = -P Q C(P, Q), whose sign goes to the first wire.
+    """
+    if not other_axis & MINUS:
+        return 0
+    return (axis & AXIS) + (ELEMENTS // 2 if axis & MINUS and offset == 0 else 0)
+
+
 def rotation_element(axis: int, angle: Angle) -> int:
     quarters = multiple_of(negated(angle) if axis & MINUS else angle, PI / 2, TOLERANCE)
     return NONE if quarters == NOT_A_MULTIPLE else QUARTER_TURNS[(axis & AXIS) * 8 + (quarters & 7)]

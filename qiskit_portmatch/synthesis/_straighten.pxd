@@ -12,6 +12,7 @@ cdef class Straightener:
 
     cdef void run(self) noexcept nogil
     cdef void take(self, int index) noexcept nogil
+    cdef void take_controlled(self, int kind, int wire, int other) noexcept nogil
     cdef void flush(self, int wire) noexcept nogil
 
 @cython.locals(straightener=Straightener)

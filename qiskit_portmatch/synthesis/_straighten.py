@@ -10,6 +10,7 @@ if not cython.compiled:
     from qiskit_portmatch._native import Vec
     from qiskit_portmatch.graph._linked import NONE
     from qiskit_portmatch.synthesis._cliffords import (
+        AXIS,
         add_clifford,
         add_rotation,
         axis_of,
@@ -18,6 +19,7 @@ if not cython.compiled:
         is_controlled,
         is_rotation,
         pulled,
+        sign_correction,
         times,
     )
 
@@ -45,14 +47,18 @@ class Straightener:
             angle = self.out.forms.adopt(self.tape.forms, self.tape.angles[gate.angle])
             add_rotation(self.out, pulled(self.pending[wire], axis_of(gate.kind, 0)), wire, angle)
         elif is_controlled(gate.kind):
-            other = self.tape.wires[gate.port + 1]
-            first = pulled(self.pending[wire], axis_of(gate.kind, 0))
-            second = pulled(self.pending[other], axis_of(gate.kind, 1))
-            self.out.add_two(controlled_kind(first, second), wire, other)
+            self.take_controlled(gate.kind, wire, self.tape.wires[gate.port + 1])
         else:
             for port in range(gate.port, gate.port + gate.width):
                 self.flush(self.tape.wires[port])
             self.out.copy_gate(self.tape, index)
+
+    def take_controlled(self, kind: int, wire: int, other: int) -> None:
+        first = pulled(self.pending[wire], axis_of(kind, 0))
+        second = pulled(self.pending[other], axis_of(kind, 1))
+        self.out.add_two(controlled_kind(first & AXIS, second & AXIS), wire, other)
+        self.pending[wire] = times(self.pending[wire], sign_correction(first, second, 0))
+        self.pending[other] = times(self.pending[other], sign_correction(second, first, 1))
 
     def flush(self, wire: int) -> None:
         add_clifford(self.out, self.pending[wire], wire)
@@ -60,7 +66,10 @@ class Straightener:
 
 
 def straightened(tape: Tape) -> Tape:
-    """An equal tape whose Cliffords stand only before foreign gates and at the end."""
+    """An equal tape whose Cliffords stand only before foreign gates and at the end.
+
+    Its controlled gates have positive axes.
+    """
     straightener = Straightener()
     straightener.tape, straightener.out = tape, Tape(tape.wire_count)
     with cython.nogil:

@@ -1,0 +1,68 @@
+"""One call for a preset pass manager with our stages and our options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
+
+from qiskit_portmatch.passes._base import check_amount
+from qiskit_portmatch.plugin import _OPTIONS
+from qiskit_portmatch.rules._rule import Rule
+from qiskit_portmatch.rules._rule_set import RuleSet
+from qiskit_portmatch.search._costs import Cost
+
+STAGES = ("init", "routing", "optimization")
+EARLY_SHARE = 0.2  # of the time limit, for each stage before the optimisation
+
+
+def generate_pass_manager(
+    optimization_level: int = 2,
+    backend: Any = None,
+    *,
+    stages: Collection[str] = STAGES,
+    effort: float = 1.0,
+    cost: Cost | None = None,
+    rules: RuleSet | Iterable[Rule] | None = None,
+    time_limit: float | None = None,
+    verify: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[float, int], None] | None = None,
+    **qiskit_options: Any,
+) -> StagedPassManager:
+    """Qiskit's preset pass manager, with our stages in it.
+
+    Args:
+        optimization_level: As for Qiskit. Level 0 is Qiskit's alone.
+        backend: As for Qiskit.
+        stages: Which of `"init"`, `"routing"` and `"optimization"` are ours.
+        effort: Multiplies the level's search in the optimisation stage.
+        cost: What the optimisation stage lowers.
+        rules: Rules of your own, for the optimisation stage.
+        time_limit: Seconds for our searches, shared among our stages. Qiskit's passes take more.
+        verify: As for every pass, and for the optimisation stage; so too the next three.
+        workers: How many threads to use.
+        executor: Where to run searches.
+        progress: Called with the seconds so far and the number of two-qubit gates.
+        **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
+    """
+    if isinstance(stages, str) or not set(stages) <= set(STAGES):
+        raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
+    check_amount("time_limit", time_limit)
+    check_amount("effort", effort)
+    methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
+    early = [stage for stage in STAGES[:2] if methods.get(f"{stage}_method") == "portmatch"]
+    shares = {**dict.fromkeys(early, EARLY_SHARE), "optimization": 1 - EARLY_SHARE * len(early)}
+    options: dict[str, dict[str, Any]] = {
+        stage: {"time_limit": time_limit and share * time_limit} for stage, share in shares.items()
+    }
+    options["optimization"].update(effort=effort, cost=cost, rules=rules, verify=verify)
+    options["optimization"].update(workers=workers, executor=executor, progress=progress)
+    token = _OPTIONS.set(options)
+    try:
+        return generate_preset_pass_manager(optimization_level, backend, **methods)
+    finally:
+        _OPTIONS.reset(token)
