@@ -17,7 +17,18 @@ if TYPE_CHECKING:
     from qiskit_portmatch.synthesis._rowcol import rowcol
 
 __version__ = "0.1.0"
-__all__ = ["Match", "Matcher", "PortGraph", "Report", "Rule", "RuleSet", "generate_pass_manager", "matching", "passes", "rowcol"]
+__all__ = [
+    "Match",
+    "Matcher",
+    "PortGraph",
+    "Report",
+    "Rule",
+    "RuleSet",
+    "generate_pass_manager",
+    "matching",
+    "passes",
+    "rowcol",
+]
 
 _HOMES = {
     "Match": "matching._matcher",

@@ -18,6 +18,7 @@ STANDARD = tuple(
 )
 A, B, C = (Parameter(name) for name in "abc")
 NUMBERS = (pi / 4, -pi / 4, pi / 2, -pi / 2, pi, 2 * pi, 0.3, -0.3, 1.1, 1e-6, 7.0)
+COARSE = tuple(angle for angle in NUMBERS if angle != 1e-6)  # Qiskit's own passes drop that one
 SYMBOLS = (*NUMBERS[:7], A, -A, B, 2 * A + B, C + pi / 2, A * B)
 seeds = st.integers(0, 2**32)
 

@@ -15,7 +15,7 @@ from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.passes._device import Device, device_of
-from qiskit_portmatch.passes._metrics import is_better, metrics_of
+from qiskit_portmatch.passes._metrics import Metrics, is_better, metrics_of
 from qiskit_portmatch.passes._report import Report
 from qiskit_portmatch.passes._translation import translated
 from qiskit_portmatch.search._costs import Cost, check_cost
@@ -83,10 +83,13 @@ class PortmatchPass(TransformationPass):
         if run.needs_translation:
             with run.timing("translation"):
                 result = translated(result, self._device) or dag
-            if not is_better(metrics_of(result, self._device), before, self._cost):
+            if not self._is_gain(metrics_of(result, self._device), before):
                 result = dag
         after = before if result is dag else metrics_of(result, self._device)
         return result, Report(before, after, run.log)
+
+    def _is_gain(self, translation: Metrics, before: Metrics) -> bool:
+        return is_better(translation, before, self._cost)
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         """Optimises one block, taking its control-flow operations as opaque."""

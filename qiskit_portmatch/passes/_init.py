@@ -39,7 +39,9 @@ TOFFOLI_SWEEPS = 30
 _LOGICAL_GATES = frozenset(("rz", "rx", "ry", "h", "s", "sdg", "sx", "x", "y", "z", "cx"))
 
 
-def init_stage(config: PassManagerConfig, level: int, time_limit: float | None = None) -> PassManager:
+def init_stage(
+    config: PassManagerConfig, level: int, time_limit: float | None = None
+) -> PassManager:
     # With no basis nothing may be expanded, and the optimisation stage does all else.
     if level == 0 or not (config.target or config.basis_gates or config.coupling_map):
         return stock_stage("init", config, level)
@@ -96,13 +98,19 @@ class EarlyOptimization(TransformationPass):
         for tape, ends in self._tapes(codec.read(dag), run):
             own = copy_properties(properties)
             if ends != sorted(ends):
-                moved = Layout({dag.qubits[ends[start]]: start for start in range(dag.num_qubits())})
+                moved = Layout(
+                    {dag.qubits[ends[start]]: start for start in range(dag.num_qubits())}
+                )
                 former = own["virtual_permutation_layout"]
-                own["virtual_permutation_layout"] = moved if former is None else moved.compose(former, dag.qubits)
+                own["virtual_permutation_layout"] = (
+                    moved if former is None else moved.compose(former, dag.qubits)
+                )
             yield _Candidate(codec.write(tape), own)
 
     def _tapes(self, tape: Tape, run: Run) -> Iterator[tuple[Tape, list[int]]]:
-        settings = Settings("two_qubit", SWEEPS_BY_LEVEL[self._level], rewriters=("merging", "windows"))
+        settings = Settings(
+            "two_qubit", SWEEPS_BY_LEVEL[self._level], rewriters=("merging", "windows")
+        )
         anywhere = Device(_LOGICAL_GATES, _LOGICAL_GATES)
         pipeline, unmoved = Pipeline(settings, anywhere, run), list(range(tape.wire_count))
         tape = _with_toffoli_rules(tape, run)
@@ -115,7 +123,9 @@ class EarlyOptimization(TransformationPass):
         if not self._may_permute or run.is_late():
             return
         options = BlockOptions(None, 0.1, run.next_seed(), frees_outputs="always")
-        freed, _, ends, replaced = resynthesise_blocks(pipeline.lowered(form), options, False, run.is_late)
+        freed, _, ends, replaced = resynthesise_blocks(
+            pipeline.lowered(form), options, False, run.is_late
+        )
         if replaced:
             yield pipeline.lowered(pipeline.optimised_form(freed)), ends
         attempts = NETWORK_ATTEMPTS_BY_LEVEL[self._level]
@@ -138,7 +148,9 @@ def _trial_placing(config: PassManagerConfig, level: int) -> PassManager:
     trial.routing_method = "none" if config.routing_method == "none" else "sabre"
     plugins = PassManagerStagePluginManager()
     stages = ("layout", trial.layout_method or "default"), ("routing", trial.routing_method)
-    layout, routing = (plugins.get_passmanager_stage(*stage, trial, min(level, 2)) for stage in stages)
+    layout, routing = (
+        plugins.get_passmanager_stage(*stage, trial, min(level, 2)) for stage in stages
+    )
     return layout + routing
 
 

@@ -203,7 +203,9 @@ class Lowering:
         for side in range(2):
             wire, axis = second if side else first, native.axes[side]
             correction = sign_correction(axes[side], axes[1 - side], side)
-            self.pending[wire] = times(self.pending[wire], times(correction, inverse(native.after[side])))
+            self.pending[wire] = times(
+                self.pending[wire], times(correction, inverse(native.after[side]))
+            )
             rotation = self.open_rotations[wire]
             if rotation != NONE and (
                 native.after[side] != 0 or self.out.gates[rotation].kind != rotation_kind(axis)

@@ -86,7 +86,9 @@ class Pipeline:
             return self._lowering.lower(form)
 
     def _sweeps(self, tape: Tape) -> float:
-        return self._settings.sweeps * min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
+        return self._settings.sweeps * min(
+            2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT
+        )
 
     def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
         lowered = self.lowered(self.optimised_form(tape, kinds))

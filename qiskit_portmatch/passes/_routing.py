@@ -9,7 +9,13 @@ import rustworkx
 from qiskit.circuit import QuantumRegister
 from qiskit.circuit.library import CXGate
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap, Layout, PassManager, PassManagerConfig, TransformationPass
+from qiskit.transpiler import (
+    CouplingMap,
+    Layout,
+    PassManager,
+    PassManagerConfig,
+    TransformationPass,
+)
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 from qiskit.transpiler.preset_passmanagers import common
 from qiskit.transpiler.preset_passmanagers.builtin_plugins import SabreSwapPassManager
@@ -29,10 +35,14 @@ SABRE_TRIALS = 8
 MOST_TRIAL_GATES = 100_000
 
 
-def routing_stage(config: PassManagerConfig, level: int, time_limit: float | None = None) -> PassManager:
+def routing_stage(
+    config: PassManagerConfig, level: int, time_limit: float | None = None
+) -> PassManager:
     if level == 0 or not config.coupling_map:
         return SabreSwapPassManager().pass_manager(config, level)
-    call_limit, most_trials = common.get_vf2_limits(level, config.layout_method, config.initial_layout)
+    call_limit, most_trials = common.get_vf2_limits(
+        level, config.layout_method, config.initial_layout
+    )
     return common.generate_routing_passmanager(
         Routing(config, level, time_limit),
         config.target,
@@ -57,7 +67,10 @@ class Routing(TransformationPass):
         self._device = device_of(config.target, config.coupling_map, config.basis_gates)
         self._coupling_map, self._seed = config.coupling_map, config.seed_transpiler or 0
         self._level, self._time_limit = level, time_limit
-        self._may_place = config.initial_layout is None and config.layout_method in (None, "default")
+        self._may_place = config.initial_layout is None and config.layout_method in (
+            None,
+            "default",
+        )
 
     @collector_paused()
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -65,17 +78,26 @@ class Routing(TransformationPass):
         run = Run(self._seed, self._time_limit)
         layout, former = self.property_set["layout"], self.property_set["final_layout"]
         may_place = self._may_place and layout is not None and former is None
-        judged = ((trial_cost(found.dag, self._device, run), found) for found in self._by_sabre(dag, may_place, run))
+        judged = (
+            (trial_cost(found.dag, self._device, run), found)
+            for found in self._by_sabre(dag, may_place, run)
+        )
         cost, best = min(judged, key=lambda entry: entry[0])
         best = self._with_rowcol(best, cost, may_place, run)
         qubits = dag.qubits
         if may_place:
-            moved = Layout({bit: best.starts[place] for bit, place in layout.get_virtual_bits().items()})
+            moved = Layout(
+                {bit: best.starts[place] for bit, place in layout.get_virtual_bits().items()}
+            )
             for register in layout.get_registers():
                 moved.add_register(register)
             self.property_set["layout"] = moved
-        final = Layout({qubits[start]: end for start, end in zip(best.starts, best.ends, strict=True)})
-        self.property_set["final_layout"] = final if former is None else former.compose(final, qubits)
+        final = Layout(
+            {qubits[start]: end for start, end in zip(best.starts, best.ends, strict=True)}
+        )
+        self.property_set["final_layout"] = (
+            final if former is None else former.compose(final, qubits)
+        )
         return best.dag
 
     def _by_sabre(self, dag: DAGCircuit, may_place: bool, run: Run) -> Iterator[_Routed]:
@@ -109,12 +131,16 @@ class Routing(TransformationPass):
             run.next_seed(),
             frees_outputs="last",
             frees_inputs=may_place,
-            movable={tag for tag, node in enumerate(codec.opaque) if node.name in ("barrier", "measure")},
+            movable={
+                tag for tag, node in enumerate(codec.opaque) if node.name in ("barrier", "measure")
+            },
         )
         tape, starts, ends, replaced = resynthesise_blocks(tape, options, False, run.is_late)
         if not replaced or trial_cost_of_tape(tape, self._device, run) >= cost:
             return routed
-        return _Routed(codec.write(tape), [starts[q] for q in routed.starts], [ends[q] for q in routed.ends])
+        return _Routed(
+            codec.write(tape), [starts[q] for q in routed.starts], [ends[q] for q in routed.ends]
+        )
 
 
 def _joined_qubits(dag: DAGCircuit) -> Iterator[list[int]]:
@@ -141,9 +167,16 @@ def _new_places(dag: DAGCircuit, coupling: CouplingMap, seed: int) -> list[int] 
     bits = dict(zip(used, register, strict=True))
     for node in dag.topological_op_nodes():
         if len(node.qargs) == 2 and not node.is_directive():
-            skeleton.apply_operation_back(CXGate(), [bits[dag.find_bit(q).index] for q in node.qargs], check=False)
+            skeleton.apply_operation_back(
+                CXGate(), [bits[dag.find_bit(q).index] for q in node.qargs], check=False
+            )
     sabre = SabreLayout(
-        coupling.reduce(part), seed=seed, max_iterations=4, swap_trials=4, layout_trials=SABRE_TRIALS, skip_routing=True
+        coupling.reduce(part),
+        seed=seed,
+        max_iterations=4,
+        swap_trials=4,
+        layout_trials=SABRE_TRIALS,
+        skip_routing=True,
     )
     sabre.run(skeleton)
     places = {index: part[sabre.property_set["layout"][bit]] for index, bit in bits.items()}

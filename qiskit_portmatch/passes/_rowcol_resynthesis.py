@@ -11,6 +11,7 @@ from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount
 from qiskit_portmatch.passes._device import Device
+from qiskit_portmatch.passes._metrics import Metrics
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.synthesis._blocks import CX
@@ -37,6 +38,10 @@ class RowColResynthesis(PortmatchPass):
         check_amount("effort", effort)
         self._effort = effort
 
+    def _is_gain(self, translation: Metrics, before: Metrics) -> bool:
+        """Each block was judged when it was replaced; counts would take a swap for one gate."""
+        return True
+
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec = DagCodec(dag)
         with run.timing("conversion"):
@@ -56,7 +61,9 @@ class RowColResynthesis(PortmatchPass):
 
 def _with_linear_functions_as_cx(tape: Tape, codec: DagCodec) -> Tape:
     linear = {
-        tag: LinearFunction(node.op).linear if isinstance(node.op, PermutationGate) else node.op.linear
+        tag: LinearFunction(node.op).linear
+        if isinstance(node.op, PermutationGate)
+        else node.op.linear
         for tag, node in enumerate(codec.opaque)
         if node.name in ("linear_function", "permutation")
         and isinstance(node.op, LinearFunction | PermutationGate)
@@ -69,6 +76,8 @@ def _with_linear_functions_as_cx(tape: Tape, codec: DagCodec) -> Tape:
         if tag not in linear:
             out.append(kind, wires, angles, tag)
             continue
-        for control, target in textbook_network(linear[tag], neighbours_within(None, range(len(wires)))).gates:
+        for control, target in textbook_network(
+            linear[tag], neighbours_within(None, range(len(wires)))
+        ).gates:
             out.append(CX, (wires[control], wires[target]))
     return out

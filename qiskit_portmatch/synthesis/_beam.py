@@ -7,7 +7,15 @@ import cython
 from qiskit_portmatch.synthesis._elimination import Elimination
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Heap, Random, Vec, check_signals, count_bits, scramble, unordered_set
+    from qiskit_portmatch._native import (
+        Heap,
+        Random,
+        Vec,
+        check_signals,
+        count_bits,
+        scramble,
+        unordered_set,
+    )
     from qiskit_portmatch._structs import Choice, Logged
     from qiskit_portmatch.graph._linked import NONE
     from qiskit_portmatch.synthesis._elimination import DUAL, MATRIX
@@ -45,7 +53,9 @@ class Beam:
     weights: Vec[int]
     queue: Heap
 
-    def __init__(self, work: Elimination, width: int, trees: int, permutes: bool, seed: int) -> None:
+    def __init__(
+        self, work: Elimination, width: int, trees: int, permutes: bool, seed: int
+    ) -> None:
         self.work, self.width, self.trees, self.permutes = work, width, trees, permutes
         self.work.jitter = 0.9
         self.random.seed(seed)
@@ -107,7 +117,9 @@ class Beam:
     def weigh_columns(self) -> None:
         self.weights.clear()
         for column in range(self.work.size if self.permutes else 0):
-            self.weights.push_back(self.work.column_weight(MATRIX, column) + self.work.column_weight(DUAL, column))
+            self.weights.push_back(
+                self.work.column_weight(MATRIX, column) + self.work.column_weight(DUAL, column)
+            )
         for column in self.work.pivots:
             if self.permutes and column != NONE:
                 self.weights[column] = NONE
@@ -120,7 +132,9 @@ class Beam:
                 misses = 0
                 for side in range(2):
                     misses += 0 if self.work.entry(side, vertex, column) else 1
-                self.queue.push(self.weights[column] + 4 * misses + 2 * self.random.fraction(), column)
+                self.queue.push(
+                    self.weights[column] + 4 * misses + 2 * self.random.fraction(), column
+                )
         while self.columns.size() < MOST_COLUMNS and not self.queue.empty():
             self.columns.push_back(self.queue.pop())
 

@@ -12,7 +12,17 @@ import rustworkx
 
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._tape import GateRecord, Tape
-from qiskit_portmatch.synthesis._blocks import AXES, CONTROL, CX, SWAP, TARGET, Block, BlockCollector, X, Z
+from qiskit_portmatch.synthesis._blocks import (
+    ROTATION_KINDS,
+    CONTROL,
+    CX,
+    SWAP,
+    TARGET,
+    Block,
+    BlockCollector,
+    X,
+    Z,
+)
 from qiskit_portmatch.synthesis._cliffords import axis_of, controlled_kind
 from qiskit_portmatch.synthesis._parity_networks import Network, linear_network, phase_network
 from qiskit_portmatch.synthesis._rowcol import neighbours_within
@@ -53,12 +63,16 @@ def resynthesise_blocks(
     collector = BlockCollector(gates, with_phases, options.is_pauli_form)
     synthesiser = _Synthesiser(gates, tags, collector.stages, options)
     starts, ends = list(range(tape.wire_count)), list(range(tape.wire_count))
-    plans = [plan for block in collector.blocks() if not is_late() and (plan := synthesiser.plan(block))]
+    plans = [
+        plan for block in collector.blocks() if not is_late() and (plan := synthesiser.plan(block))
+    ]
     if not plans:
         return Resynthesis(tape, starts, ends, 0)
     # New blocks go after the kept gates of their stage, whose qubits they may borrow.
     gone = {member for plan in plans for member in plan.block.members}
-    entries: list[tuple[int, int, _Plan | None]] = [(plan.block.stage, len(gates), plan) for plan in plans]
+    entries: list[tuple[int, int, _Plan | None]] = [
+        (plan.block.stage, len(gates), plan) for plan in plans
+    ]
     entries += [(stage, i, None) for i, stage in enumerate(collector.stages) if i not in gone]
     out = Tape(tape.wire_count)
     out.shift_phase(tape.global_phase())
@@ -70,7 +84,9 @@ def resynthesise_blocks(
         places = [ends[wire] for wire in plan.wires]
         for kind, vertices, angles in plan.gates:
             out.append(kind, [places[vertex] for vertex in vertices], angles)
-        for vertex, (first, last) in enumerate(zip(plan.network.inputs, plan.network.outputs, strict=True)):
+        for vertex, (first, last) in enumerate(
+            zip(plan.network.inputs, plan.network.outputs, strict=True)
+        ):
             ends[plan.wires[last]] = places[vertex]
             if first != vertex:
                 starts[plan.wires[first]] = places[vertex]
@@ -89,7 +105,9 @@ class _Synthesiser:
         self, gates: Sequence[GateRecord], tags: list[int], stages: list[int], options: BlockOptions
     ) -> None:
         self._gates, self._options = gates, options
-        self._last_pair: dict[int, int] = {}  # by wire: the stage of its last gate that needs an edge
+        self._last_pair: dict[
+            int, int
+        ] = {}  # by wire: the stage of its last gate that needs an edge
         self._first_opaque: dict[int, int] = {}
         for (kind, wires, _), tag, stage in zip(gates, tags, stages, strict=True):
             if len(wires) > 1 and tag not in options.movable:
@@ -110,10 +128,14 @@ class _Synthesiser:
         for wires in self._wire_sets(block, own):
             network = self._network(block, wires, min(options.effort, QUICK_EFFORT))
             if network is not None and len(network.gates) < PROMISING * cost and len(wires) > 3:
-                deeper = self._network(block, wires, options.effort * min(1, cost / len(wires) ** 2 * 4))
+                deeper = self._network(
+                    block, wires, options.effort * min(1, cost / len(wires) ** 2 * 4)
+                )
                 network = min(network, deeper or network, key=lambda found: len(found.gates))
             if network is not None and len(network.gates) < cost:
-                plans.append(_Plan(block, wires, network, list(self._written(block, wires, network))))
+                plans.append(
+                    _Plan(block, wires, network, list(self._written(block, wires, network)))
+                )
         return min(plans, key=lambda plan: len(plan.network.gates), default=None)
 
     def _wire_sets(self, block: Block, own: list[int]) -> Iterator[list[int]]:
@@ -134,7 +156,9 @@ class _Synthesiser:
             extra = {near for wire in own[1:] for near in paths[wire]}
         # A qubit that has been measured or protected is not borrowed.
         extra -= set(own)
-        usable = {near for near in extra if self._first_opaque.get(near, block.stage) >= block.stage}
+        usable = {
+            near for near in extra if self._first_opaque.get(near, block.stage) >= block.stage
+        }
         if usable and (is_connected or usable == extra):
             yield sorted([*own, *usable])
 
@@ -178,13 +202,14 @@ class _Synthesiser:
         for position in range(len(network.gates) + 1):
             for vertex, (kind, _, angles) in stops[position]:
                 is_turned = self._options.is_pauli_form
-                yield (_ROTATION_KINDS[roles[vertex][CONTROL]] if is_turned else kind), (vertex,), angles
+                yield (
+                    (ROTATION_KINDS[roles[vertex][CONTROL]] if is_turned else kind),
+                    (vertex,),
+                    angles,
+                )
             for control, target in network.gates[position : position + 1]:
                 kind = controlled_kind(roles[control][CONTROL], roles[target][TARGET])
                 yield (kind if self._options.is_pauli_form else CX), (control, target), ()
-
-
-_ROTATION_KINDS = {AXES[kind]: kind for kind in map(_kinds.KIND.__getitem__, ("rx", "ry", "rz"))}
 
 
 def _completed(axes: list[int]) -> list[int]:

@@ -26,6 +26,7 @@ AXES = {
     **{KIND[name]: Y for name in ("ry", "y")},
     **{KIND[name]: Z for name in ("rz", "z", "s", "sdg", "t", "tdg", "p", "u1")},
 }
+ROTATION_KINDS = {X: KIND["rx"], Y: KIND["ry"], Z: KIND["rz"]}
 
 
 @dataclass
@@ -42,7 +43,9 @@ class Block:
     def role_for(self, wire: int, axis: int) -> tuple[int, ...]:
         """The roles that an axis could play on a wire."""
         axes = self.roles[wire]
-        return tuple(role for role in (CONTROL, TARGET) if axes[role] == (axis if axis in axes else 0))
+        return tuple(
+            role for role in (CONTROL, TARGET) if axes[role] == (axis if axis in axes else 0)
+        )
 
 
 class BlockCollector:
@@ -61,7 +64,9 @@ class BlockCollector:
             elif kind in (CX, SWAP) and not is_pauli_form:
                 self.stages.append(self._take_pair(index, wires, (Z, X), kind == SWAP))
             elif _kinds.FIRST_CONTROLLED <= kind < _kinds.END_CONTROLLED:
-                self.stages.append(self._take_pair(index, wires, (axis_of(kind, 0), axis_of(kind, 1))))
+                self.stages.append(
+                    self._take_pair(index, wires, (axis_of(kind, 0), axis_of(kind, 1)))
+                )
             else:
                 self.stages.append(self._take_other(wires))
 
@@ -94,7 +99,9 @@ class BlockCollector:
         self._passed[wire] = axis
         return block.stage + 1
 
-    def _take_pair(self, index: int, wires: Sequence[int], axes: Sequence[int], swaps: bool = False) -> int:
+    def _take_pair(
+        self, index: int, wires: Sequence[int], axes: Sequence[int], swaps: bool = False
+    ) -> int:
         for wire, axis in zip(wires, axes, strict=True):
             if wire in self._passed and (swaps or self._passed[wire] != axis):
                 self._close(wire, self._reached[wire] + 1)
@@ -117,7 +124,9 @@ class BlockCollector:
             first.roles |= second.roles
             first.is_oriented |= second.is_oriented
             second.members = []
-            self._open.update({wire: first for wire in second.roles if self._open.get(wire) is second})
+            self._open.update(
+                {wire: first for wire in second.roles if self._open.get(wire) is second}
+            )
         first.members.append(index)
         return True
 

@@ -68,7 +68,9 @@ class Elimination:
         count, dual = self.word_count, self.size * self.word_count
         for word in range(count):
             self.rows[gate.target * count + word] ^= self.rows[gate.control * count + word]
-            self.rows[dual + gate.control * count + word] ^= self.rows[dual + gate.target * count + word]
+            self.rows[dual + gate.control * count + word] ^= self.rows[
+                dual + gate.target * count + word
+            ]
 
     def eliminate(self, vertex: int, column: int, first_side: int) -> None:
         self.clear_column(first_side, column, vertex)

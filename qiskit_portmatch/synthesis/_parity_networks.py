@@ -63,10 +63,14 @@ def linear_network(
     for turn in range(TRAVERSALS if frees_inputs and frees_outputs else 2):
         placed, undone = matrix[outputs][:, inputs], inverse[inputs][:, outputs]
         if turn % 2:
-            gates, order = _beam(Elimination(placed, undone.T, graph), effort, frees_inputs, seed + turn)
+            gates, order = _beam(
+                Elimination(placed, undone.T, graph), effort, frees_inputs, seed + turn
+            )
             found.append(Network(gates[::-1], [inputs[i] for i in order], outputs))
         else:
-            gates, order = _beam(Elimination(undone, placed.T, graph), effort, frees_outputs, seed + turn)
+            gates, order = _beam(
+                Elimination(undone, placed.T, graph), effort, frees_outputs, seed + turn
+            )
             found.append(Network(gates, inputs, [outputs[i] for i in order]))
         _, inputs, outputs, _ = found[-1]
     found.append(textbook_network(matrix, graph))

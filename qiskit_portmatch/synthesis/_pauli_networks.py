@@ -18,7 +18,7 @@ import numpy as np
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._linear import weighted_sum
 from qiskit_portmatch.graph._tape import GateRecord, Tape, tape_of
-from qiskit_portmatch.synthesis._blocks import AXES, X, Y, Z
+from qiskit_portmatch.synthesis._blocks import ROTATION_KINDS, X, Y, Z
 from qiskit_portmatch.synthesis._clifford_group import CLASSES, PAULIS
 from qiskit_portmatch.synthesis._clifford_phase import phase_on_zeros
 from qiskit_portmatch.synthesis._cliffords import axis_of, controlled_kind, inverse, pulled, pushed
@@ -29,13 +29,14 @@ MOST_ROTATIONS = 1000
 LOOK_AHEAD = 60
 MINUS = 4
 MOVES = list(product((X, Z, Y), repeat=2))
-_ROTATION_KINDS = {AXES[_kinds.KIND[name]]: _kinds.KIND[name] for name in ("rx", "ry", "rz")}
 
 
 class PauliNetwork:
     """One attempt. Its gates are found at once; their phase only if `finished` is called."""
 
-    def __init__(self, gates: Sequence[GateRecord], seed: int, decay: float, most_gates: int) -> None:
+    def __init__(
+        self, gates: Sequence[GateRecord], seed: int, decay: float, most_gates: int
+    ) -> None:
         self._old, self._decay = gates, decay
         self._wires = sorted({wire for _, wires, _ in gates for wire in wires})
         self._random = np.random.default_rng(seed)
@@ -52,7 +53,9 @@ class PauliNetwork:
         undone = Tape(wire_count)
         for kind, wires, _ in reversed(old):
             element = inverse(kind - _kinds.FIRST_CLIFFORD) if len(wires) == 1 else 0
-            undone.append(_kinds.FIRST_CLIFFORD + element % CLASSES if len(wires) == 1 else kind, wires)
+            undone.append(
+                _kinds.FIRST_CLIFFORD + element % CLASSES if len(wires) == 1 else kind, wires
+            )
             undone.shift_phase(element // CLASSES * np.pi / 4)
         undone.extend(tape_of(wire_count, new))
         return tape_of(wire_count, self.gates, -phase_on_zeros(undone)), self._ends
@@ -72,12 +75,17 @@ class PauliNetwork:
                 row -= 1
                 self._axes[first, row] = axis_of(kind, 0)
             elif len(wires) == 2:
-                self._conjugate(first, qubit[wires[1]], MOVES.index((axis_of(kind, 0), axis_of(kind, 1))))
+                self._conjugate(
+                    first, qubit[wires[1]], MOVES.index((axis_of(kind, 0), axis_of(kind, 1)))
+                )
             else:
                 images = np.array([pulled(kind - _kinds.FIRST_CLIFFORD, axis) for axis in range(4)])
                 self._signs ^= images[self._axes[first]] // MINUS
                 self._axes[first] = images[self._axes[first]] % MINUS
-        xs, zs = (self._axes[:, :count] & 1).astype(float), (self._axes[:, :count] >> 1).astype(float)
+        xs, zs = (
+            (self._axes[:, :count] & 1).astype(float),
+            (self._axes[:, :count] >> 1).astype(float),
+        )
         self._follows = np.tril((xs.T @ zs + zs.T @ xs) % 2 == 1)
         self._blockers = self._follows.sum(axis=1)
         self._waiting = np.arange(count)
@@ -92,7 +100,9 @@ class PauliNetwork:
         count, left = len(self._angles), self._qubits_left
         pairs = 4 * self._axes[:, count + left] + self._axes[:, count + len(self._wires) + left]
         if len(self._waiting):
-            soon = self._waiting[np.argsort(self._blockers[self._waiting], kind="stable")[:LOOK_AHEAD]]
+            soon = self._waiting[
+                np.argsort(self._blockers[self._waiting], kind="stable")[:LOOK_AHEAD]
+            ]
             items, blockers = 4 * self._axes[:, soon], self._blockers[soon]
             costs = _item_costs()[items].sum(axis=0)
             lightest = np.where(blockers == 0, costs, np.inf).argmin()
@@ -123,14 +133,16 @@ class PauliNetwork:
     def _place_rotation(self, row: int) -> None:
         qubit = self._axes[:, row].argmax()
         angle = weighted_sum([(self._angles[row], -1.0 if self._signs[row] else 1.0)])
-        self.gates.append((_ROTATION_KINDS[self._axes[qubit, row]], (self._wires[qubit],), (angle,)))
+        self.gates.append((ROTATION_KINDS[self._axes[qubit, row]], (self._wires[qubit],), (angle,)))
         self._blockers -= self._follows[:, row]
         self._waiting = self._waiting[self._waiting != row]
 
     def _place_qubit(self, output: int, qubit: int) -> None:
         rows = len(self._angles) + output, len(self._angles) + len(self._wires) + output
         x_axis, z_axis = (self._axes[qubit, row] + MINUS * self._signs[row] for row in rows)
-        element = next(e for e in range(CLASSES) if (pushed(e, x_axis), pushed(e, z_axis)) == (X, Z))
+        element = next(
+            e for e in range(CLASSES) if (pushed(e, x_axis), pushed(e, z_axis)) == (X, Z)
+        )
         self.gates.append((_kinds.FIRST_CLIFFORD + element, (self._wires[qubit],), ()))
         self._ends[self._wires[output]] = self._wires[qubit]
         self._qubits_left = self._qubits_left[self._qubits_left != output]
@@ -144,7 +156,9 @@ def resynthesised_network(form: Tape, seed: int, attempts: int) -> tuple[Tape, l
     gates, tags = form.records(), form.tags()
     lead, rest, blocked = [], [], set()
     for gate, tag in zip(gates, tags, strict=True):
-        if (gate[0] in _ROTATION_KINDS.values() or _kinds.IDENTITY <= gate[0] < _kinds.END_CONTROLLED) and blocked.isdisjoint(gate[1]):
+        if (
+            gate[0] in ROTATION_KINDS.values() or _kinds.IDENTITY <= gate[0] < _kinds.END_CONTROLLED
+        ) and blocked.isdisjoint(gate[1]):
             lead.append(gate)
         else:
             rest.append((*gate, tag))
@@ -189,7 +203,9 @@ def _images() -> Any:
 @cache
 def _item_costs() -> Any:
     """By an item's two axes on a qubit: twice the gates that it takes to clear that qubit."""
-    return np.array([3 if 0 != a != b != 0 else 2 * (a + b > 0) for a, b in product(range(4), repeat=2)])
+    return np.array(
+        [3 if 0 != a != b != 0 else 2 * (a + b > 0) for a, b in product(range(4), repeat=2)]
+    )
 
 
 @cache

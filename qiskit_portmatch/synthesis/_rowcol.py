@@ -19,14 +19,24 @@ Method = Literal["search", "textbook"]
 
 @overload
 def rowcol(
-    matrix: Any, coupling_map: Any, *, method: Method = ..., seed: int = ..., permute: Literal[False] = ...
+    matrix: Any,
+    coupling_map: Any,
+    *,
+    method: Method = ...,
+    seed: int = ...,
+    permute: Literal[False] = ...,
 ) -> QuantumCircuit: ...
 @overload
 def rowcol(
     matrix: Any, coupling_map: Any, *, method: Method = ..., seed: int = ..., permute: Literal[True]
 ) -> tuple[QuantumCircuit, list[int]]: ...
 def rowcol(
-    matrix: Any, coupling_map: Any, *, method: Method = "search", seed: int = 0, permute: bool = False
+    matrix: Any,
+    coupling_map: Any,
+    *,
+    method: Method = "search",
+    seed: int = 0,
+    permute: bool = False,
 ) -> QuantumCircuit | tuple[QuantumCircuit, list[int]]:
     """Synthesises an invertible binary matrix as CX gates on a coupling map.
 
@@ -52,7 +62,9 @@ def rowcol(
     for part in map(sorted, rustworkx.connected_components(graph)):
         block = bits[np.ix_(part, part)]
         if block.sum() != bits[part].sum():
-            raise ValueError(f"the matrix joins qubits {part} to others that the map does not reach")
+            raise ValueError(
+                f"the matrix joins qubits {part} to others that the map does not reach"
+            )
         neighbours = neighbours_within(graph, part)
         if method == "textbook":
             network = textbook_network(block, neighbours)
@@ -87,7 +99,11 @@ def neighbours_within(graph: Any, vertices: Sequence[int]) -> list[list[int]]:
     """The graph on these vertices, renumbered in their order. None is the complete graph."""
     number = {vertex: index for index, vertex in enumerate(vertices)}
     return [
-        sorted(number[near] for near in (vertices if graph is None else graph.neighbors(vertex)) if near in number and near != vertex)
+        sorted(
+            number[near]
+            for near in (vertices if graph is None else graph.neighbors(vertex))
+            if near in number and near != vertex
+        )
         for vertex in vertices
     ]
 
