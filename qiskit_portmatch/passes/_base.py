@@ -14,6 +14,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_portmatch._collector import collector_paused
+from qiskit_portmatch.passes import _verification
 from qiskit_portmatch.passes._device import Device, device_of
 from qiskit_portmatch.passes._metrics import Metrics, is_better, metrics_of
 from qiskit_portmatch.passes._report import Report
@@ -68,6 +69,7 @@ class PortmatchPass(TransformationPass):
         if self._cost == "error" and not self._device.errors:
             raise ValueError("the cost 'error' needs a target with error rates")
         self._seed, self._time_limit, self._progress = int(seed), time_limit, progress
+        self._verifies = verify
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         result, self.property_set[REPORT_KEY] = self._run_with_report(dag)
@@ -78,15 +80,21 @@ class PortmatchPass(TransformationPass):
         check_limits(dag)
         run = Run(self._seed, self._time_limit, self._progress)
         before = metrics_of(dag, self._device)
-        with collector_paused():
-            result = on_every_block(dag, self._device, partial(self._optimise, run=run))
+        result = self._run_on_blocks(dag, run)
         if run.needs_translation:
             with run.timing("translation"):
                 result = translated(result, self._device) or dag
             if not self._is_gain(metrics_of(result, self._device), before):
                 result = dag
         after = before if result is dag else metrics_of(result, self._device)
+        if self._verifies:
+            with run.timing("verification"):
+                run.log.is_verified = result is dag or _verification.verify(dag, result)
         return result, Report(before, after, run.log)
+
+    @collector_paused()
+    def _run_on_blocks(self, dag: DAGCircuit, run: Run) -> DAGCircuit:
+        return on_every_block(dag, self._device, partial(self._optimise, run=run))
 
     def _is_gain(self, translation: Metrics, before: Metrics) -> bool:
         return is_better(translation, before, self._cost)

@@ -26,7 +26,7 @@ _ROTATING = {name for name, kind in _kinds.KIND.items() if all(_kinds.SHAPE[kind
 Place = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Device:
     """Where new gates may go. A gate with fixed or bounded angles is never a new gate."""
 
@@ -38,9 +38,11 @@ class Device:
     dead: frozenset[Place] = frozenset()  # both ways
     target: Target | None = None
 
+    def is_discrete(self) -> bool:
+        return self.names is not None and self.names.isdisjoint(_ROTATING)
+
     def default_cost(self) -> str:
-        names = self.names or frozenset()
-        return "t" if names & {"t", "tdg"} and names.isdisjoint(_ROTATING) else "two_qubit"
+        return "t" if self.is_discrete() and {"t", "tdg"} & set(self.names or ()) else "two_qubit"
 
     def names_at(self, place: Place) -> frozenset[str] | None:
         if self.everywhere is None:
@@ -141,8 +143,7 @@ def device_of(
         return _device_of_target(target, pairs)
     if basis_gates:
         return Device(frozenset(basis_gates), frozenset(basis_gates), pairs=pairs)
-    # With no gate to orient, Qiskit takes an edge to run both ways.
-    return Device(pairs=pairs and pairs | {(b, a) for a, b in pairs})
+    return Device(pairs=pairs)
 
 
 def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
@@ -28,24 +29,27 @@ from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_sta
 from qiskit_portmatch.passes._trial import trial_cost, with_unitaries_synthesised
 from qiskit_portmatch.rules._rule_set import RuleSet
 from qiskit_portmatch.search._epoch import Plan
+from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.synthesis._pauli_networks import resynthesised_network
 from qiskit_portmatch.synthesis._straighten import straightened
 
-SWEEPS_BY_LEVEL = {1: 3.0, 2: 10.0, 3: 40.0}
+SWEEPS_BY_LEVEL = {1: 3.0, 2: 10.0, 3: 70.0}
 NETWORK_ATTEMPTS_BY_LEVEL = {1: 0, 2: 1, 3: 6}
 TOFFOLI_SWEEPS = 30
 _LOGICAL_GATES = frozenset(("rz", "rx", "ry", "h", "s", "sdg", "sx", "x", "y", "z", "cx"))
+# Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn.
+_DISCRETE_GATES = _LOGICAL_GATES - {"rz", "rx", "ry", "sx"} | {"t", "tdg"}
 
 
 def init_stage(
-    config: PassManagerConfig, level: int, time_limit: float | None = None
+    config: PassManagerConfig, level: int, time_limit: float | None = None, verify: bool = False
 ) -> PassManager:
     # With no basis nothing may be expanded, and the optimisation stage does all else.
     if level == 0 or not (config.target or config.basis_gates or config.coupling_map):
         return stock_stage("init", config, level)
-    return PassManager([EarlyOptimization(config, level, time_limit)])
+    return PassManager([EarlyOptimization(config, level, time_limit, verify)])
 
 
 class _Candidate(NamedTuple):
@@ -54,15 +58,19 @@ class _Candidate(NamedTuple):
 
 
 class EarlyOptimization(TransformationPass):
-    def __init__(self, config: PassManagerConfig, level: int, time_limit: float | None) -> None:
+    def __init__(
+        self, config: PassManagerConfig, level: int, time_limit: float | None, verify: bool
+    ) -> None:
         super().__init__()
+        self._verifies = verify
         self._level, self._time_limit, self._seed = level, time_limit, config.seed_transpiler or 0
         self._device = device_of(config.target, config.coupling_map, config.basis_gates)
         self._may_permute = config.routing_method != "none"
+        self._gates = _DISCRETE_GATES if self._device.is_discrete() else _LOGICAL_GATES
         self._stock = stock_stage("init", config, level)
         self._unroll = common.generate_unroll_3q(
             None,
-            [*_kinds.STANDARD_NAMES, *sorted(self._device.names or ())],
+            sorted({*_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(self._device.names or ())}),
             config.approximation_degree,
             config.unitary_synthesis_method,
             config.unitary_synthesis_plugin_config,
@@ -95,7 +103,10 @@ class EarlyOptimization(TransformationPass):
         properties = copy_properties(self.property_set)
         dag = with_unitaries_synthesised(run_stage(self._unroll, dag, properties))
         codec = DagCodec(dag)
-        for tape, ends in self._tapes(codec.read(dag), run):
+        original = codec.read(dag)
+        for tape, ends in self._tapes(original, run):
+            if self._verifies:
+                verify_moved(codec, original, tape, sorted(ends), ends)
             own = copy_properties(properties)
             if ends != sorted(ends):
                 moved = Layout(
@@ -111,7 +122,7 @@ class EarlyOptimization(TransformationPass):
         settings = Settings(
             "two_qubit", SWEEPS_BY_LEVEL[self._level], rewriters=("merging", "windows")
         )
-        anywhere = Device(_LOGICAL_GATES, _LOGICAL_GATES)
+        anywhere = Device(self._gates, self._gates)
         pipeline, unmoved = Pipeline(settings, anywhere, run), list(range(tape.wire_count))
         tape = _with_toffoli_rules(tape, run)
         if self._placing is not None:

@@ -43,9 +43,9 @@ def generate_pass_manager(
         cost: What the optimisation stage lowers.
         rules: Rules of your own, for the optimisation stage.
         time_limit: Seconds for our searches, shared among our stages. Qiskit's passes take more.
-        verify: As for every pass, and for the optimisation stage; so too the next three.
-        workers: How many threads to use.
-        executor: Where to run searches.
+        verify: Whether each of our stages checks its own rewriting. Qiskit's passes go unchecked.
+        workers: How many threads the optimisation stage uses.
+        executor: Where it runs its searches.
         progress: Called with the seconds so far and the number of two-qubit gates.
         **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
     """
@@ -57,9 +57,10 @@ def generate_pass_manager(
     early = [stage for stage in STAGES[:2] if methods.get(f"{stage}_method") == "portmatch"]
     shares = {**dict.fromkeys(early, EARLY_SHARE), "optimization": 1 - EARLY_SHARE * len(early)}
     options: dict[str, dict[str, Any]] = {
-        stage: {"time_limit": time_limit and share * time_limit} for stage, share in shares.items()
+        stage: {"time_limit": time_limit and share * time_limit, "verify": verify}
+        for stage, share in shares.items()
     }
-    options["optimization"].update(effort=effort, cost=cost, rules=rules, verify=verify)
+    options["optimization"].update(effort=effort, cost=cost, rules=rules)
     options["optimization"].update(workers=workers, executor=executor, progress=progress)
     token = _OPTIONS.set(options)
     try:

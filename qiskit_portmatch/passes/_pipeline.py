@@ -16,7 +16,7 @@ from qiskit_portmatch.passes._native_gates import ONE_QUBIT_NAMES, native_gates
 from qiskit_portmatch.passes._rewrite_search import rule_search, strategy_for
 from qiskit_portmatch.rules._rule_set import RuleSet
 from qiskit_portmatch.rules._shipped import shipped_name_for
-from qiskit_portmatch.search._costs import Cost, pauli_price_table
+from qiskit_portmatch.search._costs import Cost, pauli_price_table, price_table
 from qiskit_portmatch.search._epoch import Plan
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.search._search import Proposer, Search
@@ -79,7 +79,11 @@ class Pipeline:
             form = straightened(lifted(tape, kinds))
         form = self._merged(form)
         # Blocks are collected before windows scramble their axes, but pay only if they are dense.
-        return self._windowed(self._with_blocks_resynthesised(form), self._sweeps(form))
+        form, sweeps = self._with_blocks_resynthesised(form), self._sweeps(form)
+        if self._settings.cost == "error":
+            # Uneven prices block most moves of equal length, so a search that ignores them leads.
+            form = self._windowed(form, sweeps, "two_qubit")
+        return self._windowed(form, sweeps, self._settings.cost)
 
     def lowered(self, form: Tape) -> Tape:
         with self._run.timing("conversion"):
@@ -119,10 +123,10 @@ class Pipeline:
             self._run.log.kept["merging"] += merges
             return straightened(form) if merges else form
 
-    def _windowed(self, form: Tape, sweeps: float) -> Tape:
+    def _windowed(self, form: Tape, sweeps: float, cost: Cost) -> Tape:
         if "windows" not in self._settings.rewriters:
             return form
-        search = self._window_search(form)
+        search = self._window_search(form, cost)
         plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._settings.extract)
         # A long search is worth a longer look before giving up.
         if not search.epoch(plan) and not search.epoch(replace(plan, sweeps=sweeps / 6)):
@@ -137,9 +141,12 @@ class Pipeline:
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
         return search.best
 
-    def _window_search(self, form: Tape) -> Search:
-        cost, names = self._settings.cost, self._device.names or ONE_QUBIT_NAMES
-        prices = Prices(self._device.coupled(pauli_price_table(cost, self.prices.table, names)))
+    def _window_search(self, form: Tape, cost: Cost) -> Search:
+        names = self._device.names or ONE_QUBIT_NAMES
+        native = (
+            self.prices.table if cost == self._settings.cost else price_table(cost, Vocabulary())
+        )
+        prices = Prices(self._device.coupled(pauli_price_table(cost, native, names)))
         judge = prices.score if cost == "two_qubit" else self._score_when_lowered
         return Search(form, Proposer("windows", partial(WindowRewriter)), prices, self._run, judge)
 

@@ -16,6 +16,7 @@ class Report:
         before: The figures of the circuit that the pass was given.
         after: Those of its result.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
+        is_verified: Whether `verify=True` was given, and could decide.
         attempts: How many rewrites were tried.
         events: How many were recorded in the history.
         rewrites: How many were kept, by rewriter.
@@ -30,6 +31,7 @@ class Report:
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_log.kept), dict(_log.saved)
         self.seconds, self.trace = dict(_log.seconds), list(_log.trace)
+        self.is_verified = _log.is_verified
         self._rules = _log.rules
 
     @cached_property

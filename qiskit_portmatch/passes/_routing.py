@@ -24,7 +24,9 @@ from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.passes._base import check_limits
 from qiskit_portmatch.passes._device import device_of
+from qiskit_portmatch.passes._orientation import NativeEntanglers, has_mixed_one_way_edges
 from qiskit_portmatch.passes._trial import trial_cost, trial_cost_of_tape
+from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
 
@@ -36,21 +38,25 @@ MOST_TRIAL_GATES = 100_000
 
 
 def routing_stage(
-    config: PassManagerConfig, level: int, time_limit: float | None = None
+    config: PassManagerConfig, level: int, time_limit: float | None = None, verify: bool = False
 ) -> PassManager:
     if level == 0 or not config.coupling_map:
         return SabreSwapPassManager().pass_manager(config, level)
     call_limit, most_trials = common.get_vf2_limits(
         level, config.layout_method, config.initial_layout
     )
-    return common.generate_routing_passmanager(
-        Routing(config, level, time_limit),
+    routing = Routing(config, level, time_limit, verify)
+    stage = common.generate_routing_passmanager(
+        routing,
         config.target,
         coupling_map=config.coupling_map,
         vf2_call_limit=call_limit,
         vf2_max_trials=most_trials,
         check_trivial=level == 1,
     )
+    if has_mixed_one_way_edges(routing._device):
+        stage.append(NativeEntanglers(routing._device))
+    return stage
 
 
 class _Routed(NamedTuple):
@@ -62,15 +68,16 @@ class _Routed(NamedTuple):
 
 
 class Routing(TransformationPass):
-    def __init__(self, config: PassManagerConfig, level: int, time_limit: float | None) -> None:
+    def __init__(
+        self, config: PassManagerConfig, level: int, time_limit: float | None, verify: bool
+    ) -> None:
         super().__init__()
+        self._verifies = verify
         self._device = device_of(config.target, config.coupling_map, config.basis_gates)
         self._coupling_map, self._seed = config.coupling_map, config.seed_transpiler or 0
         self._level, self._time_limit = level, time_limit
-        self._may_place = config.initial_layout is None and config.layout_method in (
-            None,
-            "default",
-        )
+        is_default_layout = config.layout_method in (None, "default")
+        self._may_place = config.initial_layout is None and is_default_layout
 
     @collector_paused()
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -124,7 +131,7 @@ class Routing(TransformationPass):
 
     def _with_rowcol(self, routed: _Routed, cost: int, may_place: bool, run: Run) -> _Routed:
         codec = DagCodec(routed.dag)
-        tape = codec.read(routed.dag)
+        original = codec.read(routed.dag)
         options = BlockOptions(
             self._device.graph(len(routed.starts)),
             EFFORT_BY_LEVEL[self._level],
@@ -135,9 +142,11 @@ class Routing(TransformationPass):
                 tag for tag, node in enumerate(codec.opaque) if node.name in ("barrier", "measure")
             },
         )
-        tape, starts, ends, replaced = resynthesise_blocks(tape, options, False, run.is_late)
+        tape, starts, ends, replaced = resynthesise_blocks(original, options, False, run.is_late)
         if not replaced or trial_cost_of_tape(tape, self._device, run) >= cost:
             return routed
+        if self._verifies:
+            verify_moved(codec, original, tape, starts, ends)
         return _Routed(
             codec.write(tape), [starts[q] for q in routed.starts], [ends[q] for q in routed.ends]
         )

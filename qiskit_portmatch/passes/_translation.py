@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
@@ -23,15 +24,24 @@ def translated(dag: DAGCircuit, device: Device) -> DAGCircuit | None:
     passes = [translator] if basis else []
     if basis and target is not None and target.build_coupling_map() is not None:
         passes += [GateDirection(None, target), translator]
-    if basis:
+    labelled = _labelled_gates(dag)
+    if basis and not labelled:
         passes.append(Optimize1qGatesDecomposition(basis, target))
     try:
         dag = run_stage(PassManager(passes), dag, PropertySet())
     except TranspilerError:  # Qiskit's way to say that there is no translation
         return None
-    return (
-        dag if target is None or _has_legal_angles(dag, target, range(dag.num_qubits())) else None
-    )
+    is_legal = target is None or _has_legal_angles(dag, target, range(dag.num_qubits()))
+    return dag if is_legal and _labelled_gates(dag) == labelled else None
+
+
+def _labelled_gates(dag: DAGCircuit) -> Counter[tuple[str, str]]:
+    """Qiskit's passes do not spare them."""
+    found = Counter((node.name, node.label) for node in dag.op_nodes() if node.label is not None)
+    for node in dag.control_flow_op_nodes() or ():
+        for body in node.op.blocks:
+            found += _labelled_gates(circuit_to_dag(body))
+    return found
 
 
 def _has_legal_angles(dag: DAGCircuit, target: Target, places: Sequence[int]) -> bool:

@@ -1,0 +1,105 @@
+"""Small targets of every kind, and whether a circuit is legal on one."""
+
+from math import pi
+
+import numpy as np
+from circuits import GATES, random_coupling
+from qiskit.circuit import BoxOp, BreakLoopOp, ForLoopOp, IfElseOp, SwitchCaseOp, WhileLoopOp
+from qiskit.circuit.library import RXGate, RXXGate
+from qiskit.transpiler import InstructionProperties, Target
+
+IBM = ("rz", "sx", "x")
+CLIFFORD_T_GATES = ("h", "s", "sdg", "x", "z", "t", "tdg")
+# One-qubit gates, and two-qubit gates.
+KINDS = {
+    "cz": (IBM, ["cz"]),
+    "cx": (IBM, ["cx"]),
+    "dead": (IBM, ["cz"]),
+    "disjoint": (IBM, ["cx"]),
+    "ecr": (IBM, ["ecr"]),
+    "mixed": (IBM, ["cx", "ecr", "cz"]),
+    "per_qubit": (IBM, ["cz"]),
+    "fractional": ((*IBM, "rx"), ["cz", "rzz"]),
+    "rxx": (("rx", "ry", "rz"), ["rxx"]),
+    "fixed": (("rz", "ry", RXGate(pi / 2)), [RXXGate(pi / 2), "cz"]),
+    "iswap": (("rz", "rx"), ["iswap"]),
+    "u": (("u",), ["cx"]),
+    "clifford_t": (CLIFFORD_T_GATES, ["cx"]),
+}
+CONTROL_FLOW = {
+    "if_else": IfElseOp,
+    "for_loop": ForLoopOp,
+    "while_loop": WhileLoopOp,
+    "switch_case": SwitchCaseOp,
+    "break_loop": BreakLoopOp,
+    "box": BoxOp,
+}
+
+
+def make_target(kind, width, seed=0):
+    rng, target = np.random.default_rng(seed), Target(num_qubits=width, dt=1e-9)
+    singles, doubles = KINDS[kind]
+    qubits = [(qubit,) for qubit in range(width)]
+
+    def add(gate, places, error, dead=(), **options):
+        properties = {
+            place: InstructionProperties(4e-8, 1.0 if place in dead else error * rng.uniform(1, 9))
+            for place in places
+        }
+        if properties:
+            target.add_instruction(
+                GATES[gate] if isinstance(gate, str) else gate, properties, **options
+            )
+
+    for gate in singles:
+        add(gate, qubits[1:] if kind == "per_qubit" else qubits, 0 if gate == "rz" else 1e-4)
+    if kind == "per_qubit":
+        add("u", qubits[:1], 1e-4)
+    edges = sorted(random_coupling(seed, width - 2 * (kind == "disjoint")).get_edges())
+    if kind == "disjoint":
+        edges += [(width - 2, width - 1), (width - 1, width - 2)]
+    if kind in ("ecr", "mixed"):
+        edges = [edge[:: rng.choice([1, -1])] for edge in edges if edge[0] < edge[1]]
+    for index, gate in enumerate(doubles):
+        bounds = {"angle_bounds": [(0, pi / 2)]} if gate == "rzz" else {}
+        dead = (edges[-1], edges[-1][::-1]) if kind == "dead" else ()
+        add(gate, edges[index::3] if kind == "mixed" else edges, 1e-3, dead, **bounds)
+    for name in "measure", "reset":
+        add(name, qubits, 1e-3)
+    target.add_instruction(GATES["delay"], dict.fromkeys(qubits))
+    # With control flow, Qiskit does not choose its Clifford+T stages.
+    for name, operation in CONTROL_FLOW.items() if kind != "clifford_t" or seed % 3 == 2 else ():
+        target.add_instruction(operation, name=name)
+    return target
+
+
+def physical_gates(circuit, places=None):
+    """Each instruction with its physical qubits, those inside control flow too."""
+    place = dict(zip(circuit.qubits, places or range(circuit.num_qubits), strict=True))
+    for gate in circuit.data:
+        on = tuple(place[qubit] for qubit in gate.qubits)
+        if gate.is_control_flow():
+            for body in gate.operation.blocks:
+                yield from physical_gates(body, on)
+        elif gate.name not in ("barrier", "store", "break_loop"):
+            yield gate, on
+
+
+def illegal_gates(circuit, target):
+    def is_legal(gate, on):
+        # Older versions of Qiskit compare a fixed angle exactly.
+        angles = [
+            pi / 2 if isinstance(a, float) and abs(a - pi / 2) < 1e-12 else a for a in gate.params
+        ]
+        return target.instruction_supported(gate.name, on, parameters=angles or None)
+
+    return [
+        (gate.name, on, gate.params)
+        for gate, on in physical_gates(circuit)
+        if not is_legal(gate, on)
+    ]
+
+
+def gates_on_dead_edges(circuit, target):
+    gates = physical_gates(circuit)
+    return sum(len(on) == 2 and target[gate.name][on].error == 1 for gate, on in gates)
