@@ -19,7 +19,7 @@ cdef struct Payload:
     int outside_axis
     int sign  # of a pinned gate's Pauli
 
-cdef int MOST_LOOK_AHEAD
+cdef int MOST_LOOK_AHEAD, LONGEST_DETOUR
 
 @cython.final
 cdef class WindowRewriter(Rewriter):
@@ -31,7 +31,8 @@ cdef class WindowRewriter(Rewriter):
     cdef Vec[int] pin_demands
     cdef Vec[Step] old, new
 
-    cdef int choose_moves(self) noexcept nogil
+    cdef int choose_detour(self, int node) noexcept nogil
+    cdef int choose_moves(self, int detour) noexcept nogil
     cdef void read(self, Member member, Rewrite out) noexcept nogil
     cdef void cover(self, int segment, int port, Rewrite out) noexcept nogil
     cdef void read_rotation(self, int pauli, Angle angle) noexcept nogil

@@ -54,6 +54,7 @@ if not cython.compiled:
     )
 
 MOST_LOOK_AHEAD = 8
+LONGEST_DETOUR = 3
 
 
 class WindowRewriter(Rewriter):
@@ -90,7 +91,8 @@ class WindowRewriter(Rewriter):
             return False
         most_gates = 2 + self.random.below(self.most_gates - 1)
         self.window.grow(node, self.random.below(2), most_gates, self.most_demands)
-        self.finder.begin(self.choose_moves())
+        detour = self.choose_detour(node)
+        self.finder.begin(self.choose_moves(detour))
         self.tableau.reset()
         self.payloads.clear()
         self.pin_demands.clear()
@@ -101,19 +103,27 @@ class WindowRewriter(Rewriter):
             self.read(member, out)
         frame, length = self.start_frame(), self.window.gate_count
         if not self.finder.find_shortest(frame, length - 1):
-            if not self.finder.find(frame, length + (1 if allowance >= self.prices.step else 0)):
+            uphill = 1 if allowance >= self.prices.step else 0
+            if not self.finder.find(frame, length + max(uphill, detour)):
                 return False
         self.follow_path(frame)
         self.write(out)
         return True
 
-    def choose_moves(self) -> int:
+    def choose_detour(self, node: int) -> int:
+        """How many gates may be added, since one fewer on the seed's dear edge would pay for them."""
+        worth = self.prices.of_gate(self.graph, node) // max(self.prices.step, 1)
+        return self.random.below(min(worth, LONGEST_DETOUR + 1)) if worth > 1 else 0
+
+    def choose_moves(self, detour: int) -> int:
         """Puts the middle of a line second among the qubits, and counts the moves."""
         if self.window.wires.size() == 2:
             return MOVES_PER_PAIR
         a, b, c = self.window.wires[0], self.window.wires[1], self.window.wires[2]
         if not self.prices.couples(b, c):
             self.window.wires[0], self.window.wires[1] = b, a
+        elif self.prices.couples(a, c) and detour > 0:
+            self.window.wires[1], self.window.wires[2] = c, b
         elif self.prices.couples(a, c):
             return 3 * MOVES_PER_PAIR
         return 2 * MOVES_PER_PAIR
