@@ -64,6 +64,19 @@ class Templates(Tape):
                 shapes[gate.kind] = gate.width, gate.angle_count
         return shapes
 
+    def are_connected(self) -> bool:
+        """Whether wires join all the gates of each entry."""
+        for entry in range(self.widths.size()):
+            parts = list(range(self.widths[entry]))  # by wire
+            for index in range(self.starts[entry], self.starts[entry + 1]):
+                for offset in range(1, self.gates[index].width):
+                    own, other = parts[self.wire_of(index, 0)], parts[self.wire_of(index, offset)]
+                    if own != other:
+                        parts = [own if part == other else part for part in parts]
+            if len(set(parts)) != 1:
+                return False
+        return True
+
     def entry(self, index: int) -> list[GateRecord]:
         if not 0 <= index < self.widths.size():
             raise IndexError(f"no entry {index} among {self.widths.size()}")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.graph._linear import AngleValue, Symbols, substituted
+from qiskit_portmatch.graph._linear import AngleValue, Symbols
 from qiskit_portmatch.graph._linked import LinkedGraph
 from qiskit_portmatch.graph._port_graph import PortGraph
 from qiskit_portmatch.graph._templates import Templates
@@ -80,8 +80,5 @@ class Matcher:
         return _patterns.renamed(gates, _patterns.wire_numbers(gates), values)
 
     def _angles(self, pattern: int, values: list[AngleValue], symbols: Symbols) -> dict[Any, Any]:
-        parameters = self._parameters[pattern]
-        # What the angles leave open, as in rz(a + b), is taken to be zero.
-        known: dict[int, AngleValue] = dict.fromkeys(_patterns.symbols_in(parameters.values()), 0.0)
-        known.update(enumerate(values))
-        return {key: symbols.write(substituted(value, known)) for key, value in parameters.items()}
+        found = _patterns.parameter_values(self._parameters[pattern], values)
+        return {key: symbols.write(value) for key, value in found.items()}

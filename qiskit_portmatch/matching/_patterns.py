@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from qiskit import QuantumCircuit
 
@@ -106,6 +107,15 @@ def normal_values(gates: Gates) -> dict[int, AngleValue]:
                 values[symbol] = weighted_sum([(value, 1.0), (excess, -share / weight)])
         variable += 1
     return values
+
+
+def parameter_values(
+    parameters: Mapping[Any, AngleValue], variables: Sequence[AngleValue]
+) -> dict[Any, AngleValue]:
+    """What a match makes of a pattern's parameters. What it leaves open, as in rz(a + b), is 0."""
+    known: dict[int, AngleValue] = dict.fromkeys(symbols_in(parameters.values()), 0.0)
+    known.update(enumerate(variables))
+    return {key: substituted(value, known) for key, value in parameters.items()}
 
 
 def binding_angles(gates: Gates, normal: Gates) -> list[AngleValue]:

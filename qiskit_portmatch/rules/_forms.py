@@ -13,6 +13,9 @@ from qiskit_portmatch.matching import _patterns
 from qiskit_portmatch.matching._patterns import Gates
 from qiskit_portmatch.rules._verify import phase_differences
 
+# Wider rules have too many renamings to try, so a few of them are kept twice.
+MOST_RENAMED = 4
+
 
 class RuleForm(NamedTuple):
     """left = exp(i phase) right, with the left side's wires and angles in normal form."""
@@ -85,7 +88,8 @@ def _canonical_candidates(left: Gates, right: Gates) -> Iterator[tuple[Gates, Ga
     if not _patterns.is_connected(left):
         raise UnusableRuleError
     used = _patterns.wire_numbers([*left, *right])
-    renamings = [dict(zip(used, order, strict=True)) for order in permutations(range(len(used)))]
+    orders = permutations(range(len(used))) if len(used) <= MOST_RENAMED else [range(len(used))]
+    renamings = [dict(zip(used, order, strict=True)) for order in orders]
     lefts = [layered(left, wires) for wires in renamings]
     shapes = [shape_of(gates) for gates in lefts]
     least = min(shapes)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations, permutations, product
 from typing import Any
 
-from qiskit.circuit import Instruction, ParameterExpression
+from qiskit.circuit import Gate, Instruction, ParameterExpression
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.graph import _kinds
@@ -21,6 +21,16 @@ MOST_QUBITS = 5
 MOST_SIZE = 32
 MOST_VARIABLES = 4
 MOST_LETTERS = 2000
+
+
+def gates_of(source: Any) -> list[Any]:
+    """The gates of a `Target`, which this layer knows by its `operations` alone, or of a list."""
+    if isinstance(source, str):
+        raise TypeError(f"expected a list of gates or a Target, not the string {source!r}")
+    if not hasattr(source, "operations"):
+        return list(source)
+    gates = [gate for gate in source.operations if isinstance(gate, Gate) and gate.name != "id"]
+    return sorted(gates, key=lambda gate: gate.name)
 
 
 @collector_paused()

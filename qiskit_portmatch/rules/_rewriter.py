@@ -32,10 +32,29 @@ class RuleRewriter(Rewriter):
     first_rule: Vec[int]  # of each pattern in that list
     options: Vec[Option]
     segments: Vec[int]
+    is_conditional: Vec[bool]  # by rule
+    failure: BaseException | None
 
     def __init__(self, tables: Any) -> None:
         self.tables = tables
         self.patterns, self.replacements = tables.automaton.patterns, tables.replacements
+        self.is_conditional.assign(self.replacements.widths.size(), False)
+        for rule in tables.conditions:
+            self.is_conditional[rule] = True
+
+    def raise_any_failure(self) -> None:
+        if self.failure is not None:
+            raise self.failure
+
+    def meets_condition(self, rule: int) -> bool:
+        try:
+            values = [self.graph.forms.fetch(value) for value in self.traversal.values]
+            phase = None if self.failure else self.tables.conditions[rule].extra_phase(values)
+            self.traversal.phase += phase or 0.0
+            return phase is not None
+        except BaseException as error:  # it cannot pass through the search, so it waits
+            self.failure = error
+            return False
 
     def attach(
         self, graph: LinkedGraph, prices: Prices, seed: int, versions: Versions | None
@@ -91,7 +110,10 @@ class RuleRewriter(Rewriter):
                 continue
             if not self.traversal.solve_angles(hit):
                 continue
-            if prefer_gains and self.changes[self.ranked[first]] < 0 <= allowance:
+            is_sure_gain = (
+                self.changes[self.ranked[first]] < 0 and not self.is_conditional[self.ranked[first]]
+            )
+            if prefer_gains and is_sure_gain and allowance >= 0:
                 self.traversal.unpack(hit)
                 if not self.traversal.is_convex(hit):
                     continue
@@ -108,6 +130,8 @@ class RuleRewriter(Rewriter):
         if self.versions is None and not self.traversal.is_convex(option.hit):
             return False
         self.traversal.solve_angles(option.hit)
+        if self.is_conditional[option.rule] and not self.meets_condition(option.rule):
+            return False
         out.deleted = self.traversal.nodes
         out.source = option.rule
         pattern = self.traversal.pattern_of(option.hit)

@@ -7,9 +7,10 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from qiskit_portmatch.graph._linear import Symbols, substituted
+from qiskit_portmatch.graph._linear import AngleValue, Symbols, substituted
 from qiskit_portmatch.graph._vocabulary import MOST_MATRIX_QUBITS, Vocabulary
 from qiskit_portmatch.matching import _patterns
+from qiskit_portmatch.rules._conditions import AngleTest, Condition
 from qiskit_portmatch.rules._forms import RuleForm, normal_sides
 from qiskit_portmatch.rules._verify import phase_differences
 
@@ -21,6 +22,8 @@ class Rule:
         lhs: A connected unitary circuit. Its parameters match any angle.
         rhs: A circuit on as many qubits, equal to `lhs` up to a global phase.
         name: What reports call the rule; by default, its gates.
+        condition: Given the numbers that a match binds, by parameter, says whether the rule
+            applies. Such a rule may hold at those angles only, and is then verified at each use.
 
     Raises:
         ValueError: If the sides differ, `lhs` is empty or disconnected, or `rhs` has an angle that
@@ -28,7 +31,12 @@ class Rule:
     """
 
     def __init__(
-        self, lhs: QuantumCircuit, rhs: QuantumCircuit, *, name: str | None = None
+        self,
+        lhs: QuantumCircuit,
+        rhs: QuantumCircuit,
+        *,
+        name: str | None = None,
+        condition: AngleTest | None = None,
     ) -> None:
         self._vocabulary = Vocabulary()
         self._name = name
@@ -38,10 +46,20 @@ class Rule:
             right = _patterns.read_gates(rhs, symbols, self._vocabulary)
             if lhs.num_qubits != rhs.num_qubits:
                 raise ValueError(f"its sides have {lhs.num_qubits} and {rhs.num_qubits} qubits")
-            self._form = _verified(*normal_sides(left, right), self._vocabulary)
+            sides = normal_sides(left, right)
+            general_phase = _phase_between(*sides, self._vocabulary)
+            if general_phase is None and not (condition and symbols.expressions):
+                raise ValueError("its sides are not equal up to a global phase")
         except ValueError as error:
             called = name or " -> ".join(_gate_names(side) for side in (lhs, rhs))
             raise ValueError(f"the rule [{called}] is refused: {error}") from None
+        self._form = RuleForm(*sides, general_phase or 0.0)
+        self._condition = None
+        if condition is not None:
+            values = _patterns.normal_values(left)
+            parameters = {symbols.expressions[symbol]: values[symbol] for symbol in values}
+            unproven = (self._form, self._vocabulary) if general_phase is None else None
+            self._condition = Condition(condition, parameters, self, unproven)
         self._lhs, self._rhs = lhs.copy(), rhs.copy()
         phase = substituted(self._form.phase, _patterns.binding_angles(left, self._form.left))
         self._phase = symbols.write(phase) + _own_phase(lhs) - _own_phase(rhs)
@@ -56,8 +74,11 @@ class Rule:
 
     @property
     def phase(self) -> Any:
-        """The φ, a number or an expression, for which `lhs` = exp(iφ) `rhs`."""
-        return self._phase
+        """The φ, a number or an expression, for which `lhs` = exp(iφ) `rhs`.
+
+        None for a rule that holds at some angles only.
+        """
+        return None if self._condition and self._condition.unproven else self._phase
 
     @property
     def name(self) -> str:
@@ -98,14 +119,13 @@ def _named_symbols(form: RuleForm) -> Symbols:
     return symbols
 
 
-def _verified(left: _patterns.Gates, right: _patterns.Gates, vocabulary: Vocabulary) -> RuleForm:
+def _phase_between(
+    left: _patterns.Gates, right: _patterns.Gates, vocabulary: Vocabulary
+) -> AngleValue | None:
     width = len(_patterns.wire_numbers(left))
     if width > MOST_MATRIX_QUBITS:
         raise ValueError(f"it acts on {width} qubits; the limit is {MOST_MATRIX_QUBITS}")
-    (phase,) = phase_differences([(left, right)], vocabulary)
-    if phase is None:
-        raise ValueError("its sides are not equal up to a global phase")
-    return RuleForm(left, right, phase)
+    return phase_differences([(left, right)], vocabulary)[0]
 
 
 def _own_phase(circuit: QuantumCircuit) -> Any:

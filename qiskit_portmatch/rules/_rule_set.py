@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import overload
+from typing import Any, NamedTuple, overload
 
+from qiskit import QuantumCircuit
+
+from qiskit_portmatch._files import write_atomically
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.rules import _file, _shipped
+from qiskit_portmatch.rules import _file, _registry, _shipped
+from qiskit_portmatch.rules._conditions import Condition
 from qiskit_portmatch.rules._forms import RuleForm
+from qiskit_portmatch.rules._generator import gates_of, generate_rules
+from qiskit_portmatch.rules._identities import rules_from_templates
+from qiskit_portmatch.rules._quartz import read_quartz
 from qiskit_portmatch.rules._rule import Rule, rule_from_form
 from qiskit_portmatch.rules._tables import RuleTables, tables_of
 
-_Entry = tuple[RuleForm, Vocabulary, str | None]
+
+class _Entry(NamedTuple):
+    form: RuleForm
+    vocabulary: Vocabulary
+    name: str | None = None
+    condition: Condition | None = None
 
 
 class RuleSet(Sequence[Rule]):
@@ -39,6 +53,70 @@ class RuleSet(Sequence[Rule]):
             )
         return _load_shipped(name)
 
+    @classmethod
+    def named(cls, name: str) -> RuleSet:
+        """A shipped set, or one that a package registers under `qiskit_portmatch.rule_sets`."""
+        if name in _shipped.RECIPES:
+            return _load_shipped(name)
+        rules = _registry.registered(name, list(_shipped.RECIPES))
+        if not isinstance(rules, RuleSet):
+            raise TypeError(f"the entry point {name!r} gave {type(rules).__name__}, not a RuleSet")
+        return rules
+
+    @classmethod
+    def generate(
+        cls,
+        gates: Any,
+        qubits: int,
+        size: int,
+        *,
+        variables: int = 2,
+        progress: Callable[[str], None] | None = None,
+    ) -> RuleSet:
+        """The rules that join all equal circuits of up to `size` gates on `qubits` qubits.
+
+        Args:
+            gates: A `Target`, or a list of standard gates' names and of gates with a matrix. An
+                angle that is a `Parameter` stands for any angle.
+            variables: How many different angles a rule may have.
+            progress: Called with a line of text at each step; by default a terminal shows it.
+
+        Raises:
+            ValueError: If the request is too large to finish, with an estimate.
+        """
+        vocabulary, report = Vocabulary(), progress or _show_on_terminal
+        forms = generate_rules(gates_of(gates), qubits, size, variables, vocabulary, report)
+        report(f"compiling {len(forms):,} rules")
+        return cls._of(tables_of(forms, vocabulary))
+
+    @classmethod
+    def from_templates(cls, templates: Iterable[QuantumCircuit]) -> RuleSet:
+        """The rules of circuits that equal the identity, as `TemplateOptimization` takes them."""
+        vocabulary = Vocabulary()
+        forms = rules_from_templates(templates, vocabulary)
+        return cls._of(tables_of(dict.fromkeys(forms), vocabulary))
+
+    @classmethod
+    def from_quartz(cls, path: str | os.PathLike[str]) -> RuleSet:
+        """The rules of a JSON file of Quartz's equivalence classes, verified and with phases."""
+        return cls._read(path, lambda content: tables_of(read_quartz(content), Vocabulary()))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> RuleSet:
+        """Reads what `save` wrote. Its structure is checked, but its rules are trusted.
+
+        Raises:
+            ValueError: If the file is cut short, corrupt or of a newer format.
+        """
+        return cls._read(path, _file.decode)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the rules and their automaton, whole or not at all."""
+        if self._tables.conditions:
+            name = self._tables.describe(min(self._tables.conditions))
+            raise ValueError(f"the rule [{name}] cannot be saved: its condition is Python code")
+        write_atomically(path, _file.encode(self._tables))
+
     def __len__(self) -> int:
         return len(self._tables)
 
@@ -49,7 +127,8 @@ class RuleSet(Sequence[Rule]):
     def __getitem__(self, index: int | slice) -> Rule | RuleSet:
         if isinstance(index, slice):
             return self._of(_combined(self._entries(range(len(self))[index])))
-        return rule_from_form(*next(self._entries([range(len(self))[index]])))
+        form, vocabulary, name, condition = next(self._entries([range(len(self))[index]]))
+        return rule_from_form(form, vocabulary, name) if condition is None else condition.rule
 
     def __add__(self, other: RuleSet) -> RuleSet:
         if not isinstance(other, RuleSet):
@@ -71,28 +150,44 @@ class RuleSet(Sequence[Rule]):
         rules._tables = tables
         return rules
 
+    @classmethod
+    def _read(cls, path: str | os.PathLike[str], read: Callable[[bytes], RuleTables]) -> RuleSet:
+        content = Path(path).read_bytes()
+        try:
+            return cls._of(read(content))
+        except ValueError as error:
+            raise ValueError(f"the file {os.fspath(path)!r} {error}") from None
+
     def _entries(self, numbers: Iterable[int]) -> Iterator[_Entry]:
         tables = self._tables
-        return ((tables.form(i), tables.vocabulary, tables.names.get(i)) for i in numbers)
+        for i in numbers:
+            yield _Entry(
+                tables.form(i), tables.vocabulary, tables.names.get(i), tables.conditions.get(i)
+            )
+
+
+def _show_on_terminal(line: str) -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print(line, file=sys.stderr)
 
 
 @cache
 def _load_shipped(name: str) -> RuleSet:
-    return RuleSet._of(_file.decode((_shipped.FOLDER / f"{name}.rules").read_bytes()))
+    return RuleSet.load(_shipped.FOLDER / f"{name}.rules")
 
 
 def _entry(rule: Rule) -> _Entry:
     if not isinstance(rule, Rule):
         raise TypeError(f"expected a Rule, not {type(rule).__name__}")
-    return rule._form, rule._vocabulary, rule._name
+    return _Entry(rule._form, rule._vocabulary, rule._name, rule._condition)
 
 
 def _combined(entries: Iterable[_Entry]) -> RuleTables:
     """The rules, with one numbering for the custom gates of them all."""
     shared = Vocabulary()
     renumberings: dict[Vocabulary, dict[int, int]] = {}
-    names: dict[RuleForm, str | None] = {}
-    for form, vocabulary, name in entries:
+    names: dict[tuple[RuleForm, Condition | None], str | None] = {}
+    for form, vocabulary, name, condition in entries:
         if vocabulary:
             if vocabulary not in renumberings:
                 kinds = map(shared.learn, vocabulary.gates)
@@ -103,5 +198,9 @@ def _combined(entries: Iterable[_Entry]) -> RuleTables:
                 for side in (form.left, form.right)
             )
             form = RuleForm(left, right, form.phase)
-        names.setdefault(form, name)
-    return tables_of(names, shared, {i: name for i, name in enumerate(names.values()) if name})
+        names.setdefault((form, condition), name)
+    return replace(
+        tables_of((form for form, _ in names), shared),
+        names={i: name for i, name in enumerate(names.values()) if name},
+        conditions={i: condition for i, (_, condition) in enumerate(names) if condition},
+    )

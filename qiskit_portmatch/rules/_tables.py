@@ -16,6 +16,7 @@ from qiskit_portmatch.graph._vocabulary import Vocabulary
 from qiskit_portmatch.matching._automaton import Automaton
 from qiskit_portmatch.matching._constraints import compile_patterns
 from qiskit_portmatch.matching._patterns import GLOBAL_PHASE, Gates
+from qiskit_portmatch.rules._conditions import Condition
 from qiskit_portmatch.rules._forms import RuleForm
 from qiskit_portmatch.rules._rule import describe
 
@@ -29,6 +30,7 @@ class RuleTables:
     pattern_numbers: Any  # by rule
     vocabulary: Vocabulary
     names: dict[int, str] = field(default_factory=dict)
+    conditions: dict[int, Condition] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         patterns, numbers = self.automaton.patterns, self.pattern_numbers
@@ -36,6 +38,8 @@ class RuleTables:
             raise ValueError("the rules do not fit their patterns")
         if (self.replacements.needs() > patterns.needs()[numbers]).any():
             raise ValueError("a right side uses a qubit or an angle that its left side lacks")
+        if not patterns.are_connected():
+            raise ValueError("a left side is disconnected")
         known = _kinds.SHAPE | self.vocabulary.shapes()
         for templates in patterns, self.replacements:
             if not templates.shapes().items() <= known.items():
@@ -66,15 +70,11 @@ class RuleTables:
         return map(self.form, range(len(self)))
 
 
-def tables_of(
-    forms: Iterable[RuleForm], vocabulary: Vocabulary, names: dict[int, str] | None = None
-) -> RuleTables:
+def tables_of(forms: Iterable[RuleForm], vocabulary: Vocabulary) -> RuleTables:
     patterns: dict[Gates, int] = defaultdict(lambda: len(patterns))
     numbers, replacements = [], []
     for left, right, phase in forms:
         numbers.append(patterns[left])
         replacements.append((*right, (GLOBAL_PHASE, (), (phase,))) if phase else right)
     automaton = compile_patterns(Templates(patterns))
-    return RuleTables(
-        automaton, Templates(replacements), np.array(numbers, np.intc), vocabulary, names or {}
-    )
+    return RuleTables(automaton, Templates(replacements), np.array(numbers, np.intc), vocabulary)
