@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from math import ceil
 
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._prices import Prices
@@ -32,6 +33,10 @@ PROBE_SWEEPS = 2.0
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
+# A longer search starts afresh from its best circuit, so that rewriters build on each other's work.
+LONGEST_ROUND = 200.0
+# A rule takes about this much less time to try than a window.
+RULES_PER_WINDOW = 6
 # Windows do better on smaller or sparser blocks, and after RowCol they find less.
 LEAST_BLOCK_QUBITS = 4
 LEAST_BLOCK_DENSITY = 3.0
@@ -56,6 +61,23 @@ class Pipeline:
     def optimise(self, tape: Tape) -> Tape:
         """The best tape found, which may hold gates that Qiskit must still translate."""
         self._run.note(tape.count(2))
+        rounds = max(1, ceil(self._settings.sweeps / LONGEST_ROUND))
+        each = (
+            Pipeline(
+                replace(self._settings, sweeps=self._settings.sweeps / rounds),
+                self._device,
+                self._run,
+            )
+            if rounds > 1
+            else self
+        )
+        for _ in range(rounds):
+            tape = each._round(tape)
+            if self._run.is_late():
+                break
+        return tape
+
+    def _round(self, tape: Tape) -> Tape:
         tape = self._with_user_rules(tape)
         candidates = [self._resynthesised(tape, kinds) for kinds in self._liftings(tape)]
         best = min([tape, *candidates], key=self.prices.score)
@@ -96,9 +118,17 @@ class Pipeline:
 
     def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
         lowered = self.lowered(self.optimised_form(tape, kinds))
-        is_promising = lowered.count(2) < tape.count(2) or self._settings.cost != "two_qubit"
-        sweeps = self._sweeps(lowered) / 3
-        return self._trimmed(lowered, min(sweeps, LONGEST_EPOCH if is_promising else 1))
+        name = shipped_name_for({_kinds.NAME.get(kind) for kind in set(lowered.kinds())})
+        if name is None or "rules" not in self._settings.rewriters:
+            return lowered
+        search = rule_search(lowered, RuleSet.builtin(name), self.prices, self._run)
+        sweeps = self._sweeps(lowered)
+        if self._settings.cost in ("two_qubit", "t"):  # rules only break ties here
+            most = LONGEST_EPOCH if lowered.count(2) < tape.count(2) else 1
+            search.epoch(Plan(min(sweeps / 3, most), extract=self._settings.extract))
+        else:
+            search.until_done("walk", RULES_PER_WINDOW * sweeps * len(lowered))
+        return search.best
 
     def _with_blocks_resynthesised(self, form: Tape) -> Tape:
         if "rowcol" not in self._settings.rewriters or self._run.is_late():
@@ -152,14 +182,6 @@ class Pipeline:
 
     def _score_when_lowered(self, form: Tape) -> tuple[int, ...]:
         return self.prices.score(self._lowering.lower(form))
-
-    def _trimmed(self, tape: Tape, sweeps: float) -> Tape:
-        name = shipped_name_for({_kinds.NAME.get(kind) for kind in set(tape.kinds())})
-        if name is None or "rules" not in self._settings.rewriters:
-            return tape
-        search = rule_search(tape, RuleSet.builtin(name), self.prices, self._run)
-        search.epoch(Plan(sweeps, extract=self._settings.extract))
-        return search.best
 
     def _with_user_rules(self, tape: Tape) -> Tape:
         if self._settings.rules is None:

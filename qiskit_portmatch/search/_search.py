@@ -12,7 +12,7 @@ from qiskit_portmatch.search._epoch import Plan, Strategy, run_epoch
 from qiskit_portmatch.search._run import Run
 
 FIRST_SWEEPS = 8
-LONGEST_SWEEPS = 4000
+LONGEST_SWEEPS = {"walk": 500, "branching": 4000, "backtracking": 4000}
 # A walk has converged once it has spent this many times the sweeps that its last gain took.
 PATIENCE = 8
 LEAST_PATIENCE_SWEEPS = 200
@@ -85,8 +85,10 @@ class Search:
                 if self.attempts > patience and self._run.time_limit is None:
                     return
                 uphill = UPHILL_CHANCES[count % len(UPHILL_CHANCES)]
-                plan = Plan(min(1.5 * plan.sweeps, LONGEST_SWEEPS), "walk", uphill, count % 2)
-            elif self._score == former and plan.sweeps >= LONGEST_SWEEPS:
+                plan = Plan(
+                    min(1.5 * plan.sweeps, LONGEST_SWEEPS[strategy]), "walk", uphill, count % 2
+                )
+            elif self._score == former and plan.sweeps >= LONGEST_SWEEPS[strategy]:
                 return
             elif not self._is_exhausted:
                 plan = replace(plan, sweeps=2 * plan.sweeps)

@@ -1,0 +1,26 @@
+"""Circuits from files."""
+
+from functools import cache
+from pathlib import Path
+
+from qiskit import QuantumCircuit, qasm2, transpile
+
+NAM_GATES = ["h", "x", "rz", "cx"]
+
+
+@cache
+def read_circuit(path: Path) -> QuantumCircuit:
+    """A file's gates alone: peers differ in what they do at measurements and barriers."""
+    written = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    circuit = QuantumCircuit(written.qubits, name=path.stem)
+    for instruction in written.data:
+        if instruction.name not in {"barrier", "measure"}:
+            circuit.append(instruction)
+    return circuit
+
+
+def small_circuit() -> QuantumCircuit:
+    """Three Toffoli gates in h, x, rz and cx: enough to make any optimiser load its tables."""
+    circuit = QuantumCircuit(4)
+    circuit.ccx([0, 2, 0], [1, 1, 1], [2, 3, 2])
+    return transpile(circuit, basis_gates=NAM_GATES, optimization_level=0)
