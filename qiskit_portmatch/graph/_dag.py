@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
@@ -34,18 +34,11 @@ class DagCodec:
         # The last wire holds the instructions that have none.
         self.wire_count = len(self._wire) + 1
 
-    def read(
-        self,
-        dag: DAGCircuit,
-        nodes: Iterable[DAGOpNode] | None = None,
-        protected: Container[str] = (),
-    ) -> Tape:
-        """The DAG's nodes on a tape. Gates whose names are `protected` are opaque."""
+    def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> Tape:
         tape = Tape(self.wire_count)
-        kinds = {name: kind for name, kind in _KIND.items() if name not in protected}
         wire, read_angle = self._wire, self.symbols.read
         for node in dag.topological_op_nodes() if nodes is None else nodes:
-            kind = kinds.get(node.name)
+            kind = _KIND.get(node.name)
             if kind is not None and node.is_standard_gate() and node.label is None:
                 angles: list[Any] = [read_angle(value) for value in node.params]
                 if None not in angles:

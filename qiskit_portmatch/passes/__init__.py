@@ -6,6 +6,10 @@ Every pass takes these options:
 - `seed`: fixes the result, unless a time limit cuts the search short.
 - `time_limit`: seconds, after which the best circuit so far is returned.
 - `progress`: called with the seconds so far and the number of two-qubit gates.
+- `verify`: whether to check the result against the input, independently of the search.
+- `workers`: how many threads search a large circuit; by default, one for each core.
+- `executor`: a `concurrent.futures.Executor` to search on, in place of threads.
+- `seeds`: from how many seeds each step of the search runs; their gains are merged.
 """
 
 from qiskit_portmatch.passes._merge_rotations import MergeRotations

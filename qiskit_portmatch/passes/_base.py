@@ -14,6 +14,8 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_portmatch._collector import collector_paused
+from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.passes import _verification
 from qiskit_portmatch.passes._device import Device, device_of
 from qiskit_portmatch.passes._metrics import Metrics, is_better, metrics_of
@@ -21,10 +23,12 @@ from qiskit_portmatch.passes._report import Report
 from qiskit_portmatch.passes._translation import translated
 from qiskit_portmatch.search._costs import Cost, check_cost
 from qiskit_portmatch.search._run import Run
+from qiskit_portmatch.search._workers import Workers
 
 MOST_QUBITS = 1_000_000
 MOST_GATES = 50_000_000
 MOST_NESTING = 64
+WRITING_OVER_READING = 2.0
 REPORT_KEY = "portmatch"
 
 Optimiser = Callable[[DAGCircuit, Device], DAGCircuit]
@@ -40,6 +44,7 @@ class PassOptions(TypedDict, total=False):
     verify: bool
     workers: int | None
     executor: Executor | None
+    seeds: int
 
 
 class PortmatchPass(TransformationPass):
@@ -58,11 +63,18 @@ class PortmatchPass(TransformationPass):
         verify: bool = False,
         workers: int | None = None,
         executor: Executor | None = None,
+        seeds: int = 1,
     ) -> None:
         super().__init__()
         if not isinstance(seed, Integral):
             raise TypeError(f"seed must be a whole number, not {seed!r}")
         check_amount("time_limit", time_limit)
+        check_count("seeds", seeds)
+        check_count("workers", 1 if workers is None else workers)
+        if executor is not None and not isinstance(executor, Executor):
+            raise TypeError(
+                f"executor must be an Executor, such as client.get_executor(), not {executor!r}"
+            )
         self._device = device_of(target, coupling_map, basis_gates)
         self._cost = self._device.default_cost() if cost is None else cost
         check_cost(self._cost)
@@ -70,6 +82,7 @@ class PortmatchPass(TransformationPass):
             raise ValueError("the cost 'error' needs a target with error rates")
         self._seed, self._time_limit, self._progress = int(seed), time_limit, progress
         self._verifies = verify
+        self._workers, self._executor, self._seeds = workers, executor, seeds
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         result, self.property_set[REPORT_KEY] = self._run_with_report(dag)
@@ -78,7 +91,8 @@ class PortmatchPass(TransformationPass):
     def _run_with_report(self, dag: DAGCircuit) -> tuple[DAGCircuit, Report]:
         """The result is the same object as the input if nothing was gained."""
         check_limits(dag)
-        run = Run(self._seed, self._time_limit, self._progress)
+        workers = Workers(self._workers, self._executor)
+        run = Run(self._seed, self._time_limit, self._progress, workers, self._seeds)
         before = metrics_of(dag, self._device)
         result = self._run_on_blocks(dag, run)
         if run.needs_translation:
@@ -107,6 +121,20 @@ class PortmatchPass(TransformationPass):
 def check_amount(name: str, value: Any) -> None:
     if value is not None and not (isinstance(value, Real) and 0 <= float(value) < float("inf")):
         raise ValueError(f"{name} must be a finite number that is not negative, not {value!r}")
+
+
+def check_count(name: str, value: Any) -> None:
+    if not (isinstance(value, Integral) and int(value) > 0):
+        raise ValueError(f"{name} must be a whole number from 1 up, not {value!r}")
+
+
+def read_tape(codec: DagCodec, dag: DAGCircuit, run: Run) -> Tape:
+    """Reads the DAG, and holds back the time that writing one will take."""
+    began = run.elapsed()
+    with run.timing("conversion"):
+        tape = codec.read(dag)
+    run.reserve(WRITING_OVER_READING * (run.elapsed() - began))
+    return tape
 
 
 def check_limits(dag: DAGCircuit) -> None:

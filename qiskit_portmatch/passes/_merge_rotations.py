@@ -13,7 +13,7 @@ from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._kinds import KIND
 from qiskit_portmatch.graph._linear import ANGLE_TOLERANCE, AngleValue, Linear, weighted_sum
 from qiskit_portmatch.graph._tape import GateRecord, Tape
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, read_tape
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.passes._lifting import lifted
 from qiskit_portmatch.search._run import Run
@@ -45,8 +45,7 @@ class MergeRotations(PortmatchPass):
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec = DagCodec(dag)
-        with run.timing("conversion"):
-            tape = codec.read(dag)
+        tape = read_tape(codec, dag, run)
         with run.timing("merging"):
             merged = with_merged_rotations(tape, device, run)
         with run.timing("conversion"):

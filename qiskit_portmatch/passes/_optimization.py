@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.passes._pipeline import REWRITERS, SWEEPS_BY_LEVEL, Pipeline, Settings
 from qiskit_portmatch.passes._rewrite_search import as_rule_set
@@ -55,10 +55,9 @@ class PortmatchOptimization(PortmatchPass):
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec = DagCodec(dag)
-        with run.timing("conversion"):
-            tape = codec.read(dag)
-            if self._settings.rules is not None:
-                tape = codec.recognise(tape, self._settings.rules._tables.vocabulary)
+        tape = read_tape(codec, dag, run)
+        if self._settings.rules is not None:
+            tape = codec.recognise(tape, self._settings.rules._tables.vocabulary)
         pipeline = Pipeline(self._settings, device, run)
         best = pipeline.optimise(tape)
         if best is tape:

@@ -30,6 +30,7 @@ def generate_pass_manager(
     verify: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
+    seeds: int = 1,
     progress: Callable[[float, int], None] | None = None,
     **qiskit_options: Any,
 ) -> StagedPassManager:
@@ -46,6 +47,7 @@ def generate_pass_manager(
         verify: Whether each of our stages checks its own rewriting. Qiskit's passes go unchecked.
         workers: How many threads the optimisation stage uses.
         executor: Where it runs its searches.
+        seeds: From how many seeds it searches at once.
         progress: Called with the seconds so far and the number of two-qubit gates.
         **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
     """
@@ -61,7 +63,9 @@ def generate_pass_manager(
         for stage, share in shares.items()
     }
     options["optimization"].update(effort=effort, cost=cost, rules=rules)
-    options["optimization"].update(workers=workers, executor=executor, progress=progress)
+    options["optimization"].update(
+        workers=workers, executor=executor, seeds=seeds, progress=progress
+    )
     token = _OPTIONS.set(options)
     try:
         return generate_preset_pass_manager(optimization_level, backend, **methods)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from math import ceil
 
 from qiskit_portmatch.graph import _kinds
@@ -178,7 +178,7 @@ class Pipeline:
         )
         prices = Prices(self._device.coupled(pauli_price_table(cost, native, names)))
         judge = prices.score if cost == "two_qubit" else self._score_when_lowered
-        return Search(form, Proposer("windows", partial(WindowRewriter)), prices, self._run, judge)
+        return Search(form, Proposer("windows", WindowRewriter), prices, self._run, judge)
 
     def _score_when_lowered(self, form: Tape) -> tuple[int, ...]:
         return self.prices.score(self._lowering.lower(form))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from qiskit.dagcircuit import DAGCircuit
@@ -11,7 +10,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._prices import Prices
 from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.rules._rewriter import RuleRewriter
 from qiskit_portmatch.rules._rule import Rule
@@ -60,8 +59,7 @@ class RewriteSearch(PortmatchPass):
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec, vocabulary = DagCodec(dag), self._rules._tables.vocabulary
-        with run.timing("conversion"):
-            tape = codec.recognise(codec.read(dag), vocabulary)
+        tape = codec.recognise(read_tape(codec, dag, run), vocabulary)
         run.note(tape.count(2))
         default = max(ATTEMPTS_PER_GATE * len(tape), LEAST_BUDGET)
         budget: float | None = self._budget
@@ -82,5 +80,5 @@ def strategy_for(rules: RuleSet) -> Strategy:
 
 
 def rule_search(tape: Tape, rules: RuleSet, prices: Prices, run: Run) -> Search:
-    proposer = Proposer("rules", partial(RuleRewriter, rules._tables), rules._tables.describe)
+    proposer = Proposer("rules", RuleRewriter, (rules._tables,), rules._tables.describe)
     return Search(tape, proposer, prices, run)

@@ -9,7 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.passes._metrics import Metrics
 from qiskit_portmatch.search._run import Run
@@ -44,8 +44,7 @@ class RowColResynthesis(PortmatchPass):
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
         codec = DagCodec(dag)
-        with run.timing("conversion"):
-            original = codec.read(dag)
+        original = read_tape(codec, dag, run)
         options = BlockOptions(device.graph(dag.num_qubits()), self._effort, run.next_seed())
         with run.timing("rowcol"):
             tape = _with_linear_functions_as_cx(original, codec)

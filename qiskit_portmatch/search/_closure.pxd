@@ -14,6 +14,8 @@ cdef struct Visit:
     int arc
     int64_t room  # what it and those after it can absorb
 
+cdef int64_t MOST_VISITS, MOST_VISITS_PER_EVENT
+
 @cython.final
 cdef class Closure:
     cdef Vec[int64_t] weights
@@ -23,6 +25,7 @@ cdef class Closure:
     cdef Vec[Visit] tree
     cdef int stamp
 
+    @cython.locals(visits_left=int64_t)
     cdef void solve(self) noexcept nogil
     cdef void index_edges(self) noexcept nogil
     cdef int64_t pay_losses(self, int gain) noexcept nogil

@@ -14,6 +14,9 @@ if not cython.compiled:
     from qiskit_portmatch._native import Vec
     from qiskit_portmatch._structs import Arc, Visit
 
+MOST_VISITS = 2_000_000
+MOST_VISITS_PER_EVENT = 50
+
 
 class Closure:
     weights: Vec[int]  # what is left of each event's weight
@@ -26,12 +29,17 @@ class Closure:
     tree: Vec[Visit]
 
     def solve(self) -> None:
+        """Keeps every event if the flow takes too long, which only a very long walk's does."""
+        visits_left = MOST_VISITS + MOST_VISITS_PER_EVENT * self.weights.size()
         self.index_edges()
         self.marks.assign(self.weights.size(), 0)
         self.is_kept.assign(self.weights.size(), False)
         for gain in range(self.weights.size()):
             while self.weights[gain] < 0 and not self.is_kept[gain]:
                 paid = self.pay_losses(gain)
+                visits_left -= self.tree.size()
+                if visits_left < 0:
+                    self.is_kept.assign(self.weights.size(), True)
                 self.weights[gain] += paid
                 if paid == 0:
                     for visit in self.tree:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from threading import Event
 from typing import Any, Literal, NamedTuple
 
 from qiskit_portmatch.graph._prices import Prices
@@ -14,6 +15,7 @@ from qiskit_portmatch.search._branching import Backtracking, Branching
 from qiskit_portmatch.search._closure import keep_best_closure
 from qiskit_portmatch.search._history import History
 from qiskit_portmatch.search._maxsat import apply_best_events
+from qiskit_portmatch.search._patches import Patch, patches_of
 from qiskit_portmatch.search._walk import Walk
 
 Strategy = Literal["walk", "branching", "backtracking"]
@@ -42,20 +44,38 @@ class Exploration(NamedTuple):
 
 class Result(NamedTuple):
     tape: Tape
-    attempts: int
-    events: int
-    tally: dict[int, int]  # kept events by source
-    is_exhausted: bool
+    attempts: int = 0
+    events: int = 0
+    tally: Mapping[int, int] = {}  # kept events by source
+    is_exhausted: bool = False
+    patches: Sequence[Patch] = ()
 
 
-def run_epoch(
-    tape: Tape, rewriter: Rewriter, prices: Prices, plan: Plan, seed: int, seconds: float
-) -> Result:
-    deadline = time.perf_counter() + seconds
-    history, attempts, is_exhausted = explore(
-        History(tape, prices), rewriter, plan, seed, lambda: deadline - time.perf_counter()
-    )
-    return Result(history.flatten(), attempts, len(history), history.tally(), is_exhausted)
+class Job:
+    """One epoch on one tape, in a form that can be sent to another machine."""
+
+    def __init__(self, tape: Tape, prices: Prices, plan: Plan, seed: int, seconds: float) -> None:
+        self.tape, self.prices, self.plan, self.seed = tape, prices, plan, seed
+        self.deadline = time.time() + seconds  # the one clock that machines share
+        self.wants_patches = False
+
+    def run_anew(
+        self, stop: Event | None, make: Callable[..., Rewriter], *arguments: Any
+    ) -> Result:
+        return (
+            self.run(make(*arguments), stop) if time.time() < self.deadline else Result(self.tape)
+        )
+
+    def run(self, rewriter: Rewriter, stop: Event | None = None) -> Result:
+        def seconds_left() -> float:
+            return 0.0 if stop is not None and stop.is_set() else self.deadline - time.time()
+
+        history, attempts, is_exhausted = explore(
+            History(self.tape, self.prices), rewriter, self.plan, self.seed, seconds_left
+        )
+        patches = patches_of(self.tape, history) if self.wants_patches else ()
+        tape, tally = history.flatten(), history.tally()
+        return Result(tape, attempts, len(history), tally, is_exhausted, patches)
 
 
 def explore(

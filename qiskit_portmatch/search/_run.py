@@ -1,4 +1,4 @@
-"""What the searches of one pass on one circuit share: a clock, a stream of seeds and a log."""
+"""What the searches of one pass on one circuit share: a clock, seeds, workers and a log."""
 
 from __future__ import annotations
 
@@ -9,6 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
+
+from qiskit_portmatch.search._workers import Workers
+
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 StopReason = Literal["converged", "budget", "time_limit"]
 
@@ -33,8 +37,12 @@ class Run:
         seed: int,
         time_limit: float | None = None,
         progress: Callable[[float, int], None] | None = None,
+        workers: Workers | None = None,
+        seeds: int = 1,
     ) -> None:
         self.log = Log()
+        self.workers, self.seeds = workers or Workers(), seeds
+        self._shift = self._reserved = 0.0
         self._seeds = random.Random(seed)
         self._began = time.perf_counter()
         self._progress = progress
@@ -45,7 +53,15 @@ class Run:
         return time.perf_counter() - self._began
 
     def seconds_left(self) -> float:
-        return float("inf") if self.time_limit is None else self.time_limit - self.elapsed()
+        return (
+            float("inf")
+            if self.time_limit is None
+            else self.time_limit - self._reserved - self.elapsed()
+        )
+
+    def reserve(self, seconds: float) -> None:
+        """Stops searches this much earlier, for the work that must follow them."""
+        self._reserved = max(self._reserved, seconds)
 
     def is_late(self) -> bool:
         if self.seconds_left() > 0:
@@ -55,7 +71,13 @@ class Run:
 
     def aside(self) -> Run:
         """A run on the same clock, whose log is not this one's."""
-        return Run(self.next_seed(), None if self.time_limit is None else self.seconds_left())
+        seconds = None if self.time_limit is None else self.seconds_left()
+        return Run(self.next_seed(), seconds, workers=self.workers)
+
+    def next_shift(self) -> float:
+        """A fraction far from the ones before it."""
+        self._shift = (self._shift + GOLDEN_RATIO) % 1
+        return self._shift
 
     def next_seed(self) -> int:
         return self._seeds.getrandbits(63)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from qiskit_portmatch.graph._prices import Prices
 from qiskit_portmatch.graph._rewrite import Rewriter
 from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.search._epoch import Plan, Strategy, run_epoch
+from qiskit_portmatch.search._epoch import Job, Plan, Result, Strategy
+from qiskit_portmatch.search._regions import regions_of
 from qiskit_portmatch.search._run import Run
+from qiskit_portmatch.search._spreading import spread_epoch
 
 FIRST_SWEEPS = 8
 LONGEST_SWEEPS = {"walk": 500, "branching": 4000, "backtracking": 4000}
@@ -24,7 +27,8 @@ class Proposer:
     """Makes rewriters, one for each worker, and names their work."""
 
     name: str
-    make: Callable[[], Rewriter]
+    make: Callable[..., Rewriter]
+    arguments: tuple[Any, ...] = ()
     describe_source: Callable[[int], str] | None = None
 
 
@@ -39,9 +43,9 @@ class Search:
     ) -> None:
         self.attempts = 0
         self._proposer, self._prices, self._run = proposer, prices, run
-        self._rewriter = proposer.make()
+        self._rewriter = proposer.make(*proposer.arguments)
         self._judge = judge or prices.score
-        self._is_exhausted = False
+        self._is_exhausted = self._were_regions_exhausted = False
         self.restart(tape)
 
     def restart(self, tape: Tape) -> None:
@@ -52,8 +56,7 @@ class Search:
         if self._run.is_late() or not len(self.best):
             return False
         with self._run.timing(self._proposer.name):
-            seed, seconds = self._run.next_seed(), self._run.seconds_left()
-            result = run_epoch(self.best, self._rewriter, self._prices, plan, seed, seconds)
+            result = self._explored(plan)
         self.attempts += result.attempts
         self._run.log.attempts += result.attempts
         self._run.log.events += result.events
@@ -93,7 +96,21 @@ class Search:
             elif not self._is_exhausted:
                 plan = replace(plan, sweeps=2 * plan.sweeps)
 
-    def _credit(self, tape: Tape, tally: dict[int, int]) -> None:
+    def _explored(self, plan: Plan) -> Result:
+        run, tape, proposer = self._run, self.best, self._proposer
+        is_baseline = plan.strategy == "backtracking"
+        regions = [tape] if is_baseline else regions_of(tape, run.next_shift())
+        if len(regions) * run.seeds == 1:
+            job = Job(tape, self._prices, plan, run.next_seed(), run.seconds_left())
+            return job.run(self._rewriter)
+        recipe = proposer.make, *proposer.arguments
+        result = spread_epoch(tape, regions, recipe, self._prices, plan, run)
+        # A seam may hide a gain, so it takes two sets of cuts to show that none is left.
+        is_exhausted = result.is_exhausted and self._were_regions_exhausted
+        self._were_regions_exhausted = result.is_exhausted and not result.tally
+        return result._replace(is_exhausted=is_exhausted)
+
+    def _credit(self, tape: Tape, tally: Mapping[int, int]) -> None:
         log, proposer = self._run.log, self._proposer
         log.kept[proposer.name] += sum(tally.values())
         log.saved[proposer.name] += self.best.count(2) - tape.count(2)

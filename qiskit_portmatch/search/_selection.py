@@ -1,4 +1,4 @@
-"""What a solver needs of a history: its events as plain data, and any set of them flattened."""
+"""What solvers and workers need of a history: its events as plain data, and any set of them flattened."""
 
 from __future__ import annotations
 
@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 import cython
 
+from qiskit_portmatch.graph._linear import AngleValue
+from qiskit_portmatch.graph._rewrite import Rewrite
+from qiskit_portmatch.graph._tape import GateRecord, Tape
 from qiskit_portmatch.search._history import History
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
     from qiskit_portmatch.graph._linked import BACKWARD
+    from qiskit_portmatch.graph._tape import IDENTITY
 
 
 class EventFacts(NamedTuple):
@@ -27,6 +31,49 @@ def describe_events(history: History) -> list[EventFacts]:
         deleted = [history.deleted[i] for i in range(event.deleted.first, event.deleted.end)]
         facts.append(EventFacts(event.change, parents, deleted))
     return facts
+
+
+def applied_events(history: History) -> dict[int, tuple[int, AngleValue]]:
+    """The source and the phase of each."""
+    return {
+        event: (
+            history.events[event].source,
+            history.graph.forms.fetch(history.events[event].phase),
+        )
+        for event in range(history.events.size())
+        if history.is_applied[event]
+    }
+
+
+def current_nodes(history: History) -> list[tuple[int, int, GateRecord]]:
+    """The current version in order: each node, its owner or -1, and its gate."""
+    order: Vec[int]
+    history.graph.sort_nodes(order)
+    nodes = []
+    for node in order:
+        if history.graph.gates[node].kind != IDENTITY:
+            nodes.append((node, history.owners[node], history.graph.gate(node)))
+    return nodes
+
+
+def record_aside(
+    history: History, deleted: list[int], segments: list[list[int]], replacement: Tape
+) -> bool:
+    """Records a rewrite of the input as an event that is not applied, unless it closes a cycle."""
+    rewrite = Rewrite(history.graph)
+    if replacement.wire_count > len(segments) or not (
+        all([0 <= node < history.graph.input_size for node in deleted])  # noqa: C419
+        and all([0 <= ends[0] < history.graph.wires.size() for ends in segments])  # noqa: C419
+    ):
+        raise ValueError("the rewrite does not fit the circuit")
+    for node in deleted:
+        rewrite.deleted.push_back(node)
+    for first, last in segments:
+        rewrite.add_segment(first, last)
+    rewrite.wire_count = len(segments)
+    rewrite.extend(replacement)
+    event = history.record(rewrite, 0)
+    return event >= 0 and history.undo(event)
 
 
 def select_events(history: History, events: Iterable[int]) -> None:

@@ -1,0 +1,34 @@
+"""Cuts a long tape into regions. Any stretch of a tape is convex, so they never conflict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from qiskit_portmatch.graph._tape import Tape
+
+LEAST_GATES = 8192
+MOST_GATES = 131_072
+# A region of a wide circuit must be long, or most of it would lie at a seam.
+GATES_PER_WIRE = 64
+
+
+def regions_of(tape: Tape, shift: float) -> list[Tape]:
+    """The cuts move along by `shift` of a region, from 0 to 1. A short tape stays whole."""
+    if len(tape) < 2 * LEAST_GATES:
+        return [tape]
+    size = min(max(LEAST_GATES, GATES_PER_WIRE * len(tape.used_wires())), MOST_GATES)
+    count = len(tape) // size
+    if count < 2:
+        return [tape]
+    cuts = {0, len(tape), *(int((index + shift) * len(tape) / count) for index in range(count))}
+    return [tape.select(range(first, end)) for first, end in pairwise(sorted(cuts))]
+
+
+def joined(whole: Tape, parts: Iterable[Tape]) -> Tape:
+    """What has become of the regions of `whole`, as one tape."""
+    tape = Tape(whole.wire_count)
+    tape.shift_phase(whole.global_phase())
+    for part in parts:
+        tape.extend(part)
+    return tape

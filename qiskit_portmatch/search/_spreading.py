@@ -1,0 +1,59 @@
+"""Spreads one epoch over regions and seeds, and gathers the results into one."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from qiskit_portmatch.graph._prices import Prices
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.search._epoch import Job, Plan, Result
+from qiskit_portmatch.search._patches import merged
+from qiskit_portmatch.search._regions import joined
+from qiskit_portmatch.search._run import Run
+
+# How long after the deadline an executor's results are still awaited, as a share of the limit.
+GRACE = 0.04
+
+
+def spread_epoch(
+    whole: Tape, regions: list[Tape], recipe: Sequence[Any], prices: Prices, plan: Plan, run: Run
+) -> Result:
+    """Args: recipe: A rewriter's class, and its arguments."""
+    seconds = run.seconds_left()
+    jobs = [
+        Job(region, prices, plan, run.next_seed(), seconds)
+        for region in regions
+        for _ in range(run.seeds)
+    ]
+    for job in jobs:
+        job.wants_patches = run.seeds > 1
+    # The longest first, so that the workers finish together.
+    queue = sorted(jobs, key=lambda job: -len(job.tape))
+    grace = GRACE * (run.time_limit or 0)
+    outcomes = run.workers.run_all(Job.run_anew, queue, recipe, lambda: run.seconds_left() < -grace)
+    by_job = {job: found or Result(job.tape) for job, found in zip(queue, outcomes, strict=True)}
+    results = [by_job[job] for job in jobs]
+    bests = [
+        _best_of(region, prices, results[index * run.seeds : (index + 1) * run.seeds])
+        for index, region in enumerate(regions)
+    ]
+    tally: Counter[int] = Counter()
+    for best in bests:
+        tally.update(best.tally)
+    return Result(
+        bests[0].tape if regions == [whole] else joined(whole, (best.tape for best in bests)),
+        sum(result.attempts for result in results),
+        sum(result.events for result in results),
+        tally,
+        all(result.is_exhausted for result in results),
+    )
+
+
+def _best_of(region: Tape, prices: Prices, results: list[Result]) -> Result:
+    if len(results) == 1:
+        return results[0]
+    tape, tally = merged(region, prices, (patch for result in results for patch in result.patches))
+    # Extraction goes by the sum of prices alone, so one search's result may win on depth.
+    return min([*results, Result(tape, tally=tally)], key=lambda result: prices.score(result.tape))

@@ -1,0 +1,91 @@
+"""Runs jobs on threads or on an executor. Which ran where never shows in a result."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+from qiskit import user_config
+
+Outcome = TypeVar("Outcome")
+POLL_SECONDS = 0.05
+
+
+def default_thread_count() -> int:
+    """Every core, unless Qiskit's settings say otherwise or it runs circuits in parallel."""
+    is_nested = os.getenv("QISKIT_IN_PARALLEL", "FALSE").upper() != "FALSE"
+    if is_nested and os.getenv("QISKIT_FORCE_THREADS", "FALSE").upper() != "TRUE":
+        return 1
+    settings = os.getenv("RAYON_NUM_THREADS"), os.getenv("QISKIT_NUM_PROCS")
+    for setting in *settings, user_config.get_config().get("num_processes"):
+        if str(setting).isdecimal() and int(setting) > 0:
+            return int(setting)
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Workers:
+    """Serves one run. A job is called as `function(job, stop, *shared)`."""
+
+    def __init__(self, threads: int | None = None, executor: Executor | None = None) -> None:
+        self._threads, self._executor = threads, executor
+        self._sent: dict[int, tuple[Any, Any]] = {}
+
+    def run_all(
+        self,
+        function: Callable[..., Outcome],
+        jobs: Sequence[Any],
+        shared: Sequence[Any],
+        is_overdue: Callable[[], bool],
+    ) -> list[Outcome | None]:
+        """Each job's outcome, or None for one that an executor had not done in time."""
+        if self._executor is not None:
+            handles = [self._handle(value) for value in shared]
+            futures = [self._executor.submit(function, job, None, *handles) for job in jobs]
+            return _gathered(futures, is_overdue)
+        stop, threads = threading.Event(), self._threads or default_thread_count()
+        with ThreadPoolExecutor(threads, "portmatch") as pool:
+            try:
+                futures = [pool.submit(function, job, stop, *shared) for job in jobs]
+                return _gathered(futures, lambda: False)
+            finally:
+                stop.set()
+
+    def _handle(self, value: Any) -> Any:
+        """Dask sends the result of a task to each worker once, and again if that worker is new."""
+        client = getattr(self._executor, "_client", None)
+        if client is None:
+            return value
+        if id(value) not in self._sent:
+            self._sent[id(value)] = value, client.submit(_unwrapped, _Wrapped(value), pure=False)
+        return self._sent[id(value)][1]
+
+
+class _Wrapped:
+    """Keeps Dask from taking a dataclass apart in search of tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _unwrapped(wrapped: _Wrapped) -> Any:
+    return wrapped.value
+
+
+def _gathered(
+    futures: list[Future[Outcome]], is_overdue: Callable[[], bool]
+) -> list[Outcome | None]:
+    pending = set(futures)
+    try:
+        # Short waits, because on Windows a long one would not answer Ctrl-C.
+        while pending and not is_overdue():
+            done, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+        return [None if future in pending else future.result() for future in futures]
+    finally:
+        for future in pending:
+            future.cancel()
