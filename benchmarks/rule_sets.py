@@ -3,11 +3,12 @@
 import random
 import tempfile
 from collections.abc import Iterator, Sequence
+from math import pi
 from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import templates
+from qiskit.circuit.library import RZGate, templates
 from qiskit.transpiler.passes import TemplateOptimization
 
 from benchmarks._circuits import NAM_GATES, read_circuit
@@ -22,12 +23,17 @@ from qiskit_portmatch.passes import MergeRotations, RewriteSearch
 
 SEARCH_SECONDS = 0.5
 TEMPLATE_CIRCUITS = 3
+FIXED_ROTATIONS = [RZGate(eighths * pi / 4) for eighths in (1, -1, 2, -2, 4)]
 
 
 def run(options: Options) -> Result:
     with tempfile.TemporaryDirectory() as folder:
-        path, sizes = Path(folder) / "made.rules", (3, 4) if options.quick else (6, 8)
-        generated = [in_new_process(generate, size, path) for size in sizes]
+        path = Path(folder) / "made.rules"
+        recipes = [(NAM_GATES, 3, 6), (["h", "x", "cx", *FIXED_ROTATIONS], 2, 8)]
+        generated = [
+            in_new_process(generate, gates, qubits, 4 if options.quick else size, path)
+            for gates, qubits, size in recipes
+        ]
         largest = RuleSet.builtin("nam") + RuleSet.load(path)
     counts = [100, 1_000, len(RuleSet.builtin("nam")), 20_000, 50_000, 100_000]
     counts = [count for count in counts if count < len(largest)] + [len(largest)]
@@ -35,7 +41,7 @@ def run(options: Options) -> Result:
     before = [read_circuit(path).size() for path in options.suite("arithmetic")]
     rows = [search(largest[:count], [c.circuit for c in circuits], before) for count in counts]
     paragraphs = [
-        "Generating rules for h, x, rz and cx on 3 qubits, in a new process:",
+        "Generating rules for h, x, rz and cx, in a new process:",
         table(generated),
         completeness(read_classes(options.data / "ecc" / "2_6-eccs.json")),
         f"`MergeRotations`, then {SEARCH_SECONDS:g} s of `RewriteSearch` for each arithmetic "
@@ -47,10 +53,12 @@ def run(options: Options) -> Result:
     return Result(paragraphs, rows, plot(rows))
 
 
-def generate(size: int, path: Path) -> Row:
-    rules, seconds = timed(RuleSet.generate, NAM_GATES, 3, size)
+def generate(gates: list[Any], qubits: int, size: int, path: Path) -> Row:
+    rules, seconds = timed(RuleSet.generate, gates, qubits, size)
     rules.save(path)
     return {
+        "Angles": "any" if gates == NAM_GATES else "±π/4, ±π/2, π",
+        "Qubits": qubits,
         "Gates": size,
         "Rules": len(rules),
         "Time (s)": seconds,
@@ -145,7 +153,10 @@ def compare_templates(size: int) -> list[Row]:
 def reversible_circuit(size: int, seed: int) -> QuantumCircuit:
     generator = random.Random(seed)
     widths = generator.choices([1, 2, 3], k=size)
-    return as_circuit([("c" * (w - 1) + "x", generator.sample(range(5), w)) for w in widths])
+    circuit = QuantumCircuit(5)
+    for width in widths:
+        getattr(circuit, "c" * (width - 1) + "x")(*generator.sample(range(5), width))
+    return circuit
 
 
 def plot(rows: Sequence[Row]) -> Any:

@@ -1,21 +1,28 @@
 """Time and memory against circuit size, and what a second worker gains."""
 
 import random
+import signal
+import threading
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from math import pi
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
 
 from benchmarks._circuits import read_circuit, small_circuit
 from benchmarks._compiling import BASES, OPTIMIZATION, STOCK, compile_circuit
-from benchmarks._measures import run_passes
+from benchmarks._measures import run_passes, timed
 from benchmarks._options import Options
 from benchmarks._plots import panels
 from benchmarks._results import Result, Row, table
 from benchmarks._worker import in_new_process, peak_megabytes
 from qiskit_portmatch.passes import PortmatchOptimization
+from qiskit_portmatch.search import _epoch, _regions
 
 TARGET = "all-to-all"
 WIDTHS = (10, 1_000)
@@ -98,9 +105,42 @@ def compare_workers(path: Path) -> list[str]:
     return [
         f"`PortmatchOptimization` on {path.stem} ({circuit.size():,} gates):",
         table(rows),
+        f"Searched whole, with no regions, it ends with {unpartitioned(circuit):,} CX.",
         f"By Amdahl's law {serial:.0%} of the pass is serial, so {MANY_WORKERS} workers would be "
         f"about {estimate:.1f} times as fast as one. That is an estimate from two workers.",
+        table(stopping(circuit)),
     ]
+
+
+def unpartitioned(circuit: QuantumCircuit) -> int:
+    # No user would want these switches, so they are not public.
+    with (
+        patch.object(_regions, "LEAST_GATES", 10**9),
+        patch.object(_epoch, "MOST_NEW_NODES", 10**9),
+    ):
+        return run_passes(circuit, PortmatchOptimization(basis_gates=BASES[TARGET])).two_qubit
+
+
+def stopping(circuit: QuantumCircuit) -> list[Row]:
+    """How long an endless search runs on after its time limit, and after Ctrl-C."""
+    rows = []
+    for limit in (2.0, 5.0):
+        options = {"basis_gates": BASES[TARGET], "effort": 1e6}
+        limited = PortmatchOptimization(time_limit=limit, **options)
+        _, seconds = timed(limited.run, circuit_to_dag(circuit))
+        dag, began = circuit_to_dag(circuit), time.perf_counter()
+        threading.Timer(limit, signal.raise_signal, [signal.SIGINT]).start()
+        with suppress(KeyboardInterrupt):
+            PortmatchOptimization(**options).run(dag)
+        late = time.perf_counter() - began - limit
+        rows.append(
+            {
+                "Stop at (s)": limit,
+                "Time over the limit": seconds / limit,
+                "Ctrl-C answered in (s)": late,
+            }
+        )
+    return rows
 
 
 def plot(rows: Sequence[Row]) -> Any:

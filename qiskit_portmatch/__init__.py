@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qiskit_portmatch import matching, passes
+    from qiskit_portmatch import drawing, matching, passes
     from qiskit_portmatch.graph._port_graph import PortGraph
     from qiskit_portmatch.matching._matcher import Match, Matcher
     from qiskit_portmatch.passes._pass_manager import generate_pass_manager
@@ -24,6 +24,7 @@ __all__ = [
     "Report",
     "Rule",
     "RuleSet",
+    "drawing",
     "generate_pass_manager",
     "matching",
     "passes",

@@ -159,9 +159,9 @@ def fault_in(subject, result, options):
         names = {gate.name for gate, _ in gates} - {"measure", "reset", "delay"}
         if not names <= set(options["basis_gates"]):
             return f"not in the basis: {names}"
-    if "coupling_map" in options:
-        if {on for _, on in gates if len(on) > 1} - set(options["coupling_map"].get_edges()):
-            return "off the map"
+    pairs = {on for _, on in gates if len(on) > 1}
+    if "coupling_map" in options and not pairs <= set(options["coupling_map"].get_edges()):
+        return "off the map"
     if subject.num_clbits:
         error = distance(bound(subject), bound(result))
     else:

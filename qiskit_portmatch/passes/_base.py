@@ -50,6 +50,16 @@ class PassOptions(TypedDict, total=False):
 class PortmatchPass(TransformationPass):
     """Keeps no state between circuits, and never changes the DAG that it is given."""
 
+    _device: Device
+    _cost: Cost
+    _seed: int
+    _time_limit: float | None
+    _progress: Callable[[float, int], None] | None
+    _verifies: bool
+    _workers: int | None
+    _executor: Executor | None
+    _seeds: int
+
     def __init__(
         self,
         cost: Cost | None,

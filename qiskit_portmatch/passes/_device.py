@@ -147,7 +147,7 @@ def device_of(
 
 
 def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
-    everywhere, coupled, dead = set(), set(), set()
+    everywhere, coupled, dead = set[str](), set[Place](), set[Place]()
     local: dict[Place, set[str]] = defaultdict(set)
     errors: dict[Place, dict[str, float]] = defaultdict(dict)
     is_fully_coupled = False

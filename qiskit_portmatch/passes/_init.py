@@ -1,4 +1,4 @@
-"""The init stage: optimise before layout, where permutations are free, and choose by routed cost."""
+"""The init stage: optimise while permutations are free, and choose by routed cost."""
 
 from __future__ import annotations
 
@@ -27,9 +27,9 @@ from qiskit_portmatch.passes._pipeline import Pipeline, Settings
 from qiskit_portmatch.passes._rewrite_search import rule_search
 from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
 from qiskit_portmatch.passes._trial import trial_cost, with_unitaries_synthesised
+from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.rules._rule_set import RuleSet
 from qiskit_portmatch.search._epoch import Plan
-from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.synthesis._pauli_networks import resynthesised_network
@@ -90,7 +90,7 @@ class EarlyOptimization(TransformationPass):
         # With no routing, a gate on a new pair of qubits could not be placed.
         if self._may_permute or self._placing is None:
             candidates += self._candidates(dag, run)
-        judged = []
+        judged: list[tuple[int, _Candidate]] = []
         for logical, properties in candidates:
             finished = _Candidate(run_stage(self._stock, logical, properties), properties)
             if not judged or not run.is_late():

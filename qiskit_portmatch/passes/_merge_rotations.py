@@ -32,7 +32,7 @@ _EIGHTH_TURN_WORDS = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
 class MergeRotations(PortmatchPass):
     """Merges rotations about the same Pauli, through Cliffords and rotations that commute.
 
-    It merges `rx`, `ry`, `rz`, `p`, `u1`, `t`, `tdg`, `rxx`, `ryy`, `rzz` and `rzx`, symbolic or not.
+    It merges `rx`, `ry`, `rz`, `p`, `u1`, `t`, `tdg`, `rxx`, `ryy`, `rzz` and `rzx` of any angle.
     Each sum stays in the first gate's place and kind; that of a `t` is written in `t`, `s`, `z` and
     their inverses, or as `p`.
 

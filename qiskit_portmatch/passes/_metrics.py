@@ -13,6 +13,7 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
+from qiskit_portmatch._table_text import Table
 from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.search._costs import Cost
 
@@ -22,6 +23,14 @@ _ORDERS = {
     "t": ("t_gates", "two_qubit_gates", "gates"),
     "depth": ("depth", "two_qubit_gates", "gates"),
     "error": ("_log_infidelity", "two_qubit_gates", "gates"),
+}
+FIGURES = {
+    "two_qubit_gates": "Two-qubit gates",
+    "two_qubit_depth": "Two-qubit depth",
+    "gates": "Gates",
+    "depth": "Depth",
+    "t_gates": "T gates",
+    "error": "Estimated error",
 }
 _SURE_FAILURE = 1 - 1e-9
 
@@ -114,6 +123,16 @@ def placed_operations(circuit: Any, places: Sequence[int]) -> Iterator[tuple[str
 
 def metrics_of(dag: DAGCircuit, device: Device) -> Metrics:
     return Metrics(dag_to_circuit(dag, copy_operations=False), device)
+
+
+def comparison(columns: Mapping[str, Metrics]) -> Table:
+    """The figures side by side, without those that are zero or unknown throughout."""
+    rows = [
+        [title, *(getattr(side, name) for side in columns.values())]
+        for name, title in FIGURES.items()
+    ]
+    shown = [row for index, row in enumerate(rows) if index < 4 or any(row[1:])]
+    return [["", *columns], *[["" if cell is None else cell for cell in row] for row in shown]]
 
 
 def is_better(first: Metrics, second: Metrics, cost: Cost) -> bool:

@@ -19,6 +19,7 @@ from qiskit_portmatch.rules._rule_set import RuleSet
 from qiskit_portmatch.rules._shipped import shipped_name_for
 from qiskit_portmatch.search._costs import Cost, pauli_price_table, price_table
 from qiskit_portmatch.search._epoch import Plan
+from qiskit_portmatch.search._regions import regions_of
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.search._search import Proposer, Search
 from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
@@ -41,6 +42,11 @@ RULES_PER_WINDOW = 6
 LEAST_BLOCK_QUBITS = 4
 LEAST_BLOCK_DENSITY = 3.0
 LEAST_BLOCK_GAIN = 0.2
+SAMPLE_STRIDE = 10
+
+
+def effort_of_level(level: int) -> float:
+    return SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[2]
 
 
 @dataclass(frozen=True)
@@ -54,25 +60,17 @@ class Settings:
 
 class Pipeline:
     def __init__(self, settings: Settings, device: Device, run: Run) -> None:
-        self._settings, self._device, self._run = settings, device, run
+        self._rounds = max(1, ceil(settings.sweeps / LONGEST_ROUND))
+        self._settings = replace(settings, sweeps=settings.sweeps / self._rounds)
+        self._device, self._run = device, run
         vocabulary = Vocabulary() if settings.rules is None else settings.rules._tables.vocabulary
         self.prices = device.prices(settings.cost, vocabulary)
 
     def optimise(self, tape: Tape) -> Tape:
         """The best tape found, which may hold gates that Qiskit must still translate."""
         self._run.note(tape.count(2))
-        rounds = max(1, ceil(self._settings.sweeps / LONGEST_ROUND))
-        each = (
-            Pipeline(
-                replace(self._settings, sweeps=self._settings.sweeps / rounds),
-                self._device,
-                self._run,
-            )
-            if rounds > 1
-            else self
-        )
-        for _ in range(rounds):
-            tape = each._round(tape)
+        for _ in range(self._rounds):
+            tape = self._round(tape)
             if self._run.is_late():
                 break
         return tape
@@ -84,21 +82,24 @@ class Pipeline:
         return best if best is tape else self._with_user_rules(best)
 
     def _liftings(self, tape: Tape) -> list[frozenset[int]]:
-        """The kinds to lift. A native gate worth several CX is tried both whole and in parts."""
+        """The kinds to lift. A native gate worth two or three CX is tried whole and in parts."""
         names = self._device.names
         if names is None:
             return [SMALL_KINDS]
         whole = {kind for kind in set(tape.kinds()) - SMALL_KINDS if _kinds.NAME.get(kind) in names}
-        if not whole:
-            return [ALL_KINDS]
+        split = {kind for kind in whole if _kinds.SHAPE[kind][0] == 2}
+        if not split:
+            return [ALL_KINDS - whole]
         pairs = self._device.pairs
-        places = (wires for kind, wires, _ in tape.records() if kind in whole)
+        places = (wires for kind, wires, _ in tape.records() if kind in split)
         is_on_live_edges = pairs is None or all(place in pairs for place in places)
-        return [ALL_KINDS - whole, *[ALL_KINDS] * is_on_live_edges]
+        return [ALL_KINDS - whole, *[ALL_KINDS - whole | split] * is_on_live_edges]
 
     def optimised_form(self, tape: Tape, kinds: frozenset[int] = ALL_KINDS) -> Tape:
         with self._run.timing("conversion"):
-            form = straightened(lifted(tape, kinds))
+            raw = lifted(tape, kinds)
+            form = straightened(raw)
+        self._run.log.saved["conversion"] += raw.count(2) - form.count(2)  # twins cancel
         form = self._merged(form)
         # Blocks are collected before windows scramble their axes, but pay only if they are dense.
         form, sweeps = self._with_blocks_resynthesised(form), self._sweeps(form)
@@ -112,9 +113,8 @@ class Pipeline:
             return self._lowering.lower(form)
 
     def _sweeps(self, tape: Tape) -> float:
-        return self._settings.sweeps * min(
-            2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT
-        )
+        factor = min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
+        return self._settings.sweeps * factor
 
     def _resynthesised(self, tape: Tape, kinds: frozenset[int]) -> Tape:
         lowered = self.lowered(self.optimised_form(tape, kinds))
@@ -137,7 +137,13 @@ class Pipeline:
         graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
         options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
         with self._run.timing("rowcol"):
+            regions = regions_of(form, 0.0)
+            samples = regions[len(regions) // 2 % SAMPLE_STRIDE :: SAMPLE_STRIDE]
             for with_phases in False, True:
+                if len(regions) > 1 and not any(
+                    self._gains(sample, options, with_phases) for sample in samples
+                ):
+                    continue
                 result = resynthesise_blocks(form, options, with_phases, self._run.is_late)
                 if result.tape.count(2) <= form.count(2) * (1 - LEAST_BLOCK_GAIN):
                     self._run.log.kept["rowcol"] += result.replaced
@@ -145,13 +151,20 @@ class Pipeline:
                     form = result.tape
         return form
 
+    def _gains(self, sample: Tape, options: BlockOptions, with_phases: bool) -> bool:
+        """Collecting blocks is slow, so a long circuit is judged by samples first."""
+        result = resynthesise_blocks(sample, options, with_phases, self._run.is_late)
+        return result.tape.count(2) < sample.count(2) * (1 - LEAST_BLOCK_GAIN / 2)
+
     def _merged(self, form: Tape) -> Tape:
         if "merging" not in self._settings.rewriters:
             return form
         with self._run.timing("merging"):
             merges = merge_rotations(form, self._run.is_late)
             self._run.log.kept["merging"] += merges
-            return straightened(form) if merges else form
+            merged = straightened(form) if merges else form
+            self._run.log.saved["merging"] += form.count(2) - merged.count(2)
+            return merged
 
     def _windowed(self, form: Tape, sweeps: float, cost: Cost) -> Tape:
         if "windows" not in self._settings.rewriters:

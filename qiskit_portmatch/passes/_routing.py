@@ -1,4 +1,4 @@
-"""The routing stage: several routings by Sabre, RowCol where it wins, and the best after a trial."""
+"""The routing stage: the best of several routings by Sabre, with RowCol where it wins."""
 
 from __future__ import annotations
 
@@ -166,7 +166,8 @@ def _can_route(dag: DAGCircuit, coupling: CouplingMap) -> bool:
 
 def _new_places(dag: DAGCircuit, coupling: CouplingMap, seed: int) -> list[int] | None:
     """A fresh layout on the largest part of the map, if the qubits in use fit there."""
-    part = sorted(max(rustworkx.weakly_connected_components(coupling.graph), key=len))
+    largest = max(rustworkx.weakly_connected_components(coupling.graph), key=len)
+    part = sorted(largest)
     idle = set(dag.idle_wires(ignore=["barrier"]))
     used = [index for index, qubit in enumerate(dag.qubits) if qubit not in idle]
     if len(used) > len(part):

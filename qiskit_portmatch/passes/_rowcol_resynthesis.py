@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class RowColResynthesis(PortmatchPass):
-    """Resynthesises blocks of `cx`, `swap`, `LinearFunction` and permutations, with Z rotations too.
+    """Resynthesises blocks of `cx`, `swap`, `LinearFunction`, permutations and Z rotations.
 
     A block is replaced only by a shorter one, a swap counting as three; but one that leaves the
     coupling map is always put on it, if the map joins its qubits. No qubit changes its place.
@@ -53,6 +53,7 @@ class RowColResynthesis(PortmatchPass):
                 run.log.kept["rowcol"] += replaced
         if tape is original:
             return dag
+        run.log.saved["rowcol"] += original.count(2) - tape.count(2)
         run.needs_translation |= not device.prices("two_qubit", codec.vocabulary).allows_all(tape)
         with run.timing("conversion"):
             return codec.write(tape)

@@ -11,7 +11,7 @@ from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass
 from qiskit_portmatch.passes._base import REPORT_KEY
 from qiskit_portmatch.passes._metrics import is_better, metrics_of
 from qiskit_portmatch.passes._optimization import PortmatchOptimization
-from qiskit_portmatch.passes._pipeline import SWEEPS_BY_LEVEL
+from qiskit_portmatch.passes._pipeline import effort_of_level
 from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
 
 
@@ -23,7 +23,7 @@ def optimization_stage(config: PassManagerConfig, level: int, **options: Any) ->
 
 
 def optimiser_for(config: PassManagerConfig, level: int, **options: Any) -> PortmatchOptimization:
-    effort = options.pop("effort", 1.0) * SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[2]
+    effort = options.pop("effort", 1.0) * effort_of_level(level)
     return PortmatchOptimization(
         effort=effort,
         target=config.target,
@@ -47,7 +47,7 @@ class OptimizationStage(TransformationPass):
         began = time.perf_counter()
         our_properties = copy_properties(self.property_set)
         best = run_stage(self._stock, dag, self.property_set)
-        report.after = metrics_of(best, device)
+        report.after = report.stock = metrics_of(best, device)
         if ours is not dag:
             ours = run_stage(self._stock, ours, our_properties)
             our_metrics = metrics_of(ours, device)

@@ -53,6 +53,7 @@ def _has_legal_angles(dag: DAGCircuit, target: Target, places: Sequence[int]) ->
             if not all(_has_legal_angles(body, target, qubits) for body in bodies):
                 return False
         elif node.is_standard_gate() and node.params and node.name in target and qubits:
-            if not target.instruction_supported(node.name, qubits, parameters=node.params):
+            is_supported = target.instruction_supported(node.name, qubits, parameters=node.params)
+            if not is_supported:
                 return False
     return True

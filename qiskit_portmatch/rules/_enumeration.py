@@ -23,8 +23,9 @@ from qiskit_portmatch.rules._verify import gate_matrix
 
 PROBES = 3
 PROBE_BITS = 21
-MOST_WORDS = 40_000_000
-MOST_AMPLITUDES = 100_000_000
+MOST_BYTES = 4e9
+BYTES_A_WORD = 180
+BYTES_AN_AMPLITUDE = 32
 WORDS_A_SECOND = 200_000
 
 
@@ -63,14 +64,15 @@ class Enumeration:
         words = float(len(self._words))
         for ahead in range(size - length):
             words = min(words * growth * max(0.75 ** (ahead + 1), 0.4), 1e30)
-        amplitudes = words / max(growth, 1) * 2**self._width
-        if 2 < length < size or len(self._words) * len(self._letters) > MOST_WORDS:
-            if length < size and (words > MOST_WORDS / 4 or amplitudes > MOST_AMPLITUDES):
-                raise ValueError(
-                    f"the request is too large: about {words:.0e} classes of circuits and "
-                    f"{words / WORDS_A_SECOND / 60:.0f} minutes; "
-                    "ask for fewer gates, qubits, variables or kinds of gate"
-                )
+        memory = words * (BYTES_A_WORD + BYTES_AN_AMPLITUDE * 2**self._width / max(growth, 1))
+        # The first lengths say little of growth, but the next step alone may be too much.
+        is_telling = length > 2 or len(self._words) * len(self._letters) * BYTES_A_WORD > MOST_BYTES
+        if length < size and is_telling and memory > MOST_BYTES:
+            raise ValueError(
+                f"the request is too large: about {words:.0e} classes of circuits, "
+                f"{memory / 1e9:.2g} GB and {words / WORDS_A_SECOND / 60:.2g} minutes, where the "
+                f"limit is {MOST_BYTES / 1e9:g} GB; ask for fewer gates, qubits or variables"
+            )
 
     def _extend(self, is_last: bool) -> Iterator[tuple[Gates, Gates]]:
         parents, letters, prints = self._candidates()

@@ -61,7 +61,7 @@ def rules_from_equations(
         if phase is None:
             names = [" ".join(vocabulary.name(kind) for kind, _, _ in side) for side in sides]
             raise ValueError(f"the circuits [{names[0]}] and [{names[1]}] are not equal")
-        rules.append(RuleForm(*sides, phase))
+        rules.append(RuleForm(sides[0], sides[1], phase))
     return rules
 
 

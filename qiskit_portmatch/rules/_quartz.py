@@ -49,7 +49,7 @@ def _equations(header: Any, classes: Any) -> Iterator[tuple[Gates, Gates]]:
     shared: _Angles = {}
     for index, entry in enumerate(header[0][1:] if header else ()):
         if isinstance(entry, list):
-            _calculate(*entry, shared)
+            _calculate(entry[0], entry[1], entry[2], shared)
         elif entry != "":
             shared[f"P{index}"] = float(entry)
     for name, members in classes.items():
@@ -96,4 +96,6 @@ def _calculate(name: str, outputs: Any, inputs: Any, known: _Angles) -> None:
     elif name not in _ARITHMETIC or isinstance(values[0], Linear):
         raise ValueError(f"the angle {name}({', '.join(inputs)}) is not linear")
     else:
-        known[outputs[0]] = pi / values[0] if name == "pi" else weighted_sum([values[::-1]])
+        known[outputs[0]] = (
+            pi / values[0] if name == "pi" else weighted_sum([(values[1], values[0])])
+        )

@@ -14,8 +14,6 @@ cdef struct Visit:
     int arc
     int64_t room  # what it and those after it can absorb
 
-cdef int64_t MOST_VISITS, MOST_VISITS_PER_EVENT
-
 @cython.final
 cdef class Closure:
     cdef Vec[int64_t] weights
@@ -25,11 +23,10 @@ cdef class Closure:
     cdef Vec[Visit] tree
     cdef int stamp
 
-    @cython.locals(visits_left=int64_t)
-    cdef void solve(self) noexcept nogil
+    cdef void solve(self, int64_t visits_left) noexcept nogil
     cdef void index_edges(self) noexcept nogil
     cdef int64_t pay_losses(self, int gain) noexcept nogil
     cdef void reach_losses(self, int gain) noexcept nogil
 
-@cython.locals(closure=Closure)
-cpdef keep_best_closure(History history)
+@cython.locals(closure=Closure, visits=int64_t)
+cpdef keep_best_closure(History history, double seconds)

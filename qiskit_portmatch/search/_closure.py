@@ -14,8 +14,10 @@ if not cython.compiled:
     from qiskit_portmatch._native import Vec
     from qiskit_portmatch._structs import Arc, Visit
 
-MOST_VISITS = 2_000_000
-MOST_VISITS_PER_EVENT = 50
+# About half a second, so that Ctrl-C is answered.
+MOST_VISITS = 5_000_000
+VISITS_A_SECOND = 8e6
+LEAST_VISITS = 50_000
 
 
 class Closure:
@@ -28,9 +30,8 @@ class Closure:
     is_kept: Vec[bool]
     tree: Vec[Visit]
 
-    def solve(self) -> None:
+    def solve(self, visits_left: int) -> None:
         """Keeps every event if the flow takes too long, which only a very long walk's does."""
-        visits_left = MOST_VISITS + MOST_VISITS_PER_EVENT * self.weights.size()
         self.index_edges()
         self.marks.assign(self.weights.size(), 0)
         self.is_kept.assign(self.weights.size(), False)
@@ -105,16 +106,17 @@ class Closure:
             index += 1
 
 
-def keep_best_closure(history: History) -> None:
+def keep_best_closure(history: History, seconds: float) -> None:
     """Undoes the events of a walk that no net gain depends on, unless that closes a cycle."""
     closure = Closure()
+    visits = int(min(MOST_VISITS, max(LEAST_VISITS, seconds * VISITS_A_SECOND)))
     with cython.nogil:
         for event in range(history.events.size()):
             closure.weights.push_back(history.events[event].weight)
             parents = history.events[event].parents
             for index in range(parents.first, parents.end):
                 closure.arcs.push_back(Arc(history.parents[index], event, 0))
-        closure.solve()
+        closure.solve(visits)
         for event in range(history.events.size() - 1, -1, -1):
             if not closure.is_kept[event]:
                 history.undo(event)

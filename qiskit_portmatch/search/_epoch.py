@@ -108,5 +108,5 @@ def explore(
     elif plan.strategy == "backtracking":
         explorer.check_out_best()
     elif plan.extract:
-        keep_best_closure(history)
+        keep_best_closure(history, seconds_left())
     return Exploration(history, taken, is_exhausted)

@@ -108,7 +108,7 @@ def _without(events: Sequence[EventFacts], chosen: set[int], dropped: int) -> se
 
 def _variables(events: Sequence[EventFacts], relevant: list[int]) -> dict[int, _Variable]:
     variables = {}
-    deleters = defaultdict(list)
+    deleters: dict[int, list[int]] = defaultdict(list)
     for event in relevant:
         weight, parents, deleted = events[event]
         variable = variables[event] = _Variable(weight, set(parents))

@@ -17,3 +17,4 @@ cpdef dict applied_events(History history)
 cpdef list current_nodes(History history)
 @cython.locals(rewrite=Rewrite)
 cpdef bint record_aside(History history, list deleted, list segments, Tape replacement) except *
+cpdef list event_sources(History history)

@@ -1,4 +1,4 @@
-"""What solvers and workers need of a history: its events as plain data, and any set of them flattened."""
+"""For solvers and workers: a history's events as plain data, and any set of them applied."""
 
 from __future__ import annotations
 
@@ -43,6 +43,10 @@ def applied_events(history: History) -> dict[int, tuple[int, AngleValue]]:
         for event in range(history.events.size())
         if history.is_applied[event]
     }
+
+
+def event_sources(history: History) -> list[int]:
+    return [event.source for event in history.events]
 
 
 def current_nodes(history: History) -> list[tuple[int, int, GateRecord]]:

@@ -20,8 +20,8 @@ def default_thread_count() -> int:
     if is_nested and os.getenv("QISKIT_FORCE_THREADS", "FALSE").upper() != "TRUE":
         return 1
     settings = os.getenv("RAYON_NUM_THREADS"), os.getenv("QISKIT_NUM_PROCS")
-    for setting in *settings, user_config.get_config().get("num_processes"):
-        if str(setting).isdecimal() and int(setting) > 0:
+    for setting in map(str, (*settings, user_config.get_config().get("num_processes"))):
+        if setting.isdecimal() and int(setting) > 0:
             return int(setting)
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1

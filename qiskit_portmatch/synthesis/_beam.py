@@ -1,4 +1,4 @@
-"""A beam search over RowCol's choices: the next vertex, its column, its trees, and row or column first."""
+"""Beam search over RowCol's choices: the next vertex, its column, its trees and first side."""
 
 from __future__ import annotations
 

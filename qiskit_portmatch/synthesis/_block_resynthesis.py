@@ -13,9 +13,9 @@ import rustworkx
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._tape import GateRecord, Tape
 from qiskit_portmatch.synthesis._blocks import (
-    ROTATION_KINDS,
     CONTROL,
     CX,
+    ROTATION_KINDS,
     SWAP,
     TARGET,
     Block,
@@ -180,7 +180,8 @@ class _Synthesiser:
     def _read(self, block: Block, wires: list[int]) -> tuple[Any, dict[bytes, list[GateRecord]]]:
         """The block's matrix, and its one-qubit gates by the parity that each acts on."""
         vertex = {wire: index for index, wire in enumerate(wires)}
-        matrix, turns = np.eye(len(wires), dtype=bool), defaultdict(list)
+        matrix = np.eye(len(wires), dtype=bool)
+        turns: dict[bytes, list[GateRecord]] = defaultdict(list)
         for kind, on, angles in (self._gates[index] for index in block.members):
             first, last = vertex[on[0]], vertex[on[-1]]
             if len(on) == 1:
@@ -196,7 +197,7 @@ class _Synthesiser:
     def _written(self, block: Block, wires: list[int], network: Network) -> Iterator[GateRecord]:
         roles = [_completed(block.roles.get(wire, [Z, X])) for wire in wires]
         turns = list(self._read(block, wires)[1].values())
-        stops = defaultdict(list)
+        stops: dict[int, list[tuple[int, GateRecord]]] = defaultdict(list)
         for position, parity, vertex in network.stops:
             stops[position] += [(vertex, gate) for gate in turns[parity]]
         for position in range(len(network.gates) + 1):

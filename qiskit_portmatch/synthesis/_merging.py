@@ -97,7 +97,7 @@ class Merger:
         self.state.reset(self.capacity)
 
     def track(self, index: int) -> bool:
-        """Gives each wire of a gate a qubit, in a new stretch if need be; fails if it is too wide."""
+        """Gives each wire of a gate a qubit, in a new stretch if need be, unless too wide."""
         gate = self.tape.gates[index]
         needed = self.tracked.size()
         for port in range(gate.port, gate.port + gate.width):

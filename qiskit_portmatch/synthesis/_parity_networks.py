@@ -56,7 +56,7 @@ def linear_network(
     frees_inputs: bool = False,
     frees_outputs: bool = False,
 ) -> Network:
-    """The shortest found from either end. With both ends free, each run places the other's start."""
+    """The shortest from either end. With both ends free, each run places the next one's start."""
     inverse = inverse_of(matrix)
     inputs = outputs = list(range(len(matrix)))
     found = []

@@ -111,13 +111,13 @@ class PauliNetwork:
                 return
             weights = self._decay ** np.sqrt(blockers) / costs
             weights = np.concatenate([weights, np.full(len(left), self._decay**3 * 0.05)])
-            self._make_best_move(np.hstack([items, pairs]), weights, lightest)
+            self._make_best_move(np.hstack([items, pairs]), weights, int(lightest))
             return
         costs = _item_costs()[pairs].sum(axis=0)
         if costs.min() == 3:
             self._place_qubit(left[costs.argmin()], int(pairs[:, costs.argmin()].argmax()))
         else:
-            self._make_best_move(pairs, costs ** (-1.0 - self._decay), costs.argmin())
+            self._make_best_move(pairs, costs ** (-1.0 - self._decay), int(costs.argmin()))
 
     def _make_best_move(self, items: Any, weights: Any, lightest: int) -> None:
         support = np.flatnonzero(items[:, lightest])
@@ -125,7 +125,7 @@ class PauliNetwork:
         changes = _cost_changes()[16 * items[firsts] + items[seconds]]  # by pair, item and move
         scores = weights @ changes + 1e-4 * self._random.random((len(firsts), len(MOVES)))
         pair, move = divmod(np.where(changes[:, lightest] < 0, scores, np.inf).argmin(), len(MOVES))
-        self._conjugate(firsts[pair], seconds[pair], move)
+        self._conjugate(firsts[pair], seconds[pair], int(move))
         wires = self._wires[firsts[pair]], self._wires[seconds[pair]]
         self.gates.append((controlled_kind(*MOVES[move]), wires, ()))
         self.length += 1
@@ -154,7 +154,7 @@ def resynthesised_network(form: Tape, seed: int, attempts: int) -> tuple[Tape, l
     None if they are too many, or if the result is far longer.
     """
     gates, tags = form.records(), form.tags()
-    lead, rest, blocked = [], [], set()
+    lead, rest, blocked = [], [], set[int]()
     for gate, tag in zip(gates, tags, strict=True):
         if (
             gate[0] in ROTATION_KINDS.values() or _kinds.IDENTITY <= gate[0] < _kinds.END_CONTROLLED

@@ -25,7 +25,7 @@ def _product_signs() -> Any:
     single = _clifford_group.PAULIS
     quarters = _clifford_group.elements_of(single[:, None] @ single) // (2 * CLASSES)
     digits = [np.arange(PAULIS) >> 2 * qubit & 3 for qubit in range(3)]
-    return (sum(quarters[axes[:, None], axes] for axes in digits) % 4 // 2 * PAULIS).ravel()
+    return (np.sum([quarters[axes[:, None], axes] for axes in digits], 0) % 4 // 2 * PAULIS).ravel()
 
 
 def _matrix_entries() -> list[float]:
@@ -53,7 +53,7 @@ def demand_step(qubit: int, axis: int, demand: int) -> Step:
 
 
 class Tableau:
-    """K P K† for a Clifford K and each one-qubit Pauli P: a Pauli, plus PAULIS if it is negative."""
+    """K P K† for a Clifford K and each one-qubit Pauli P: a Pauli, plus PAULIS if negative."""
 
     images: list[int]
 

@@ -111,7 +111,7 @@ class WindowRewriter(Rewriter):
         return True
 
     def choose_detour(self, node: int) -> int:
-        """How many gates may be added, since one fewer on the seed's dear edge would pay for them."""
+        """How many more gates one fewer on the seed's edge would pay for, at random."""
         worth = self.prices.of_gate(self.graph, node) // max(self.prices.step, 1)
         return self.random.below(min(worth, LONGEST_DETOUR + 1)) if worth > 1 else 0
 

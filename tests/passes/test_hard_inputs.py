@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from circuits import A, B, CLIFFORD_T, assert_equal, circuit, cost, placed, random_circuit, run
+from circuits import CLIFFORD_T, A, B, assert_equal, circuit, cost, placed, random_circuit, run
 from outcomes import distance
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AnnotatedOperation, Annotation, Clbit, Gate, InverseModifier, Qubit

@@ -89,7 +89,8 @@ from qiskit import transpile
 from qiskit.circuit.library import efficient_su2
 ansatz = efficient_su2(5, entanglement="full")
 ansatz.ccx(0, 2, 4)
-result = transpile(ansatz, basis_gates=["rz", "sx", "cz"], optimization_method="portmatch", seed_transpiler=3)
+basis = ["rz", "sx", "cz"]
+result = transpile(ansatz, basis_gates=basis, optimization_method="portmatch", seed_transpiler=3)
 print([(gate.name, gate.qubits, list(map(str, gate.params))) for gate in result.data])
 """
     assert run_python(code, PYTHONHASHSEED="1") == run_python(code, PYTHONHASHSEED="2")

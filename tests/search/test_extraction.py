@@ -104,7 +104,7 @@ def test_the_closure_of_a_walk_equals_brute_force(seed):
     for _ in range(100):
         if len(history) < 10:
             walk.advance(1, 0.5, 0)
-    keep_best_closure(history)
+    keep_best_closure(history, float("inf"))
     assert PRICES.total(history.flatten()) == cheapest_by_brute_force(history)
 
 
@@ -116,5 +116,5 @@ def test_closure_ends_when_large_gains_meet_small_losses():
     history, _ = history_of(subject, prices)
     before = prices.total(history.flatten())
     Walk(history, RuleRewriter(RuleSet.builtin("nam")._tables), 0).advance(30_000, 0.1, 1)
-    keep_best_closure(history)
+    keep_best_closure(history, float("inf"))
     assert prices.total(history.flatten()) < before

@@ -1,0 +1,5 @@
+import sys
+
+from qiskit_portmatch.cli import main
+
+sys.exit(main())

@@ -1,0 +1,154 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from circuits import COARSE, NAM, A, assert_equal, circuit, placed, random_circuit
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Operator
+
+from qiskit_portmatch import RuleSet
+from qiskit_portmatch.cli import main
+from qiskit_portmatch.cli._reading import read_circuit
+
+HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
+TEXT = f"// Café Ångström\n{HEAD}cx q[0],q[1]; rz(0.3) q[0]; cx q[0],q[1]; sx q[2]; rzz(1) q[1],q[2];\n"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def optimize(tmp_path, capsys):
+    def call(content, *flags, output="out.qasm"):
+        (tmp_path / "in.qasm").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        assert main(["optimize", "in.qasm", "-o", output, "--json", *flags]) == 0
+        return read_circuit(tmp_path / output)[0], json.loads(capsys.readouterr().out)
+
+    return call
+
+
+@pytest.mark.parametrize("output", ["out.qasm3", "out.qpy"])
+def test_with_no_target_the_gate_set_and_the_phase_are_kept(optimize, output):
+    subject = qasm2.loads(qasm2.dumps(random_circuit(0, 4, 80, NAM, COARSE)))
+    result, facts = optimize(qasm2.dumps(subject), "--verify", output=output)
+    assert_equal(subject, result)
+    assert set(result.count_ops()) <= set(NAM)
+    assert facts["after"]["two_qubit_gates"] == result.num_nonlocal_gates()
+    assert facts["after"]["two_qubit_gates"] < facts["before"]["two_qubit_gates"]
+    assert facts["verified"]
+
+
+def test_a_reversible_circuit_stays_reversible(optimize):
+    result, _ = optimize(HEAD + "ccx q[0],q[1],q[2]; x q[0]; ccx q[0],q[1],q[2];")
+    assert sorted(placed(result)) == [("cx", (1, 2)), ("x", (0,))]
+
+
+def test_gates_are_added_only_if_the_input_s_do_not_suffice(optimize):
+    subject = random_circuit(1, 3, 60, ("h", "t", "cx", "cx"))
+    result, facts = optimize(qasm2.dumps(subject))
+    assert Operator(result).equiv(subject)
+    assert "s" in facts["added_gates"]
+
+
+def test_a_parameterised_qasm3_file_and_a_qpy_file(optimize, tmp_path):
+    subject = circuit(2, ("cx", 0, 1), ("rz", A, 0), ("cx", 0, 1), ("h", 0))
+    with (tmp_path / "saved").open("wb") as file:
+        qpy.dump(subject, file)
+    for content in qasm3.dumps(subject), (tmp_path / "saved").read_bytes():
+        result, _ = optimize(content)
+        assert (result.num_nonlocal_gates(), result.num_parameters) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    "flags", [["--coupling", "0-2,2-1"], ["--coupling", "line:3", "--basis", "u,cz"]]
+)
+def test_the_layout_is_recorded(optimize, tmp_path, flags):
+    subject = random_circuit(2, 3, 30, (*NAM, "swap"), COARSE)
+    result, facts = optimize(qasm2.dumps(subject), *flags)
+    initial, final = facts["layout"]["initial"], facts["layout"]["final"]
+    assert f"// final layout: {final}" in (tmp_path / "out.qasm").read_text()
+    moved_in, moved_out = QuantumCircuit(3), QuantumCircuit(3)
+    moved_in.append(PermutationGate(initial).inverse(), range(3))
+    moved_out.append(PermutationGate(final), range(3))
+    assert Operator(moved_in & result & moved_out).equiv(subject)
+
+
+def test_a_fake_backend(optimize):
+    pytest.importorskip("qiskit_ibm_runtime")
+    _, facts = optimize(TEXT, "--backend", "fake_manila", "--cost", "error")
+    assert 0 < facts["after"]["error"] < 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        TEXT.replace("\n", "\r\n"),
+        TEXT.replace("\n", "\r"),
+    ],
+)
+def test_a_file_is_read_however_it_was_saved(optimize, content):
+    assert optimize(content)[0] == optimize(TEXT)[0]
+
+
+def test_a_file_s_own_gate_is_not_taken_for_its_namesake(optimize):
+    result, _ = optimize(HEAD + "gate swap a,b { cx a,b; } swap q[0],q[1];", "--basis", "u,cx")
+    assert placed(result) == [("cx", (0, 1))]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        (HEAD + "// é\ncx q[0], q[7];", [], "in.qasm:5,11: index 7 is out-of-range"),
+        ("OPENQASM 3;\nqubit q;\nh q q q(;", [], "in.qasm:3,4: unexpected 'q'"),
+        ("OPENQASM 3;\nqubit q;\nwarp q;", [], "in.qasm:3,0: gate 'warp' is not defined"),
+        ("", [], "in.qasm: it holds no circuit"),
+        ("PK\3\4\0", [], "in.qasm:1,4: this is not text"),
+        ("QISKIT\x0d", [], "in.qasm: this QPY file is damaged"),
+        ("qreg q[99999999999];", [], "in.qasm:1,0: a register is over"),
+        (TEXT, ["--coupling", "line:2"], "qubits (3)"),
+        (TEXT, ["--coupling", "star"], "--coupling takes"),
+        (TEXT, ["--cost", "fast"], "no cost is called 'fast'"),
+        (TEXT, ["--rules", "none.rules"], "none.rules: No such file"),
+        (TEXT, ["--time-limit", "-1"], "time_limit must be"),
+        (TEXT, ["-o", "no/out.qasm"], "not a file in a folder that exists"),
+    ],
+)
+def test_a_failure_is_one_line_and_leaves_the_output_alone(
+    tmp_path, capsys, content, flags, message
+):
+    (tmp_path / "in.qasm").write_text(content, encoding="utf-8")
+    (tmp_path / "out.qasm").write_text("former")
+    assert main(["optimize", "in.qasm", "-o", "out.qasm", *flags]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert (tmp_path / "out.qasm").read_text() == "former"
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_rules_are_generated_converted_described_and_used(optimize, capsys):
+    assert main(["rules", "generate", "--gates", "h,cz", "--qubits", "2", "-o", "a.rules"]) == 0
+    assert main(["rules", "convert", "a.rules", "toffoli", "-o", "b.rules"]) == 0
+    capsys.readouterr()
+    assert main(["rules", "info", "b.rules", "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["rules"] == len(RuleSet.load("a.rules")) + len(RuleSet.builtin("toffoli"))
+    assert facts["gates"] == ["ccx", "cx", "cz", "h", "x"]
+    assert optimize(TEXT, "--rules", "b.rules")[1]["after"]["two_qubit_gates"] == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no pseudo-terminals")
+def test_a_terminal_shows_progress_and_a_table(tmp_path):
+    (tmp_path / "in.qasm").write_text(TEXT, encoding="utf-8")
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-m", "qiskit_portmatch", "optimize", "in.qasm", "-o", "out.qasm"]
+    table = subprocess.check_output(command, stderr=theirs, text=True)
+    assert b"Optimising: 3 two-qubit gates" in os.read(ours, 4096)
+    assert table.splitlines()[1].split() == ["Two-qubit", "gates", "3", "1"]

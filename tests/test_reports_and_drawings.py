@@ -1,0 +1,58 @@
+import pytest
+from circuits import A, circuit, random_circuit
+from targets import make_target
+
+from qiskit_portmatch import Matcher, Rule, generate_pass_manager
+from qiskit_portmatch.drawing import draw_graph, draw_history
+
+CX = ("cx", 0, 1)
+
+
+@pytest.fixture
+def headless():
+    pytest.importorskip("matplotlib").use("agg")
+
+
+@pytest.fixture(scope="module")
+def result_and_report():
+    manager = generate_pass_manager(
+        target=make_target("cz", 4), stages=["optimization"], seed_transpiler=0
+    )
+    return manager.run(random_circuit(0, 4, 80)), manager.property_set["portmatch"]
+
+
+def test_the_report_describes_the_result(result_and_report):
+    result, report = result_and_report
+    assert (report.after.gates, report.after.depth) == (result.size(), result.depth())
+    assert report.after.error < report.stock.error < report.before.error
+    counts = [side.two_qubit_gates for side in (report.before, report.stock, report.after)]
+    assert str(report).splitlines()[1].split()[2:] == list(map(str, counts))
+    assert counts[2] == result.num_nonlocal_gates()
+    assert report.saved["windows"] > 0
+    assert f">{counts[2]}</td>" in report._repr_html_()
+
+
+def test_the_plot_follows_the_search(result_and_report, headless):
+    _, report = result_and_report
+    assert list(report.plot().axes[0].lines[0].get_ydata()) == [gates for _, gates in report.trace]
+
+
+def coloured(figure):
+    boxes = [(text.get_text(), text.get_bbox_patch()) for text in figure.axes[0].texts]
+    return [text for text, box in boxes if box and len(set(box.get_facecolor()[:3])) > 1]
+
+
+def test_a_match_is_coloured_in_its_graph(headless):
+    subject = circuit(2, ("h", 0), CX, CX, ("t", 1))
+    figure = draw_graph(subject, Matcher([circuit(2, CX, CX)]).find(subject))
+    assert coloured(figure) == ["cx\n#1", "cx\n#2"]
+
+
+def test_a_history_shows_what_extraction_keeps(headless):
+    commute = Rule(circuit(2, CX, ("rz", A, 0)), circuit(2, ("rz", A, 0), CX), name="commute")
+    cancel = Rule(circuit(2, CX, CX), circuit(2), name="cancel")
+    subject = circuit(2, CX, ("rz", 1, 0), CX, ("h", 0), CX, ("rz", 1, 0))
+    assert coloured(draw_history(subject, [commute, cancel])) == [
+        "commute\n+0 gates",
+        "cancel\n-2 gates",
+    ]
