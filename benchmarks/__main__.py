@@ -61,13 +61,15 @@ def main() -> int:
     for name in arguments.names or BENCHMARKS:
         began = time.perf_counter()
         try:
-            result = import_module(f"benchmarks.{name}").run(options)
+            module = import_module(f"benchmarks.{name}")
+            result = module.run(options)
         except Exception:  # one failure must not cost the results of a long run
             traceback.print_exc()
             failed.append(name)
             continue
-        text = save(name, result, arguments.out, options.quick)
-        print(f"# {name} ({time.perf_counter() - began:.0f} s)\n\n{text}", flush=True)
+        title = str(module.__doc__).splitlines()[0].rstrip(".")
+        text = save(name, title, result, arguments.out, options.quick)
+        print(f"{text}({time.perf_counter() - began:.0f} s)\n", flush=True)
     if failed:
         print(f"failed: {', '.join(failed)}", file=sys.stderr)
     return int(bool(failed))

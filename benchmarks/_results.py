@@ -28,11 +28,13 @@ def table(rows: Sequence[Row]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def save(name: str, result: Result, folder: Path, is_quick: bool) -> str:
+def save(name: str, title: str, result: Result, folder: Path, is_quick: bool) -> str:
     """Writes the files, and returns the Markdown."""
     folder.mkdir(parents=True, exist_ok=True)
     warning = ["Quick mode: these figures only show that the benchmark runs."] * is_quick
-    text = "\n\n".join([*result.paragraphs, _environment(result.peers), *warning]) + "\n"
+    picture = [f"![The plot of {name}]({name}.png)"] * (result.figure is not None)
+    source = f"By `python -m benchmarks DATA_FOLDER {name}`, with {_environment(result.peers)}"
+    text = "\n\n".join([f"# {title}", *result.paragraphs, *picture, source, *warning]) + "\n"
     (folder / f"{name}.md").write_text(text, encoding="utf-8")
     if result.rows:
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:

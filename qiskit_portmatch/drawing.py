@@ -24,6 +24,7 @@ from qiskit_portmatch.search._selection import applied_events, describe_events, 
 __all__ = ["draw_graph", "draw_history"]
 
 _MOST_NODES = 500
+_HALF_WIDTH = 0.37
 _PLAIN, _KEPT = "#eeeeee", "#b3de69"
 _MATCH_COLOURS = ("#80b1d3", "#fdb462", "#b3de69", "#fccde5", "#bc80bd", "#ffed6f")
 
@@ -34,30 +35,30 @@ def draw_graph(graph: PortGraph | QuantumCircuit, matches: Iterable[Match] = ())
     """A matplotlib figure of a port graph, with port numbers, and a colour for each match."""
     nodes = (graph if isinstance(graph, PortGraph) else PortGraph.from_circuit(graph)).graph
     columns: Counter[int] = Counter()  # by wire
-    places: list[_Point] = []
+    corners: list[_Point] = []
     for node in nodes.nodes():
         span = range(min(node.wires), max(node.wires) + 1)
         column = max(columns[wire] for wire in span)
         dict.update(columns, dict.fromkeys(span, column + 1))
-        places.append((column, sum(node.wires) / len(node.wires)))
+        corners.append((column, span[-1]))
     colours = {
         node: _MATCH_COLOURS[index % len(_MATCH_COLOURS)]
         for index, match in enumerate(matches)
         for node in match.nodes
     }
-    axes = _canvas(places, 1.0)
-
-    def port_at(index: int, port: int, side: float) -> _Point:
-        x, y = places[index]
-        return x + side * 0.2, y + (nodes[index].wires[port] - y) * 0.22 / max(1, len(columns) / 3)
-
-    for source, target, ports in nodes.weighted_edge_list():
-        ends = port_at(source, ports[0], 1), port_at(target, ports[1], -1)
-        _arrow(axes, *ends, arrowstyle="->")
-        for (x, y), port, side in zip(ends, ports, ("left", "right"), strict=True):
-            axes.text(x, y - 0.03, f" {port} ", size=7, ha=side, va="bottom", color="dimgrey")
-    for index, node in enumerate(nodes.nodes()):
-        _label(axes, places[index], f"{node.operation.name}\n#{index}", colours.get(index, _PLAIN))
+    axes = _canvas(corners, 1.05)
+    for source, target, (port, _) in nodes.weighted_edge_list():
+        wire = nodes[source].wires[port]
+        start, end = corners[source][0] + _HALF_WIDTH, corners[target][0] - _HALF_WIDTH
+        _arrow(axes, (start, wire), (end, wire), arrowstyle="->")
+    for index, (node, (x, bottom)) in enumerate(zip(nodes.nodes(), corners, strict=True)):
+        top, colour = min(node.wires), colours.get(index, _PLAIN)
+        sides = x - _HALF_WIDTH, x + _HALF_WIDTH
+        axes.fill_between(sides, top - 0.35, bottom + 0.35, fc=colour, ec="dimgrey", zorder=2)
+        name, box = f"{node.operation.name}\n#{index}", {"fc": colour, "lw": 0, "pad": 0}
+        axes.text(x + 0.04, (top + bottom) / 2, name, ha="center", va="center", size=8, bbox=box)
+        for port, wire in enumerate(node.wires):
+            axes.text(sides[0] + 0.02, wire, port, va="center", size=7, color="tab:red")
     return axes.figure
 
 
@@ -85,7 +86,7 @@ def draw_history(
     for index, (event, source) in enumerate(zip(events, event_sources(history), strict=True)):
         x, y = places[index]
         for parent in event.parents:
-            _arrow(axes, places[parent], (x - 0.3, y), arrowstyle="->")
+            _arrow(axes, places[parent], (x - 0.18, y), arrowstyle="->")
         change = round(event.weight / history.prices.step)
         text = tables.describe(source).replace(" -> ", "\n→ ") + f"\n{change:+} gates"
         _label(axes, (x, y), text, _KEPT if index in kept else _PLAIN)

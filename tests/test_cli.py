@@ -14,7 +14,8 @@ from qiskit_portmatch.cli import main
 from qiskit_portmatch.cli._reading import read_circuit
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
-TEXT = f"// Café Ångström\n{HEAD}cx q[0],q[1]; rz(0.3) q[0]; cx q[0],q[1]; sx q[2]; rzz(1) q[1],q[2];\n"
+BODY = "cx q[0],q[1]; rz(0.3) q[0]; cx q[0],q[1]; sx q[2]; rzz(1) q[1],q[2];\n"
+TEXT = f"// Café Ångström\n{HEAD}{BODY}"
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,7 @@
 The form becomes Pauli rotations followed by one Clifford. An *item* is a rotation's Pauli, or the
 pair of Paulis that the Clifford takes to one qubit's X and Z. Each new gate shortens the lightest
 item that is ready, and as many others as it can; an item on one qubit is done. The Clifford ends as
-a permutation, which is left to the caller. The idea is that of Schmitz et al. (2024).
+a permutation, which is left to the caller. The idea is that of pytket's `GreedyPauliSimp`.
 """
 
 from __future__ import annotations
