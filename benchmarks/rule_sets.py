@@ -29,7 +29,7 @@ FIXED_ROTATIONS = [RZGate(eighths * pi / 4) for eighths in (1, -1, 2, -2, 4)]
 def run(options: Options) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "made.rules"
-        recipes = [(NAM_GATES, 3, 6), (["h", "x", "cx", *FIXED_ROTATIONS], 2, 8)]
+        recipes = [(NAM_GATES, 3, 6), (["h", "x", "cx", *FIXED_ROTATIONS], 2, 9)]
         generated = [
             in_new_process(generate, gates, qubits, 4 if options.quick else size, path)
             for gates, qubits, size in recipes
@@ -48,7 +48,7 @@ def run(options: Options) -> Result:
         'circuit, with the first rules of `"nam"` followed by the larger set above:',
         table(rows),
         f"All of Qiskit's NCT templates on {TEMPLATE_CIRCUITS} random circuits of x, cx and ccx:",
-        table(compare_templates(10 if options.quick else 30)),
+        table(compare_templates(10 if options.quick else 22)),
     ]
     return Result(paragraphs, rows, plot(rows))
 
