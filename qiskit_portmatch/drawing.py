@@ -43,7 +43,7 @@ def draw_graph(graph: PortGraph | QuantumCircuit, matches: Iterable[Match] = ())
         corners.append((column, span[-1]))
     colours = {
         node: _MATCH_COLOURS[index % len(_MATCH_COLOURS)]
-        for index, match in enumerate(matches)
+        for index, match in enumerate([matches] if isinstance(matches, Match) else matches)
         for node in match.nodes
     }
     axes = _canvas(corners, 1.05)

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import subprocess
@@ -5,7 +6,8 @@ import sys
 
 import pytest
 from circuits import COARSE, NAM, A, assert_equal, circuit, placed, random_circuit
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from outcomes import distribution
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator
 
@@ -81,6 +83,31 @@ def test_the_layout_is_recorded(optimize, tmp_path, flags):
     assert Operator(moved_in & result & moved_out).equiv(subject)
 
 
+def test_an_input_s_layout_is_kept(optimize, tmp_path):
+    subject = circuit(2, ("x", 0), ("x", 1), ("x", 1))
+    placed_subject = transpile(
+        subject, coupling_map=[[0, 1]], initial_layout=[1, 0], optimization_level=0
+    )
+    qpy.dump(placed_subject, saved := io.BytesIO())
+    result, _ = optimize(saved.getvalue(), output="out.qpy")
+    assert_equal(subject, result)
+    assert result.size() == 1
+    assert main(["optimize", "in.qasm", "-o", "out.qpy", "--coupling", "line:2"]) == 1
+    optimize('OPENQASM 3; include "stdgates.inc"; h $0; h $0; cx $3, $2;')
+    assert "cx $3, $2;" in (tmp_path / "out.qasm").read_text()
+
+
+def test_a_power_of_a_gate_keeps_its_phase(optimize):
+    result, _ = optimize('OPENQASM 3; include "stdgates.inc"; qubit q; pow(0.5) @ x q;')
+    assert_equal(circuit(1, ("sx", 0)), result)
+
+
+def test_an_expanded_conditional_gate_is_written_as_openqasm_2(optimize):
+    text = HEAD + "creg c[1]; h q[0]; measure q[0]->c[0]; if(c==1) h q[0]; measure q[0]->c[0];"
+    result, _ = optimize(text, "--basis", "rz,sx,cx")
+    assert distribution(result) == pytest.approx({0: 0.75, 1: 0.25})
+
+
 def test_a_fake_backend(optimize):
     pytest.importorskip("qiskit_ibm_runtime")
     _, facts = optimize(TEXT, "--backend", "fake_manila", "--cost", "error")
@@ -117,6 +144,7 @@ def test_a_file_s_own_gate_is_not_taken_for_its_namesake(optimize):
         (TEXT, ["--coupling", "line:2"], "qubits (3)"),
         (TEXT, ["--coupling", "star"], "--coupling takes"),
         (TEXT, ["--cost", "fast"], "no cost is called 'fast'"),
+        (TEXT, ["--cost", "cnot=1"], "no standard gate is called 'cnot'"),
         (TEXT, ["--rules", "none.rules"], "none.rules: No such file"),
         (TEXT, ["--time-limit", "-1"], "time_limit must be"),
         (TEXT, ["-o", "no/out.qasm"], "not a file in a folder that exists"),

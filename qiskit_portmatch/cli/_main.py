@@ -31,7 +31,9 @@ def _run(arguments: argparse.Namespace) -> int:
     module, function = arguments.command
     try:
         output = getattr(arguments, "output", None)
-        if output is not None and (output.is_dir() or not output.parent.is_dir()):
+        if output is not None and (
+            output.is_dir() or output.name == "-" or not output.parent.is_dir()
+        ):
             raise ValueError(f"{output}: not a file in a folder that exists")
         getattr(import_module(f"qiskit_portmatch.cli.{module}"), function)(arguments)
         return 0

@@ -14,9 +14,16 @@ from typing import Any
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_portmatch._table_text import as_text
-from qiskit_portmatch.cli._own_gates import names_in, optimise_in_own_gates, unrolled
+from qiskit_portmatch.cli._own_gates import names_in, optimise_in_own_gates
 from qiskit_portmatch.cli._reading import read_circuit
-from qiskit_portmatch.cli._values import backend_named, cost_from, coupling_map_from, rules_from
+from qiskit_portmatch.cli._unrolling import unrolled
+from qiskit_portmatch.cli._values import (
+    backend_named,
+    check_names,
+    cost_from,
+    coupling_map_from,
+    rules_from,
+)
 from qiskit_portmatch.cli._writing import format_for, layout_of, write_circuit
 from qiskit_portmatch.passes._base import REPORT_KEY
 from qiskit_portmatch.passes._device import Device, device_of
@@ -33,9 +40,15 @@ _PROGRESS_WIDTH = 60
 def optimize(arguments: Namespace) -> None:
     began, target = time.perf_counter(), _target_options(arguments)
     circuit, input_format = read_circuit(arguments.input)
-    circuit = unrolled(circuit)
+    layout, circuit = circuit.layout, unrolled(circuit)
+    if layout is not None and (arguments.backend or arguments.coupling):
+        raise ValueError(
+            f"{arguments.input}: it already has a layout; leave out --backend and --coupling"
+        )
     with _progress_line() as progress, warnings.catch_warnings(record=True) as caught:
         result, report = _optimised(circuit, target, arguments, progress)
+    if layout is not None:
+        result._layout = layout  # a pass manager drops it, and Qiskit has no public setter
     file_format = arguments.format or format_for(arguments.output, input_format)
     write_circuit(result, arguments.output, file_format)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
@@ -66,6 +79,7 @@ def optimize(arguments: Namespace) -> None:
 def _target_options(arguments: Namespace) -> dict[str, Any]:
     """What Qiskit needs to know of the target; nothing if there is none."""
     options: dict[str, Any] = {"seed_transpiler": arguments.seed, "qubits_initially_zero": False}
+    check_names(arguments.basis or (), "--basis")
     if arguments.backend:
         if arguments.basis or arguments.coupling:
             raise ValueError(

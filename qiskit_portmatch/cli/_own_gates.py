@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import BoxOp, Gate
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager
 
 from qiskit_portmatch.graph import _kinds
@@ -24,37 +20,6 @@ _CLIFFORDS = {"h", "s", "sdg", "x", "z", "cx"}
 
 def names_in(circuit: QuantumCircuit) -> set[str]:
     return {name for name, _ in placed_operations(circuit, range(circuit.num_qubits))}
-
-
-def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit with its own gates written out. Qiskit would know them by name alone."""
-    result = circuit.copy_empty_like()
-    for step in circuit.data:
-        operation = step.operation
-        if step.is_control_flow() and not isinstance(operation, BoxOp):
-            step = step.replace(operation=operation.replace_blocks(map(unrolled, operation.blocks)))
-        elif isinstance(operation, Gate) and not step.is_standard_gate() and step.label is None:
-            inner = _as_standard(operation) or operation.definition
-            if inner is not None:
-                result.compose(unrolled(inner), step.qubits, inplace=True)
-                continue
-        result.append(step, copy=False)
-    return result
-
-
-def _as_standard(gate: Gate) -> QuantumCircuit | None:
-    """Exporters define the standard gates that the language lacks, such as `ecr`."""
-    kind = _kinds.KIND.get(gate.name)
-    if kind is None or _kinds.SHAPE[kind] != (gate.num_qubits, len(gate.params)):
-        return None
-    circuit = QuantumCircuit(gate.num_qubits)
-    circuit.append(_kinds.PROTOTYPE[kind].base_class(*gate.params), circuit.qubits)
-    try:
-        own, standard = Operator(gate), Operator(circuit)
-    except (QiskitError, TypeError):  # it has no definition, or an unbound angle
-        return None
-    circuit.global_phase = np.angle(np.vdot(standard.data, own.data))
-    return circuit if own.equiv(standard, rtol=0, atol=1e-11) else None
 
 
 def optimise_in_own_gates(

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import reduce
 from operator import add
 from pathlib import Path
 from typing import Any
 
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch._optional import optional_module
@@ -53,11 +55,20 @@ def cost_from(text: str | None) -> Cost | None:
         return text
     try:
         pairs = (item.split("=") for item in text.split(","))
-        return {name.strip(): float(weight) for name, weight in pairs}
+        weights = {name.strip(): float(weight) for name, weight in pairs}
     except ValueError:
         raise ValueError(
             f"--cost takes a name, or weights such as cx=10,h=1, not {text!r}"
         ) from None
+    check_names(weights, "--cost")
+    return weights
+
+
+def check_names(names: Iterable[str], flag: str) -> None:
+    known = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES}
+    for name in sorted(set(names) - known):
+        nearest = get_close_matches(name, known, 1, 0)[0]
+        raise ValueError(f"{flag}: no standard gate is called {name!r}; the nearest is {nearest}")
 
 
 def rules_from(sources: Sequence[str]) -> RuleSet:

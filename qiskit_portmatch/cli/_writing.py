@@ -22,10 +22,11 @@ def layout_of(circuit: QuantumCircuit) -> dict[str, list[int]] | None:
     """The qubits on which each of the input's starts and ends."""
     if circuit.layout is None:
         return None
-    return {
-        "initial": circuit.layout.initial_index_layout(filter_ancillas=True),
-        "final": circuit.layout.final_index_layout(),
-    }
+    try:
+        initial = circuit.layout.initial_index_layout(filter_ancillas=True)
+    except TypeError:  # OpenQASM 3's physical qubits come from no virtual ones
+        return None
+    return {"initial": initial, "final": circuit.layout.final_index_layout()}
 
 
 def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None:
@@ -34,11 +35,31 @@ def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None
         write_atomically(path, buffer.getvalue())
         return
     try:
-        lines = [(qasm2 if file_format == "qasm2" else qasm3).dumps(circuit).rstrip()]
+        text = (
+            qasm3.dumps(circuit)
+            if file_format == "qasm3"
+            else qasm2.dumps(_one_gate_to_an_if(circuit))
+        )
     except QiskitError as error:
         raise ValueError(f"{path}: {error.message}; try another --format") from None
+    lines = [text.rstrip()]
     if circuit.global_phase != 0 and not circuit.parameters:
         # OpenQASM 2 has no global phase, and Qiskit's exporter leaves it out of OpenQASM 3.
         lines.append(f"{'// ' * (file_format == 'qasm2')}gphase({float(circuit.global_phase)!r});")
     lines += [f"// {end} layout: {qubits}" for end, qubits in (layout_of(circuit) or {}).items()]
     write_atomically(path, "\n".join([*lines, ""]).encode())
+
+
+def _one_gate_to_an_if(circuit: QuantumCircuit) -> QuantumCircuit:
+    """OpenQASM 2 allows no more. Gates cannot change a condition, so each may test it again."""
+    result = circuit.copy_empty_like()
+    for step in circuit.data:
+        bodies = step.operation.blocks if step.name == "if_else" else ()
+        if len(bodies) != 1 or any(inner.clbits for inner in bodies[0].data):
+            result.append(step, copy=False)
+            continue
+        outer = dict(zip(bodies[0].qubits, step.qubits, strict=True))
+        for inner in bodies[0].data:
+            with result.if_test(step.operation.condition):
+                result.append(inner.operation, [outer[qubit] for qubit in inner.qubits])
+    return result

@@ -61,6 +61,9 @@ class PortGraph:
     def __len__(self) -> int:
         return len(self._tape)
 
+    def __reduce__(self) -> Any:
+        return PortGraph, (self._codec, self._tape)
+
     def __repr__(self) -> str:
         return f"<PortGraph of {len(self)} nodes on {len(self._codec.qubits)} qubits>"
 

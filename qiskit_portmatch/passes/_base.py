@@ -79,6 +79,8 @@ class PortmatchPass(TransformationPass):
         if not isinstance(seed, Integral):
             raise TypeError(f"seed must be a whole number, not {seed!r}")
         check_amount("time_limit", time_limit)
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress must be a function, not {progress!r}")
         check_count("seeds", seeds)
         check_count("workers", 1 if workers is None else workers)
         if executor is not None and not isinstance(executor, Executor):
@@ -93,6 +95,10 @@ class PortmatchPass(TransformationPass):
         self._seed, self._time_limit, self._progress = int(seed), time_limit, progress
         self._verifies = verify
         self._workers, self._executor, self._seeds = workers, executor, seeds
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An executor cannot follow a pass to another process, which then searches by itself."""
+        return {**vars(self), "_executor": None}
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         result, self.property_set[REPORT_KEY] = self._run_with_report(dag)

@@ -136,6 +136,8 @@ def device_of(
 ) -> Device:
     if target is not None and not isinstance(target, Target):
         raise TypeError(f"target must be a Target, such as backend.target, not {target!r}")
+    if isinstance(basis_gates, str):
+        raise TypeError(f"basis_gates must be a list of names, not the string {basis_gates!r}")
     if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
         coupling_map = CouplingMap(coupling_map)
     pairs = None if coupling_map is None else frozenset(coupling_map.get_edges())
@@ -155,18 +157,18 @@ def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
         operation = target.operation_from_name(name)
         if not isinstance(operation, Gate):
             continue
-        is_free = _is_free(target, name, operation)
+        has_any_angle = is_free(target, name, operation)
         for place, properties in places.items():
             if place is None:
                 is_fully_coupled |= operation.num_qubits > 1
-                everywhere.update([name] * is_free)
+                everywhere.update([name] * has_any_angle)
                 continue
             error = getattr(properties, "error", None)
             if error is not None:
                 errors[place][name] = error
             if len(place) == 2:
                 (dead if error is not None and error >= DEAD_ERROR else coupled).add(place)
-            if is_free:
+            if has_any_angle:
                 local[place].add(name)
     dead |= {place[::-1] for place in dead}
     return Device(
@@ -180,7 +182,7 @@ def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
     )
 
 
-def _is_free(target: Target, name: str, operation: Any) -> bool:
+def is_free(target: Target, name: str, operation: Any) -> bool:
     """Whether the target has the gate that the name suggests, at any angle."""
     kind = _kinds.KIND.get(name)
     if kind is None:

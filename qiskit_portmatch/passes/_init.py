@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, TransformationPass
@@ -23,9 +22,10 @@ from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.passes._base import check_limits
 from qiskit_portmatch.passes._device import Device, device_of
 from qiskit_portmatch.passes._lifting import lifted
+from qiskit_portmatch.passes._orientation import needs_orientation
 from qiskit_portmatch.passes._pipeline import Pipeline, Settings
 from qiskit_portmatch.passes._rewrite_search import rule_search
-from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
+from qiskit_portmatch.passes._stock import copy_dag, copy_properties, run_stage, stock_stage
 from qiskit_portmatch.passes._trial import trial_cost, with_unitaries_synthesised
 from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.rules._rule_set import RuleSet
@@ -38,9 +38,11 @@ from qiskit_portmatch.synthesis._straighten import straightened
 SWEEPS_BY_LEVEL = {1: 3.0, 2: 10.0, 3: 70.0}
 NETWORK_ATTEMPTS_BY_LEVEL = {1: 0, 2: 1, 3: 6}
 TOFFOLI_SWEEPS = 30
-_LOGICAL_GATES = frozenset(("rz", "rx", "ry", "h", "s", "sdg", "sx", "x", "y", "z", "cx"))
-# Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn.
-_DISCRETE_GATES = _LOGICAL_GATES - {"rz", "rx", "ry", "sx"} | {"t", "tdg"}
+# Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn. Nor does it
+# notice that a target's rx has a fixed angle.
+_CLIFFORDS = frozenset(("h", "s", "sdg", "x", "y", "z", "cx"))
+_DISCRETE_GATES = _CLIFFORDS | {"t", "tdg"}
+_LOGICAL_GATES = _CLIFFORDS | {"rz", "sx"}
 
 
 def init_stage(
@@ -49,7 +51,11 @@ def init_stage(
     # With no basis nothing may be expanded, and the optimisation stage does all else.
     if level == 0 or not (config.target or config.basis_gates or config.coupling_map):
         return stock_stage("init", config, level)
-    return PassManager([EarlyOptimization(config, level, time_limit, verify)])
+    early = EarlyOptimization(config, level, time_limit, verify)
+    # Another routing is another chance of Qiskit's translation failing, unless ours follows.
+    if needs_orientation(early._device) and config.routing_method != "portmatch":
+        return stock_stage("init", config, level)
+    return PassManager([early])
 
 
 class _Candidate(NamedTuple):
@@ -85,7 +91,7 @@ class EarlyOptimization(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         check_limits(dag)
         run = Run(self._seed, self._time_limit)
-        untouched = _Candidate(_copied(dag), copy_properties(self.property_set))
+        untouched = _Candidate(copy_dag(dag), copy_properties(self.property_set))
         candidates = [untouched]
         # With no routing, a gate on a new pair of qubits could not be placed.
         if self._may_permute or self._placing is None:
@@ -145,7 +151,7 @@ class EarlyOptimization(TransformationPass):
             yield pipeline.lowered(pipeline.optimised_form(network[0])), network[1]
 
     def _routed_cost(self, candidate: _Candidate, run: Run) -> int:
-        dag = _copied(candidate.dag)
+        dag = copy_dag(candidate.dag)
         if self._placing is not None:
             dag = run_stage(self._placing, dag, copy_properties(candidate.properties))
         # The routing stage will avoid dead edges; this trial routing does not.
@@ -172,7 +178,3 @@ def _with_toffoli_rules(tape: Tape, run: Run) -> Tape:
     search = rule_search(tape, rules, Device().prices("two_qubit", rules._tables.vocabulary), run)
     search.epoch(Plan(TOFFOLI_SWEEPS))
     return search.best
-
-
-def _copied(dag: DAGCircuit) -> DAGCircuit:
-    return circuit_to_dag(dag_to_circuit(dag))

@@ -1,42 +1,37 @@
-"""Writes two-qubit gates in each edge's own gate, where Qiskit's translation may fail to."""
+"""Works round Qiskit's translation on one-way edges, with mixed gates or with no basis.
+
+There it may leave a gate that runs against its edge, and then fail to turn it round.
+"""
 
 from __future__ import annotations
 
-from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import TransformationPass
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler.passes import GateDirection
+from qiskit.transpiler.preset_passmanagers import common
 
 from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.passes._base import on_every_block
 from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._lifting import ENTANGLERS, lifted
-from qiskit_portmatch.passes._pipeline import Pipeline, Settings
-from qiskit_portmatch.passes._trial import with_unitaries_synthesised
-from qiskit_portmatch.search._run import Run
+
+_TURNABLE = ("cx", "cz", "ecr", "swap", "rzx", "rxx", "ryy", "rzz")
 
 
-def has_mixed_one_way_edges(device: Device) -> bool:
-    """There Qiskit takes a gate that runs against its edge for one that the edge has."""
+def needs_orientation(device: Device) -> bool:
     pairs = device.pairs or frozenset()
-    gate_sets = {device.names_at(pair) or frozenset() for pair in pairs}
-    entanglers = {_kinds.NAME[kind] for kind in ENTANGLERS}
-    return (
-        len(gate_sets) > 1
-        and any(pair[::-1] not in pairs for pair in pairs)
-        and all(names & entanglers for names in gate_sets)
+    is_mixed = len({device.names_at(pair) for pair in pairs}) > 1
+    return (is_mixed or device.names is None) and any(pair[::-1] not in pairs for pair in pairs)
+
+
+def orientation(config: PassManagerConfig, device: Device) -> PassManager:
+    """Makes each two-qubit gate one that Qiskit can turn, and turns it along its edge."""
+    wide = {name for name, kind in _kinds.KIND.items() if _kinds.SHAPE[kind][0] > 1}
+    names = {*_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(device.names or ())} - wide
+    passes = common.generate_translation_passmanager(
+        None,
+        sorted({*names, *(_TURNABLE if device.names is None else ["cx"])}),
+        approximation_degree=config.approximation_degree,
+        hls_config=config.hls_config,
+        qubits_initially_zero=config.qubits_initially_zero,
     )
-
-
-class NativeEntanglers(TransformationPass):
-    def __init__(self, device: Device) -> None:
-        super().__init__()
-        self._device = device
-
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        return on_every_block(dag, self._device, _lowered)
-
-
-def _lowered(dag: DAGCircuit, device: Device) -> DAGCircuit:
-    dag = with_unitaries_synthesised(dag)
-    codec, pipeline = DagCodec(dag), Pipeline(Settings("two_qubit", 0), device, Run(0))
-    return codec.write(pipeline.lowered(lifted(codec.read(dag))))
+    passes.append(GateDirection(config.coupling_map))
+    return passes

@@ -12,7 +12,7 @@ from qiskit_portmatch.passes._base import check_amount
 from qiskit_portmatch.plugin import _OPTIONS
 from qiskit_portmatch.rules._rule import Rule
 from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._costs import Cost
+from qiskit_portmatch.search._costs import Cost, check_cost
 
 STAGES = ("init", "routing", "optimization")
 EARLY_SHARE = 0.2  # of the time limit, for each stage before the optimisation
@@ -55,6 +55,7 @@ def generate_pass_manager(
         raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
     check_amount("time_limit", time_limit)
     check_amount("effort", effort)
+    check_cost("two_qubit" if cost is None else cost)
     methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
     early = [stage for stage in STAGES[:2] if methods.get(f"{stage}_method") == "portmatch"]
     shares = {**dict.fromkeys(early, EARLY_SHARE), "optimization": 1 - EARLY_SHARE * len(early)}

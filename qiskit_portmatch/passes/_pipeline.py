@@ -77,11 +77,11 @@ class Pipeline:
 
     def _round(self, tape: Tape) -> Tape:
         tape = self._with_user_rules(tape)
-        candidates = [self._resynthesised(tape, kinds) for kinds in self._liftings(tape)]
+        candidates = [self._resynthesised(tape, kinds) for kinds in self.liftings(tape)]
         best = min([tape, *candidates], key=self.prices.score)
         return best if best is tape else self._with_user_rules(best)
 
-    def _liftings(self, tape: Tape) -> list[frozenset[int]]:
+    def liftings(self, tape: Tape) -> list[frozenset[int]]:
         """The kinds to lift. A native gate worth two or three CX is tried whole and in parts."""
         names = self._device.names
         if names is None:

@@ -35,7 +35,7 @@ class Report:
         rewrites: How many were kept, by rewriter.
         saved: The two-qubit gates that each rewriter removed.
         seconds: The time of each phase.
-        trace: (seconds, two-qubit gates) at each improvement.
+        trace: (seconds, two-qubit gates) after each epoch of the search.
     """
 
     def __init__(self, _before: Metrics, _after: Metrics, _log: Log) -> None:
@@ -63,7 +63,7 @@ class Report:
         if self.trace:
             axes.step(*zip(*self.trace, strict=True), where="post", marker=".", label="search")
         if self.stock is not None:
-            axes.axhline(self.stock.two_qubit_gates, color="grey", ls="--", label="Qiskit alone")
+            axes.axhline(self.stock.two_qubit_gates, color="grey", ls="--", label="Qiskit's stage")
         axes.axhline(self.after.two_qubit_gates, color="tab:green", ls=":", label="result")
         axes.set(xlabel="Time (s)", ylabel="Two-qubit gates", xlim=(0, None), ylim=(0, None))
         axes.legend(frameon=False)
@@ -80,7 +80,7 @@ class Report:
         return "".join([*map(as_html, self._tables()), f"<p>{self._ending()}</p>"])
 
     def _tables(self) -> list[Table]:
-        stock = {} if self.stock is None else {"Qiskit alone": self.stock}
+        stock = {} if self.stock is None else {"Qiskit's stage": self.stock}
         phases = [
             [phase, seconds, self.rewrites.get(phase, ""), self.saved.get(phase, "")]
             for phase, seconds in self.seconds.items()

@@ -24,7 +24,7 @@ from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.passes._base import check_limits
 from qiskit_portmatch.passes._device import device_of
-from qiskit_portmatch.passes._orientation import NativeEntanglers, has_mixed_one_way_edges
+from qiskit_portmatch.passes._orientation import needs_orientation, orientation
 from qiskit_portmatch.passes._trial import trial_cost, trial_cost_of_tape
 from qiskit_portmatch.passes._verification import verify_moved
 from qiskit_portmatch.search._run import Run
@@ -54,8 +54,8 @@ def routing_stage(
         vf2_max_trials=most_trials,
         check_trivial=level == 1,
     )
-    if has_mixed_one_way_edges(routing._device):
-        stage.append(NativeEntanglers(routing._device))
+    if needs_orientation(routing._device):
+        stage += orientation(config, routing._device)
     return stage
 
 

@@ -12,14 +12,15 @@ from qiskit_portmatch.passes._base import REPORT_KEY
 from qiskit_portmatch.passes._metrics import is_better, metrics_of
 from qiskit_portmatch.passes._optimization import PortmatchOptimization
 from qiskit_portmatch.passes._pipeline import effort_of_level
-from qiskit_portmatch.passes._stock import copy_properties, run_stage, stock_stage
+from qiskit_portmatch.passes._stock import copy_dag, copy_properties, run_stage, stock_stage
+from qiskit_portmatch.passes._translation import is_legal
 
 
 def optimization_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
     stock = stock_stage("optimization", config, level)
     if level == 0:
         return stock
-    return PassManager([OptimizationStage(optimiser_for(config, level, **options), stock)])
+    return PassManager([OptimizationStage(optimiser_for(config, level, **options), stock, level)])
 
 
 def optimiser_for(config: PassManagerConfig, level: int, **options: Any) -> PortmatchOptimization:
@@ -37,9 +38,11 @@ def optimiser_for(config: PassManagerConfig, level: int, **options: Any) -> Port
 class OptimizationStage(TransformationPass):
     """Ours goes first, since Qiskit's resynthesis hides Cliffords in arbitrary angles."""
 
-    def __init__(self, optimiser: PortmatchOptimization, stock: PassManager) -> None:
+    def __init__(self, optimiser: PortmatchOptimization, stock: PassManager, level: int) -> None:
         super().__init__()
         self._optimiser, self._stock = optimiser, stock
+        # At level 3 Qiskit's stage ends by improving the layout, which beats a tie-break.
+        self._must_finish = level == 3
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         device, cost = self._optimiser._device, self._optimiser._cost
@@ -49,12 +52,19 @@ class OptimizationStage(TransformationPass):
         best = run_stage(self._stock, dag, self.property_set)
         report.after = report.stock = metrics_of(best, device)
         if ours is not dag:
-            ours = run_stage(self._stock, ours, our_properties)
-            our_metrics = metrics_of(ours, device)
-            if is_better(our_metrics, report.after, cost):
-                best, report.after = ours, our_metrics
-                self.property_set.clear()
-                self.property_set.update(our_properties)
+            # Qiskit's resynthesis may add one-qubit gates, so our own result competes too.
+            candidates = (
+                [] if self._must_finish else [(copy_dag(ours), copy_properties(our_properties))]
+            )
+            finished = run_stage(self._stock, ours, our_properties)
+            for candidate, properties in [(finished, our_properties), *candidates]:
+                metrics = metrics_of(candidate, device)
+                if is_better(metrics, report.after, cost) and (
+                    candidate is finished or is_legal(candidate, device)
+                ):
+                    best, report.after = candidate, metrics
+                    self.property_set.clear()
+                    self.property_set.update(properties)
         report.seconds["qiskit"] = time.perf_counter() - began
         self.property_set[REPORT_KEY] = report
         return best

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, passmanager_config
@@ -33,6 +34,10 @@ def run_stage(stage: PassManager, dag: DAGCircuit, properties: PropertySet) -> D
     """Runs a stage, which may change both the DAG and the properties in place."""
     state = PassManagerState(WorkflowStatus(), properties)
     return stage.to_flow_controller().execute(passmanager_ir=dag, state=state)[0]
+
+
+def copy_dag(dag: DAGCircuit) -> DAGCircuit:
+    return circuit_to_dag(dag_to_circuit(dag))
 
 
 def copy_properties(properties: PropertySet) -> PropertySet:

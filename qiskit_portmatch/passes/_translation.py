@@ -10,9 +10,15 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import PassManager, Target, TranspilerError
-from qiskit.transpiler.passes import BasisTranslator, GateDirection, Optimize1qGatesDecomposition
+from qiskit.transpiler.passes import (
+    BasisTranslator,
+    GateDirection,
+    GatesInBasis,
+    Optimize1qGatesDecomposition,
+)
 
-from qiskit_portmatch.passes._device import Device
+from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.passes._device import Device, is_free
 from qiskit_portmatch.passes._stock import run_stage
 
 
@@ -31,8 +37,18 @@ def translated(dag: DAGCircuit, device: Device) -> DAGCircuit | None:
         dag = run_stage(PassManager(passes), dag, PropertySet())
     except TranspilerError:  # Qiskit's way to say that there is no translation
         return None
-    is_legal = target is None or _has_legal_angles(dag, target, range(dag.num_qubits()))
-    return dag if is_legal and _labelled_gates(dag) == labelled else None
+    return dag if is_legal(dag, device) and _labelled_gates(dag) == labelled else None
+
+
+def is_legal(dag: DAGCircuit, device: Device) -> bool:
+    if device.names is None:
+        return True
+    check = GatesInBasis(sorted(device.names), device.target)
+    check.run(dag)
+    places = range(dag.num_qubits())
+    return check.property_set["all_gates_in_basis"] and (
+        device.target is None or _has_legal_angles(dag, device.target, places)
+    )
 
 
 def _labelled_gates(dag: DAGCircuit) -> Counter[tuple[str, str]]:
@@ -46,13 +62,18 @@ def _labelled_gates(dag: DAGCircuit) -> Counter[tuple[str, str]]:
 
 def _has_legal_angles(dag: DAGCircuit, target: Target, places: Sequence[int]) -> bool:
     """Qiskit's translation goes by name, and so overlooks fixed and bounded angles."""
-    for node in dag.op_nodes():
+    limited = {
+        name
+        for name in target.operation_names
+        if name in _kinds.KIND and not is_free(target, name, target.operation_from_name(name))
+    }
+    for node in dag.op_nodes() if limited else ():
         qubits = tuple(places[dag.find_bit(qubit).index] for qubit in node.qargs)
         if node.is_control_flow():
             bodies = map(circuit_to_dag, node.op.blocks)
             if not all(_has_legal_angles(body, target, qubits) for body in bodies):
                 return False
-        elif node.is_standard_gate() and node.params and node.name in target and qubits:
+        elif node.is_standard_gate() and node.params and node.name in limited and qubits:
             is_supported = target.instruction_supported(node.name, qubits, parameters=node.params)
             if not is_supported:
                 return False

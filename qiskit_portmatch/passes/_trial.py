@@ -31,6 +31,11 @@ def trial_cost_of_tape(tape: Tape, device: Device, run: Run) -> int:
     pipeline = Pipeline(
         Settings("two_qubit", TRIAL_SWEEPS, rewriters=("merging", "windows")), device, run.aside()
     )
-    form = pipeline.optimised_form(tape)
-    pairs = [wires for kind, wires, _ in form.records() if len(wires) == 2] if device.dead else []
+    return min(
+        _cost(pipeline.optimised_form(tape, kinds), device) for kinds in pipeline.liftings(tape)
+    )
+
+
+def _cost(form: Tape, device: Device) -> int:
+    pairs = [wires for _, wires, _ in form.records() if len(wires) == 2] if device.dead else []
     return form.count(2) + DEAD_EDGE_PENALTY * sum(pair in device.dead for pair in pairs)

@@ -38,6 +38,8 @@ class Rule:
         name: str | None = None,
         condition: AngleTest | None = None,
     ) -> None:
+        if condition is not None and not callable(condition):
+            raise TypeError(f"condition must be a function, not {condition!r}")
         self._vocabulary = Vocabulary()
         self._name = name
         symbols = Symbols()
@@ -83,6 +85,17 @@ class Rule:
     @property
     def name(self) -> str:
         return self._name or describe(self._form, self._vocabulary)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal rules make the same rewrite, whatever they and their angles are called."""
+        if not isinstance(other, Rule):
+            return NotImplemented
+        kinds = [self._vocabulary.find(gate) for gate in other._vocabulary.gates]
+        is_alike = self._form[:2] == other._form[:2] and self._condition is other._condition
+        return is_alike and kinds == list(self._vocabulary.shapes())
+
+    def __hash__(self) -> int:
+        return hash(self._form[:2])
 
     def __repr__(self) -> str:
         return f"<Rule {self.name}>"

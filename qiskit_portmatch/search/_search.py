@@ -65,6 +65,7 @@ class Search:
         if (result.tally and score <= former) or not plan.extract:
             self._credit(result.tape, result.tally)
             self.best, self._score = result.tape, score
+        self._run.note(self.best.count(2))
         return score[0] < former[0]
 
     def until_done(self, strategy: Strategy, budget: float) -> None:
@@ -117,4 +118,3 @@ class Search:
         if proposer.describe_source is not None:
             for source, count in tally.items():
                 log.rules[proposer.describe_source, source] += count
-        self._run.note(tape.count(2))

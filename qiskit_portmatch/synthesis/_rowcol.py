@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
+from numbers import Integral
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -56,6 +57,8 @@ def rowcol(
     """
     if method not in ("search", "textbook") or (permute and method == "textbook"):
         raise ValueError(f"method must be 'search', or 'textbook' without permute; not {method!r}")
+    if not isinstance(seed, Integral):
+        raise TypeError(f"seed must be a whole number, not {seed!r}")
     bits = _checked_matrix(matrix)
     graph = _checked_graph(coupling_map, len(bits))
     circuit, ends = QuantumCircuit(len(bits)), list(range(len(bits)))
@@ -69,7 +72,9 @@ def rowcol(
         if method == "textbook":
             network = textbook_network(block, neighbours)
         else:
-            network = linear_network(block, neighbours, 1.0, seed % 2**62, frees_outputs=permute)
+            network = linear_network(
+                block, neighbours, 1.0, int(seed) % 2**62, frees_outputs=permute
+            )
         for control, target in network.gates:
             circuit.cx(part[control], part[target])
         for vertex, output in enumerate(network.outputs):
@@ -127,8 +132,11 @@ def _checked_graph(coupling_map: Any, size: int) -> Any:
         return undirected_graph(size, combinations(range(size), 2))
     is_map = isinstance(coupling_map, CouplingMap)
     edges = [tuple(edge) for edge in (coupling_map.get_edges() if is_map else coupling_map)]
-    if any(len(edge) != 2 or min(edge) < 0 for edge in edges):
-        raise ValueError("each edge of the coupling map must be two qubit numbers")
+    if not all(
+        len(edge) == 2 and all(isinstance(end, Integral) and int(end) >= 0 for end in edge)
+        for edge in edges
+    ):
+        raise ValueError("expected a CouplingMap, or edges that are each two qubit numbers")
     width = coupling_map.size() if is_map else max([size, *(max(edge) + 1 for edge in edges)])
     if width != size:
         raise ValueError(f"the matrix has {size} rows, but the coupling map has {width} qubits")

@@ -1,3 +1,4 @@
+import copy
 from itertools import pairwise, permutations, product
 from math import pi
 
@@ -108,3 +109,9 @@ def test_a_bad_pattern_is_refused(pattern, reason):
 def test_no_patterns_and_no_gates():
     assert not Matcher([]).find(circuit(1, ("h", 0)))
     assert not Matcher([circuit(1, ("h", 0))]).find(QuantumCircuit())
+
+
+def test_a_graph_can_be_copied_after_it_was_matched():
+    subject = circuit(2, ("cx", 0, 1))
+    matcher, graph = Matcher([subject]), PortGraph.from_circuit(subject)
+    assert matcher.find(graph) == matcher.find(copy.deepcopy(graph)) == [(0, (0,), {})]

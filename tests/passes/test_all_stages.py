@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford
+from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch import generate_pass_manager
@@ -112,3 +113,8 @@ def test_the_preset_pass_manager_takes_our_options():
     assert manager.property_set["portmatch"].stop_reason == "time_limit"
     with pytest.raises(ValueError, match="stages must be"):
         generate_pass_manager(stages=["layout"])
+
+
+def test_a_native_toffoli_is_not_unrolled_into_more_gates():
+    subject, basis = adder_ripple_c04(2), [*BASIS, "ccx"]
+    assert generate_pass_manager(basis_gates=basis).run(subject).num_nonlocal_gates() <= 13

@@ -2,10 +2,11 @@ from math import log1p
 
 import numpy as np
 import pytest
-from circuits import CLIFFORD_T, COARSE, NAM, assert_equal, circuit, placed, random_circuit, run
+from circuits import CLIFFORD_T, COARSE, NAM, A, assert_equal, circuit, placed, random_circuit, run
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, Pauli, process_fidelity
 from qiskit.transpiler import CouplingMap, InstructionProperties
 from targets import CLIFFORD_T_GATES, KINDS, gates_on_dead_edges, illegal_gates, make_target
@@ -122,3 +123,10 @@ def test_an_ansatz_gains_what_its_bound_form_gains():
     assert_equal(ansatz.decompose(), symbolic)
     assert symbolic.num_nonlocal_gates() <= 1.1 * numeric.num_nonlocal_gates()
     assert symbolic.num_nonlocal_gates() < ansatz.decompose().num_nonlocal_gates() / 2
+
+
+def test_qiskit_s_finish_does_not_undo_our_gain():
+    line = CouplingMap.from_line(5)
+    target = GenericBackendV2(5, coupling_map=line, seed=1, control_flow=True).target
+    subject = circuit(2, ("rz", A, 0), ("cx", 0, 1), ("rz", -A, 0), ("measure_all",))
+    assert both(subject, target=target)[1].size() == 3

@@ -204,3 +204,8 @@ def test_a_rule_applies_only_where_its_condition_holds():
 def test_a_wrong_or_failing_condition_is_an_error(condition, error):
     with pytest.raises(ValueError, match=error):
         run(RewriteSearch([whole_turn_rule(condition)]), circuit(2, CX, ("rz", 0.3, 1), CX))
+
+
+def test_a_set_contains_its_rules():
+    rules = RuleSet.builtin("nam")[:20]
+    assert [rules.index(rule) for rule in rules] == list(range(20))

@@ -6,6 +6,7 @@ import signal
 import threading
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
+import dill
 import pytest
 from circuits import (
     CLIFFORD_T,
@@ -149,3 +150,9 @@ def test_ctrl_c_ends_an_endless_search_and_its_threads(count):
 def test_qiskit_s_settings_for_parallelism_hold(environment, threads, monkeypatch):
     monkeypatch.setattr(os, "environ", environment)
     assert default_thread_count() == threads
+
+
+def test_a_pass_with_an_executor_can_go_to_another_process():
+    with ThreadPoolExecutor(1) as executor:
+        optimiser = PortmatchOptimization(effort=0.1, seeds=2, executor=executor)
+        assert run(dill.loads(dill.dumps(optimiser)), SUBJECT) == run(optimiser, SUBJECT)
