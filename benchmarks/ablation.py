@@ -1,5 +1,6 @@
 """What each part of the optimisation adds, found by leaving it out."""
 
+import random
 from dataclasses import replace
 
 from qiskit import QuantumCircuit, generate_preset_pass_manager
@@ -9,14 +10,32 @@ from benchmarks._circuits import read_circuit, small_circuit
 from benchmarks._compiling import QISKIT_OPTIONS, target_named
 from benchmarks._measures import Outcome, mean_ratios, run_passes
 from benchmarks._options import Options
-from benchmarks._results import Result, table
+from benchmarks._results import Result, Row, table
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.passes._pipeline import REWRITERS
 
+CX_WIDTHS = (6, 8, 10, 12)
+CX_PER_QUBIT = 10
+
 
 def run(options: Options) -> Result:
-    target, paths = target_named("FakeTorino"), options.suite("workloads")
-    warm_up, *inputs = stage_inputs([small_circuit(), *map(read_circuit, paths)], target)
+    circuits = list(map(read_circuit, options.suite("workloads")))
+    summary, rows = ablate(circuits)
+    paragraphs = [
+        "`PortmatchOptimization` with one part left out, over the whole pass: geometric means of "
+        f"{len(circuits)} circuits, routed and translated for FakeTorino by Qiskit's level 2.",
+        table(summary),
+        "RowCol is for dense CX blocks, which those circuits lack. The same for random circuits of "
+        f"{CX_PER_QUBIT} CX a qubit, on {CX_WIDTHS[0]} to {CX_WIDTHS[-1]} qubits:",
+        table(ablate(list(map(cx_circuit, CX_WIDTHS)))[0]),
+    ]
+    return Result(paragraphs, rows, peers=["qiskit-ibm-runtime"])
+
+
+def ablate(circuits: list[QuantumCircuit]) -> tuple[list[Row], list[Row]]:
+    """A row for each part, and one for each part and circuit."""
+    target = target_named("FakeTorino")
+    warm_up, *inputs = stage_inputs([small_circuit(), *circuits], target)
     outcomes: dict[str, list[Outcome]] = {}
     for left_out, optimiser in variants(target).items():
         run_passes(warm_up, optimiser)
@@ -25,16 +44,18 @@ def run(options: Options) -> Result:
         {"Left out": left_out} | mean_ratios(found, outcomes["nothing"])
         for left_out, found in outcomes.items()
     ]
-    rows = [
-        {"circuit": path.stem, "left_out": left_out} | outcome.figures()
+    return summary, [
+        {"circuit": circuit.name, "left_out": left_out} | outcome.figures()
         for left_out, found in outcomes.items()
-        for path, outcome in zip(paths, found, strict=True)
+        for circuit, outcome in zip(circuits, found, strict=True)
     ]
-    heading = (
-        "`PortmatchOptimization` with one part left out, over the whole pass: geometric means of "
-        f"{len(paths)} circuits, routed and translated for FakeTorino by Qiskit's level 2."
-    )
-    return Result([heading, table(summary)], rows, peers=["qiskit-ibm-runtime"])
+
+
+def cx_circuit(width: int) -> QuantumCircuit:
+    generator, circuit = random.Random(width), QuantumCircuit(width)
+    for _ in range(CX_PER_QUBIT * width):
+        circuit.cx(*generator.sample(range(width), 2))
+    return circuit
 
 
 def stage_inputs(circuits: list[QuantumCircuit], target: Target) -> list[QuantumCircuit]:

@@ -54,7 +54,7 @@ def _one_gate_to_an_if(circuit: QuantumCircuit) -> QuantumCircuit:
     """OpenQASM 2 allows no more. Gates cannot change a condition, so each may test it again."""
     result = circuit.copy_empty_like()
     for step in circuit.data:
-        bodies = step.operation.blocks if step.name == "if_else" else ()
+        bodies = list(step.operation.blocks) if step.name == "if_else" else []
         if len(bodies) != 1 or any(inner.clbits for inner in bodies[0].data):
             result.append(step, copy=False)
             continue
