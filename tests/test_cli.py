@@ -97,6 +97,11 @@ def test_an_input_s_layout_is_kept(optimize, tmp_path):
     assert "cx $3, $2;" in (tmp_path / "out.qasm").read_text()
 
 
+def test_a_placed_circuit_keeps_to_its_own_pairs(optimize):
+    text = 'OPENQASM 3; include "stdgates.inc";' + "cx $0, $1; cx $1, $2;" * 2
+    assert {on for _, on in placed(optimize(text)[0])} == {(0, 1), (1, 2)}
+
+
 def test_a_power_of_a_gate_keeps_its_phase(optimize):
     result, _ = optimize('OPENQASM 3; include "stdgates.inc"; qubit q; pow(0.5) @ x q;')
     assert_equal(circuit(1, ("sx", 0)), result)

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.transpiler import TranspilerError
 
 from qiskit_portmatch._table_text import as_text
 from qiskit_portmatch.cli._own_gates import names_in, optimise_in_own_gates
@@ -27,7 +28,13 @@ from qiskit_portmatch.cli._values import (
 from qiskit_portmatch.cli._writing import format_for, layout_of, write_circuit
 from qiskit_portmatch.passes._base import REPORT_KEY
 from qiskit_portmatch.passes._device import Device, device_of
-from qiskit_portmatch.passes._metrics import FIGURES, Metrics, comparison
+from qiskit_portmatch.passes._metrics import (
+    FIGURES,
+    Metrics,
+    comparison,
+    is_better,
+    placed_operations,
+)
 from qiskit_portmatch.passes._pass_manager import generate_pass_manager
 from qiskit_portmatch.passes._pipeline import effort_of_level
 from qiskit_portmatch.passes._report import Report
@@ -41,31 +48,36 @@ def optimize(arguments: Namespace) -> None:
     began, target = time.perf_counter(), _target_options(arguments)
     circuit, input_format = read_circuit(arguments.input)
     layout, circuit = circuit.layout, unrolled(circuit)
-    if layout is not None and (arguments.backend or arguments.coupling):
-        raise ValueError(
-            f"{arguments.input}: it already has a layout; leave out --backend and --coupling"
-        )
+    if layout is not None and target:
+        raise ValueError(f"{arguments.input}: it already has a layout, so it takes no target")
     with _progress_line() as progress, warnings.catch_warnings(record=True) as caught:
-        result, report = _optimised(circuit, target, arguments, progress)
+        result, report = _optimised(circuit, target, arguments, progress, layout is not None)
     if layout is not None:
         result._layout = layout  # a pass manager drops it, and Qiskit has no public setter
+    device = device_of(target.get("target"), basis_gates=target.get("basis_gates"))
+    columns = {"before": Metrics(circuit, Device())}
+    stock = _by_qiskit_alone(circuit, target, arguments.level)
+    if stock is not None:
+        columns["qiskit"] = Metrics(stock, device)
+        # Our layout is not Qiskit's, which may be the luckier one.
+        cost = cost_from(arguments.cost) or device.default_cost()
+        if is_better(columns["qiskit"], Metrics(result, device), cost):
+            result = stock
+    columns["after"] = Metrics(result, device)
     file_format = arguments.format or format_for(arguments.output, input_format)
     write_circuit(result, arguments.output, file_format)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         print(f"portmatch: warning: {message}", file=sys.stderr)
 
-    device, columns = device_of(target.get("target")), {"before": Metrics(circuit, Device())}
-    if target:
-        stock = transpile(circuit, optimization_level=arguments.level, **target)
-        columns["qiskit"] = Metrics(stock, device)
-    columns["after"] = Metrics(result, device)
-    facts = {
+    facts: dict[str, Any] = {
         "layout": layout_of(result),
         "added_gates": [] if target else sorted(names_in(result) - names_in(circuit)),
+        "qiskit_won": result is stock,
         "stop_reason": report.stop_reason,
         "verified": report.is_verified and not any("verify=" in str(w.message) for w in caught),
         "seconds": time.perf_counter() - began,
     }
+    facts["verified"] &= result is not stock
     if arguments.json:
         figures = {
             title: {name: getattr(side, name) for name in FIGURES}
@@ -98,7 +110,11 @@ def _target_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def _optimised(
-    circuit: QuantumCircuit, target: dict[str, Any], arguments: Namespace, progress: Any
+    circuit: QuantumCircuit,
+    target: dict[str, Any],
+    arguments: Namespace,
+    progress: Any,
+    is_placed: bool,
 ) -> tuple[QuantumCircuit, Report]:
     options = {
         "cost": cost_from(arguments.cost),
@@ -109,9 +125,21 @@ def _optimised(
     }
     if not target:
         effort = arguments.effort * effort_of_level(arguments.level)
+        # A placed circuit's own pairs are the only ones known to be coupled.
+        operations = placed_operations(circuit, range(circuit.num_qubits))
+        options["coupling_map"] = (
+            sorted({on for _, on in operations if len(on) == 2}) if is_placed else None
+        )
         return optimise_in_own_gates(circuit, effort, seed=arguments.seed, **options)
     manager = generate_pass_manager(arguments.level, effort=arguments.effort, **options, **target)
     return manager.run(circuit), manager.property_set[REPORT_KEY]
+
+
+def _by_qiskit_alone(circuit: QuantumCircuit, target: dict[str, Any], level: int) -> Any:
+    try:
+        return transpile(circuit, optimization_level=level, **target) if target else None
+    except TranspilerError:  # it fails on some targets that our routing handles
+        return None
 
 
 @contextmanager
@@ -137,5 +165,6 @@ def _summary(columns: dict[str, Metrics], facts: dict[str, Any]) -> str:
     lines += [f"{end.title()} layout: {qubits}" for end, qubits in (facts["layout"] or {}).items()]
     if facts["added_gates"]:
         lines.append(f"The input's gates did not suffice; added {', '.join(facts['added_gates'])}")
+    lines += ["Qiskit's own result was cheaper, and was kept"] * facts["qiskit_won"]
     lines += ["Stopped at the time limit"] * (facts["stop_reason"] == "time_limit")
     return "\n".join(lines + ["The rewriting was verified"] * facts["verified"])

@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, balanced_sum
+from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning
 from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
@@ -88,14 +88,13 @@ class DagCodec:
         return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])
 
     def _phase(self, phase: AngleValue, written: Iterable[AngleValue]) -> Any:
-        """The phase, plus zero times each symbol that cancelled: the same values must bind."""
+        """The phase, with the parameters of each symbol that cancelled."""
         lost = dict(enumerate(self.symbols.expressions))
         for angle in (phase, *written) if lost else ():
             for symbol, _ in angle.terms if isinstance(angle, Linear) else ():
                 lost.pop(symbol, None)
         parameters = {parameter for symbol in lost.values() for parameter in symbol.parameters}
-        zeros = [0 * parameter for parameter in sorted(parameters, key=str)]
-        return balanced_sum([self.symbols.write(phase), *zeros])
+        return mentioning(self.symbols.write(phase), parameters)
 
     def _custom(self, node: DAGOpNode) -> tuple[int, tuple[Any, ...]] | None:
         kind = self.vocabulary.find(node.op) if node.label is None else None

@@ -105,6 +105,11 @@ class Symbols:
         return self._numbers[expression]
 
 
+def mentioning(phase: Any, parameters: Iterable[Any]) -> Any:
+    """The phase plus zero times each parameter, so that a circuit that lost one still binds it."""
+    return balanced_sum([phase, *(0 * parameter for parameter in sorted(parameters, key=str))])
+
+
 def balanced_sum(parts: list[Any]) -> Any:
     """A sum in halves: Qiskit copies both sides of each addition."""
     if len(parts) == 1:

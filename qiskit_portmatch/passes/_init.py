@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Parameter
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler import Layout, PassManager, PassManagerConfig, TransformationPass
@@ -18,6 +19,7 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginM
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.graph import _kinds
 from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._linear import mentioning
 from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.passes._base import check_limits
 from qiskit_portmatch.passes._device import Device, device_of
@@ -91,6 +93,7 @@ class EarlyOptimization(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         check_limits(dag)
         run = Run(self._seed, self._time_limit)
+        parameters = _parameters_of(dag)
         untouched = _Candidate(copy_dag(dag), copy_properties(self.property_set))
         candidates = [untouched]
         # With no routing, a gate on a new pair of qubits could not be placed.
@@ -103,6 +106,9 @@ class EarlyOptimization(TransformationPass):
                 judged.append((self._routed_cost(finished, run), finished))
         best = min(judged, key=lambda entry: entry[0])[1]
         self.property_set.update(best.properties)
+        if parameters:  # Qiskit drops a rotation that we have moved up to a measurement
+            lost = parameters - _parameters_of(best.dag)
+            best.dag.global_phase = mentioning(best.dag.global_phase, lost)
         return best.dag
 
     def _candidates(self, dag: DAGCircuit, run: Run) -> Iterator[_Candidate]:
@@ -178,3 +184,7 @@ def _with_toffoli_rules(tape: Tape, run: Run) -> Tape:
     search = rule_search(tape, rules, Device().prices("two_qubit", rules._tables.vocabulary), run)
     search.epoch(Plan(TOFFOLI_SWEEPS))
     return search.best
+
+
+def _parameters_of(dag: DAGCircuit) -> set[Parameter]:
+    return set(dag_to_circuit(dag, copy_operations=False).parameters)

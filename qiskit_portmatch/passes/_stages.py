@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import PropertySet
 from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass
 
 from qiskit_portmatch.passes._base import REPORT_KEY
@@ -52,15 +54,10 @@ class OptimizationStage(TransformationPass):
         best = run_stage(self._stock, dag, self.property_set)
         report.after = report.stock = metrics_of(best, device)
         if ours is not dag:
-            # Qiskit's resynthesis may add one-qubit gates, so our own result competes too.
-            candidates = (
-                [] if self._must_finish else [(copy_dag(ours), copy_properties(our_properties))]
-            )
-            finished = run_stage(self._stock, ours, our_properties)
-            for candidate, properties in [(finished, our_properties), *candidates]:
+            for candidate, properties, is_finished in self._finishes(ours, our_properties):
                 metrics = metrics_of(candidate, device)
                 if is_better(metrics, report.after, cost) and (
-                    candidate is finished or is_legal(candidate, device)
+                    is_finished or is_legal(candidate, device)
                 ):
                     best, report.after = candidate, metrics
                     self.property_set.clear()
@@ -68,3 +65,12 @@ class OptimizationStage(TransformationPass):
         report.seconds["qiskit"] = time.perf_counter() - began
         self.property_set[REPORT_KEY] = report
         return best
+
+    def _finishes(
+        self, dag: DAGCircuit, properties: PropertySet
+    ) -> Iterator[tuple[DAGCircuit, PropertySet, bool]]:
+        """Our result after Qiskit's stage, and without it, since that may add one-qubit gates."""
+        changed = copy_properties(properties)
+        yield run_stage(self._stock, copy_dag(dag), changed), changed, True
+        if not self._must_finish:
+            yield dag, properties, False
