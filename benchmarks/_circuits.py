@@ -12,10 +12,12 @@ NAM_GATES = ["h", "x", "rz", "cx"]
 def read_circuit(path: Path) -> QuantumCircuit:
     """A file's gates alone: peers differ in what they do at measurements and barriers."""
     written = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-    circuit = QuantumCircuit(written.qubits, name=path.stem)
+    circuit = QuantumCircuit(written.num_qubits, name=path.stem)
     for instruction in written.data:
         if instruction.name not in {"barrier", "measure"}:
-            circuit.append(instruction)
+            circuit.append(
+                instruction.operation, [written.find_bit(q).index for q in instruction.qubits]
+            )
     return circuit
 
 
