@@ -2,7 +2,7 @@ import pytest
 from fuzzing import check
 
 # Each of these once found a fault.
-REGRESSIONS = (5, 170, 1080, 1137, 1568, 6092, 7369, 8204, 13525, 24760)
+REGRESSIONS = (5, 170, 1080, 1137, 1568, 6092, 7369, 8204, 13525, 17254, 24760)
 
 
 @pytest.mark.parametrize("first", range(1000, 1160, 40))

@@ -76,15 +76,7 @@ class EarlyOptimization(TransformationPass):
         self._may_permute = config.routing_method != "none"
         self._gates = _DISCRETE_GATES if self._device.is_discrete() else _LOGICAL_GATES
         self._stock = stock_stage("init", config, level)
-        self._unroll = common.generate_unroll_3q(
-            None,
-            sorted({*_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(self._device.names or ())}),
-            config.approximation_degree,
-            config.unitary_synthesis_method,
-            config.unitary_synthesis_plugin_config,
-            config.hls_config,
-            config.qubits_initially_zero,
-        )
+        self._unroll = _unrolling(config, self._device)
         if self._may_permute:
             self._unroll.append(ElidePermutations())
         self._placing = _trial_placing(config, level) if config.coupling_map else None
@@ -163,6 +155,25 @@ class EarlyOptimization(TransformationPass):
         # The routing stage will avoid dead edges; this trial routing does not.
         pairs = self._device.pairs and self._device.pairs | self._device.dead
         return trial_cost(dag, replace(self._device, pairs=pairs, dead=frozenset()), run)
+
+
+def _unrolling(config: PassManagerConfig, device: Device) -> PassManager:
+    """Writes custom gates in standard ones. With no basis small ones stay, as in Qiskit."""
+    names = sorted({*_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(device.names or ())})
+    generate = (
+        common.generate_unroll_3q
+        if device.names is None
+        else common.generate_translation_passmanager
+    )
+    return generate(
+        None,
+        basis_gates=names,
+        approximation_degree=config.approximation_degree,
+        unitary_synthesis_method=config.unitary_synthesis_method,
+        unitary_synthesis_plugin_config=config.unitary_synthesis_plugin_config,
+        hls_config=config.hls_config,
+        qubits_initially_zero=config.qubits_initially_zero,
+    )
 
 
 def _trial_placing(config: PassManagerConfig, level: int) -> PassManager:
