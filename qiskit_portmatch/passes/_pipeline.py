@@ -34,6 +34,7 @@ PROBE_SWEEPS = 2.0
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
+UPHILL_CHANCE = 0.1  # in each full epoch of a search that has several
 # A longer search starts afresh from its best circuit, so that rewriters build on each other's work.
 LONGEST_ROUND = 200.0
 # A rule takes about this much less time to try than a window.
@@ -178,7 +179,9 @@ class Pipeline:
         left = 0.85 * sweeps - plan.sweeps
         while left > 0 and not self._run.is_late():
             length = min(left, LONGEST_EPOCH)
-            search.epoch(replace(plan, sweeps=length, uphill=0.03 if left > 2 * length else 0.0))
+            search.epoch(
+                replace(plan, sweeps=length, uphill=UPHILL_CHANCE if left > length else 0.0)
+            )
             search.restart(self._merged(straightened(search.best)))
             left -= length
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))

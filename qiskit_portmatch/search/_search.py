@@ -93,6 +93,7 @@ class Search:
                     min(1.5 * plan.sweeps, LONGEST_SWEEPS[strategy]), "walk", uphill, count % 2
                 )
             elif self._score == former and plan.sweeps >= LONGEST_SWEEPS[strategy]:
+                self._run.log.stop_reason = "budget"
                 return
             elif not self._is_exhausted:
                 plan = replace(plan, sweeps=2 * plan.sweeps)
