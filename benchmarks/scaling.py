@@ -123,6 +123,8 @@ def unpartitioned(circuit: QuantumCircuit) -> int:
 
 def stopping(circuit: QuantumCircuit) -> list[Row]:
     """How long an endless search runs on after its time limit, and after Ctrl-C."""
+    # A background job starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     rows = []
     for limit in (2.0, 5.0):
         options = {"basis_gates": BASES[TARGET], "effort": 1e6}

@@ -128,6 +128,7 @@ def test_ctrl_c_ends_an_endless_search_and_its_threads(count):
             timers.append(threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]))
             timers[0].start()
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     timers, untouched = [], SUBJECT.copy()
     with pytest.raises(KeyboardInterrupt):
         run(PortmatchOptimization(effort=1e9, seeds=count, progress=interrupt_soon), SUBJECT)
