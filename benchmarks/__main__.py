@@ -34,7 +34,7 @@ def parse_arguments() -> argparse.Namespace:
     add("names", nargs="*", help=f"of {', '.join(BENCHMARKS)} (default: all)")
     add("--quick", action="store_true", help="check that it runs; the figures mean nothing")
     add("--out", type=Path, default=Path(__file__).parent / "results", help="where results go")
-    add("--seconds", type=float, default=10.0, help="gate_count: time limit (default: 10)")
+    add("--seconds", type=float, default=4.0, help="gate_count: time limit (default: 4)")
     add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="peers: which to run")
     add("--peer-seconds", type=float, default=20.0, help="peers: cap per circuit (default: 20)")
     add("--most-gates", type=int, help="peers: leave out circuits of more gates, once unrolled")
