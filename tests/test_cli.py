@@ -109,6 +109,10 @@ def test_a_power_of_a_gate_keeps_its_phase(optimize):
 
 def test_an_expanded_conditional_gate_is_written_as_openqasm_2(optimize):
     text = HEAD + "creg c[1]; h q[0]; measure q[0]->c[0]; if(c==1) h q[0]; measure q[0]->c[0];"
+    try:
+        qasm2.dumps(qasm2.loads(text))
+    except qasm2.QASM2ExportError:
+        pytest.skip("this Qiskit writes no conditionals in OpenQASM 2")
     result, _ = optimize(text, "--basis", "rz,sx,cx")
     assert distribution(result) == pytest.approx({0: 0.75, 1: 0.25})
 

@@ -50,6 +50,7 @@ def optimize(arguments: Namespace) -> None:
     layout, circuit = circuit.layout, unrolled(circuit)
     if layout is not None and target:
         raise ValueError(f"{arguments.input}: it already has a layout, so it takes no target")
+    _check_width(circuit, target, arguments)
     with _progress_line() as progress, warnings.catch_warnings(record=True) as caught:
         result, report = _optimised(circuit, target, arguments, progress, layout is not None)
     if layout is not None:
@@ -107,6 +108,16 @@ def _target_options(arguments: Namespace) -> dict[str, Any]:
     # With no map there is no layout to expect, so no qubit may move.
     options |= {"basis_gates": arguments.basis, "routing_method": "none"}
     return options if arguments.basis else {}
+
+
+def _check_width(circuit: QuantumCircuit, target: dict[str, Any], arguments: Namespace) -> None:
+    """Older versions of Qiskit panic on a circuit that does not fit."""
+    room = target["coupling_map"].size() if "coupling_map" in target else circuit.num_qubits
+    room = target["target"].num_qubits if "target" in target else room
+    if circuit.num_qubits > room:
+        raise ValueError(
+            f"{arguments.input}: it has more qubits ({circuit.num_qubits}) than the target ({room})"
+        )
 
 
 def _optimised(
