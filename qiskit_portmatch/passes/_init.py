@@ -134,13 +134,12 @@ class EarlyOptimization(TransformationPass):
             in_place = Pipeline(settings, replace(anywhere, pairs=pairs), run)
             yield in_place.lowered(in_place.optimised_form(tape)), unmoved
         form = pipeline.optimised_form(tape)
-        yield pipeline.lowered(form), unmoved
+        lowered = pipeline.lowered(form)
+        yield lowered, unmoved
         if not self._may_permute or run.is_late():
             return
         options = BlockOptions(None, 0.1, run.next_seed(), frees_outputs="always")
-        freed, _, ends, replaced = resynthesise_blocks(
-            pipeline.lowered(form), options, False, run.is_late
-        )
+        freed, _, ends, replaced = resynthesise_blocks(lowered, options, False, run.is_late)
         if replaced:
             yield pipeline.lowered(pipeline.optimised_form(freed)), ends
         attempts = NETWORK_ATTEMPTS_BY_LEVEL[self._level]
