@@ -11,8 +11,8 @@ from benchmarks._compiling import QISKIT_OPTIONS, target_named
 from benchmarks._measures import Outcome, mean_ratios, run_passes
 from benchmarks._options import Options
 from benchmarks._results import Result, Row, table
+from qiskit_portmatch.optimiser import REWRITERS
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.passes._pipeline import REWRITERS
 
 CX_WIDTHS = (6, 8, 10, 12)
 CX_PER_QUBIT = 10

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qiskit_portmatch import drawing, matching, passes
-    from qiskit_portmatch.graph._port_graph import PortGraph
-    from qiskit_portmatch.matching._matcher import Match, Matcher
-    from qiskit_portmatch.passes._pass_manager import generate_pass_manager
-    from qiskit_portmatch.passes._report import Report
-    from qiskit_portmatch.rules._rule import Rule
-    from qiskit_portmatch.rules._rule_set import RuleSet
-    from qiskit_portmatch.synthesis._rowcol import rowcol
+    from qiskit_portmatch.graph import PortGraph
+    from qiskit_portmatch.linear import rowcol
+    from qiskit_portmatch.matching import Match, Matcher
+    from qiskit_portmatch.passes import Report
+    from qiskit_portmatch.rules import Rule, RuleSet
+    from qiskit_portmatch.stages import generate_pass_manager
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,14 +31,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Match": "matching._matcher",
-    "Matcher": "matching._matcher",
-    "PortGraph": "graph._port_graph",
-    "Report": "passes._report",
-    "generate_pass_manager": "passes._pass_manager",
-    "Rule": "rules._rule",
-    "RuleSet": "rules._rule_set",
-    "rowcol": "synthesis._rowcol",
+    "Match": "matching",
+    "Matcher": "matching",
+    "PortGraph": "graph",
+    "Report": "passes",
+    "generate_pass_manager": "stages",
+    "Rule": "rules",
+    "RuleSet": "rules",
+    "rowcol": "linear",
 }
 
 

@@ -10,16 +10,18 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._optional import optional_module
-from qiskit_portmatch.graph._port_graph import PortGraph
-from qiskit_portmatch.matching._matcher import Match
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._rewrite_search import as_rule_set
-from qiskit_portmatch.rules._rewriter import RuleRewriter
-from qiskit_portmatch.rules._rule import Rule
-from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._epoch import Plan, explore
-from qiskit_portmatch.search._history import History
-from qiskit_portmatch.search._selection import applied_events, describe_events, event_sources
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import PortGraph
+from qiskit_portmatch.matching import Match
+from qiskit_portmatch.rules import Rule, RuleRewriter, RuleSet, as_rule_set, rule_tables
+from qiskit_portmatch.search import (
+    History,
+    Plan,
+    applied_events,
+    describe_events,
+    event_sources,
+    explore,
+)
 
 __all__ = ["draw_graph", "draw_history"]
 
@@ -66,7 +68,7 @@ def draw_history(
     circuit: QuantumCircuit, rules: RuleSet | Iterable[Rule], budget: int = 100
 ) -> Any:
     """A figure of the events that `budget` steps of a branching search for fewer gates record."""
-    tables, graph = as_rule_set(rules)._tables, PortGraph.from_circuit(circuit)
+    tables, graph = rule_tables(as_rule_set(rules)), PortGraph.from_circuit(circuit)
     tape = graph._codec.recognise(graph._tape, tables.vocabulary)
     history = History(tape, Device().prices("gates", tables.vocabulary))
     plan = Plan(budget / max(len(tape), 1), "branching")

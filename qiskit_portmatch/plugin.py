@@ -2,20 +2,12 @@
 
 from __future__ import annotations
 
-from contextvars import ContextVar
 from typing import Any
 
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 __all__ = ["InitPlugin", "OptimizationPlugin", "RoutingPlugin", "RowColPlugin"]
-
-# Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here, by stage.
-_OPTIONS: ContextVar[dict[str, dict[str, Any]]] = ContextVar("portmatch_options")
-
-
-def _options(stage: str) -> dict[str, Any]:
-    return _OPTIONS.get({}).get(stage, {})
 
 
 def _level(level: int | None) -> int:
@@ -26,28 +18,30 @@ class InitPlugin(PassManagerStagePlugin):
     """`init_method="portmatch"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.passes._init import init_stage
+        from qiskit_portmatch.stages import init_stage, options_for
 
-        return init_stage(pass_manager_config, _level(optimization_level), **_options("init"))
+        return init_stage(pass_manager_config, _level(optimization_level), **options_for("init"))
 
 
 class RoutingPlugin(PassManagerStagePlugin):
     """`routing_method="portmatch"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.passes._routing import routing_stage
+        from qiskit_portmatch.stages import options_for, routing_stage
 
-        return routing_stage(pass_manager_config, _level(optimization_level), **_options("routing"))
+        return routing_stage(
+            pass_manager_config, _level(optimization_level), **options_for("routing")
+        )
 
 
 class OptimizationPlugin(PassManagerStagePlugin):
     """`optimization_method="portmatch"`."""
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.passes._stages import optimization_stage
+        from qiskit_portmatch.stages import optimization_stage, options_for
 
         level = _level(optimization_level)
-        return optimization_stage(pass_manager_config, level, **_options("optimization"))
+        return optimization_stage(pass_manager_config, level, **options_for("optimization"))
 
 
 class RowColPlugin(HighLevelSynthesisPlugin):
@@ -63,7 +57,7 @@ class RowColPlugin(HighLevelSynthesisPlugin):
     ) -> Any:
         from qiskit.circuit.library import LinearFunction
 
-        from qiskit_portmatch.synthesis._rowcol import placed_rowcol
+        from qiskit_portmatch.linear import placed_rowcol
 
         if not isinstance(high_level_object, LinearFunction):
             return None

@@ -26,18 +26,18 @@ from qiskit_portmatch.cli._values import (
     rules_from,
 )
 from qiskit_portmatch.cli._writing import format_for, layout_of, write_circuit
-from qiskit_portmatch.passes._base import REPORT_KEY
-from qiskit_portmatch.passes._device import Device, device_of
-from qiskit_portmatch.passes._metrics import (
+from qiskit_portmatch.device import (
     FIGURES,
+    Device,
     Metrics,
     comparison,
+    device_of,
     is_better,
     placed_operations,
 )
-from qiskit_portmatch.passes._pass_manager import generate_pass_manager
-from qiskit_portmatch.passes._pipeline import effort_of_level
-from qiskit_portmatch.passes._report import Report
+from qiskit_portmatch.optimiser import effort_of_level
+from qiskit_portmatch.passes import REPORT_KEY, Report
+from qiskit_portmatch.stages import generate_pass_manager
 
 # A map needs a basis that Qiskit can route in, and turn swaps into.
 _ROUTING_BASIS = ["rz", "sx", "x", "cx"]

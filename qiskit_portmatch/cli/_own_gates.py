@@ -7,13 +7,10 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.passes import PortmatchOptimization, RewriteSearch
-from qiskit_portmatch.passes._base import REPORT_KEY
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._metrics import placed_operations
-from qiskit_portmatch.passes._report import Report
-from qiskit_portmatch.rules._rule_set import RuleSet
+from qiskit_portmatch.device import Device, placed_operations
+from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.passes import REPORT_KEY, PortmatchOptimization, Report, RewriteSearch
+from qiskit_portmatch.rules import RuleSet
 
 _CLIFFORDS = {"h", "s", "sdg", "x", "z", "cx"}
 
@@ -35,7 +32,7 @@ def optimise_in_own_gates(
         )
 
     names, toffoli = names_in(circuit), RuleSet.builtin("toffoli")
-    gates = names & _kinds.KIND.keys()
+    gates = names & gate_kinds.KIND.keys()
     if "ccx" in gates and gates <= set(toffoli.gate_names):
         return run(RewriteSearch(toffoli + rules if rules else toffoli, **options))
     result, report = within(names)

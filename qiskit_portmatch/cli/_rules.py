@@ -6,7 +6,7 @@ import json
 from argparse import Namespace
 
 from qiskit_portmatch.cli._values import backend_named, rules_from
-from qiskit_portmatch.rules._rule_set import RuleSet
+from qiskit_portmatch.rules import RuleSet, rule_tables
 
 
 def generate(arguments: Namespace) -> None:
@@ -23,7 +23,7 @@ def convert(arguments: Namespace) -> None:
 
 def info(arguments: Namespace) -> None:
     rules = rules_from([arguments.source])
-    first = [rules._tables.describe(index) for index in range(min(arguments.show, len(rules)))]
+    first = [rule_tables(rules).describe(index) for index in range(min(arguments.show, len(rules)))]
     if arguments.json:
         print(json.dumps({"rules": len(rules), "gates": rules.gate_names, "first": first}))
     else:

@@ -8,7 +8,7 @@ from qiskit.circuit import BoxOp, Gate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 
 
 def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -29,11 +29,11 @@ def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
 
 def _as_standard(gate: Gate) -> QuantumCircuit | None:
     """Exporters define the standard gates that the language lacks, such as `ecr`."""
-    kind = _kinds.KIND.get(gate.name)
-    if kind is None or _kinds.SHAPE[kind] != (gate.num_qubits, len(gate.params)):
+    kind = gate_kinds.KIND.get(gate.name)
+    if kind is None or gate_kinds.SHAPE[kind] != (gate.num_qubits, len(gate.params)):
         return None
     circuit = QuantumCircuit(gate.num_qubits)
-    circuit.append(_kinds.PROTOTYPE[kind].base_class(*gate.params), circuit.qubits)
+    circuit.append(gate_kinds.PROTOTYPE[kind].base_class(*gate.params), circuit.qubits)
     try:
         own, standard = Operator(gate), Operator(circuit)
     except (QiskitError, TypeError):  # it has no definition, or an unbound angle

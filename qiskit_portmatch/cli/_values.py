@@ -15,8 +15,8 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch._optional import optional_module
-from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._costs import Cost
+from qiskit_portmatch.rules import RuleSet
+from qiskit_portmatch.search import Cost
 
 MOST_MAP_QUBITS = 100_000
 

@@ -1,10 +1,48 @@
 """Circuits as port graphs, and rewrites of them. Private: `PortGraph` is exported at the top."""
 
-from importlib.util import find_spec
+from qiskit_portmatch.graph import _compiled  # noqa: F401  # first, to say what is missing
+from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._linear import (
+    ANGLE_TOLERANCE,
+    AngleValue,
+    Linear,
+    Symbols,
+    as_linear,
+    mentioning,
+    substituted,
+    weighted_sum,
+)
+from qiskit_portmatch.graph._linked import LinkedGraph
+from qiskit_portmatch.graph._port_graph import PortGraph
+from qiskit_portmatch.graph._prices import Prices, PriceTable
+from qiskit_portmatch.graph._rewrite import Rewriter
+from qiskit_portmatch.graph._tape import GateRecord, Tape, tape_of
+from qiskit_portmatch.graph._templates import COLUMNS, MOST_WIRES, Templates, templates_from
+from qiskit_portmatch.graph._vocabulary import MOST_CUSTOM_GATES, MOST_MATRIX_QUBITS, Vocabulary
 
-_tape_spec = find_spec("qiskit_portmatch.graph._tape")
-if _tape_spec is None or str(_tape_spec.origin).endswith(".py"):
-    raise ImportError(
-        f"the kernels of qiskit-portmatch are not compiled in {__path__[0]}; "
-        "run `pip install .` in the project's root folder"
-    )
+__all__ = [
+    "ANGLE_TOLERANCE",
+    "COLUMNS",
+    "MOST_CUSTOM_GATES",
+    "MOST_MATRIX_QUBITS",
+    "MOST_WIRES",
+    "AngleValue",
+    "DagCodec",
+    "GateRecord",
+    "Linear",
+    "LinkedGraph",
+    "PortGraph",
+    "PriceTable",
+    "Prices",
+    "Rewriter",
+    "Symbols",
+    "Tape",
+    "Templates",
+    "Vocabulary",
+    "as_linear",
+    "mentioning",
+    "substituted",
+    "tape_of",
+    "templates_from",
+    "weighted_sum",
+]

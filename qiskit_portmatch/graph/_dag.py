@@ -7,13 +7,13 @@ from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning
 from qiskit_portmatch.graph._tape import Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 # A gate on no wire would have no place in the graph, so it is read as opaque.
-_KIND = {name: kind for name, kind in _kinds.KIND.items() if name != "global_phase"}
+_KIND = {name: kind for name, kind in gate_kinds.KIND.items() if name != "global_phase"}
 
 
 class DagCodec:
@@ -44,7 +44,7 @@ class DagCodec:
                 if None not in angles:
                     tape.append(kind, [wire[qubit] for qubit in node.qargs], angles)
                     continue
-            tape.append(_kinds.OPAQUE, self._wires_of(dag, node), (), len(self.opaque))
+            tape.append(gate_kinds.OPAQUE, self._wires_of(dag, node), (), len(self.opaque))
             self.opaque.append(node)
         return tape
 
@@ -55,7 +55,7 @@ class DagCodec:
         self.vocabulary = vocabulary
         known = Tape(tape.wire_count)
         for (kind, wires, angles), tag in zip(tape.records(), tape.tags(), strict=True):
-            if kind == _kinds.OPAQUE:
+            if kind == gate_kinds.OPAQUE:
                 kind, angles = self._custom(self.opaque[tag]) or (kind, angles)
             known.append(kind, wires, angles, tag)
         known.shift_phase(tape.global_phase())

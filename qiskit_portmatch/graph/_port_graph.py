@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._linked import LinkedGraph
 from qiskit_portmatch.graph._tape import Tape
@@ -76,7 +76,7 @@ class PortGraph:
         graph: rustworkx.PyDiGraph[Node, tuple[int, int]] = rustworkx.PyDiGraph()
         ends: dict[int, tuple[int, int]] = {}
         for (kind, wires, angles), tag in zip(self._tape.records(), self._tape.tags(), strict=True):
-            is_opaque = kind == _kinds.OPAQUE
+            is_opaque = kind == gate_kinds.OPAQUE
             codec = self._codec
             operation = codec.opaque[tag].op if is_opaque else codec.operation(kind, angles)
             node = graph.add_node(Node(operation, wires, is_opaque))

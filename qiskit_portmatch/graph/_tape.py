@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._angles import Forms
 from qiskit_portmatch.graph._linear import AngleValue, Linear, weighted_sum
 
@@ -17,13 +17,13 @@ if not cython.compiled:
     from qiskit_portmatch.graph._angles import NOT_A_MULTIPLE, PI, TOLERANCE, multiple_of
 
 
-BOUNDARY = _kinds.BOUNDARY
-OPAQUE = _kinds.OPAQUE
-IDENTITY = _kinds.IDENTITY
-GLOBAL_PHASE = _kinds.KIND["global_phase"]
-KIND_COUNT = _kinds.KIND_COUNT
+BOUNDARY = gate_kinds.BOUNDARY
+OPAQUE = gate_kinds.OPAQUE
+IDENTITY = gate_kinds.IDENTITY
+GLOBAL_PHASE = gate_kinds.KIND["global_phase"]
+KIND_COUNT = gate_kinds.KIND_COUNT
 NO_TAG = -1
-TURN_SIGNS = [_kinds.TURN_SIGN.get(kind, 0) for kind in range(KIND_COUNT)]
+TURN_SIGNS = [gate_kinds.TURN_SIGN.get(kind, 0) for kind in range(KIND_COUNT)]
 
 GateRecord = tuple[int, tuple[int, ...], tuple[AngleValue, ...]]
 
@@ -123,8 +123,8 @@ class Tape:
     def append(
         self, kind: int, wires: Sequence[int], angles: Sequence[AngleValue] = (), tag: int = -1
     ) -> None:
-        is_free_form = kind == OPAQUE or (_kinds.FIRST_CUSTOM <= kind < KIND_COUNT and wires)
-        if not is_free_form and _kinds.SHAPE.get(kind) != (len(wires), len(angles)):
+        is_free_form = kind == OPAQUE or (gate_kinds.FIRST_CUSTOM <= kind < KIND_COUNT and wires)
+        if not is_free_form and gate_kinds.SHAPE.get(kind) != (len(wires), len(angles)):
             raise ValueError(f"no gate of kind {kind} has wires {wires} and angles {angles}")
         self.last_append.resize(self.wire_count, 0)
         self.append_count += 1

@@ -8,7 +8,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._tape import GateRecord, Tape
 
 if not cython.compiled:
@@ -104,9 +104,9 @@ class Templates(Tape):
         entries: Vec[int]
         wires: Vec[int]
         values: Vec[Angle]
-        entries.assign(_kinds.KIND_COUNT, -1)
+        entries.assign(gate_kinds.KIND_COUNT, -1)
         for entry, kind in enumerate(kinds):
-            if any(self.needs()[entry] > _kinds.SHAPE[kind]):
+            if any(self.needs()[entry] > gate_kinds.SHAPE[kind]):
                 raise ValueError(f"entry {entry} does not fit a gate of kind {kind}")
             entries[kind] = entry
         out = Tape(tape.wire_count)
@@ -204,10 +204,12 @@ def _check_gates(columns: dict[str, Any]) -> None:
     for kind in np.unique(kinds).tolist():
         chosen = kinds == kind
         shapes = [np.unique(columns[name][chosen]).tolist() for name in ("widths", "angle_counts")]
-        if _kinds.FIRST_CUSTOM <= kind < _kinds.KIND_COUNT:
+        if gate_kinds.FIRST_CUSTOM <= kind < gate_kinds.KIND_COUNT:
             fits = len(shapes[0]) == len(shapes[1]) == 1 and shapes[0] != [0]
         else:
-            fits = kind in _kinds.NAME and shapes == [[count] for count in _kinds.SHAPE[kind]]
+            fits = kind in gate_kinds.NAME and shapes == [
+                [count] for count in gate_kinds.SHAPE[kind]
+            ]
         if not fits:
             raise ValueError(f"a gate of kind {kind} is unknown or has the wrong shape")
     ports = np.sort(np.repeat(np.arange(len(kinds)), widths) * MOST_WIRES + wires)

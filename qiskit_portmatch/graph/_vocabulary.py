@@ -11,10 +11,10 @@ from qiskit.circuit import Gate, Parameter, ParameterExpression
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import ANGLE_TOLERANCE
 
-MOST_CUSTOM_GATES = _kinds.KIND_COUNT - _kinds.FIRST_CUSTOM
+MOST_CUSTOM_GATES = gate_kinds.KIND_COUNT - gate_kinds.FIRST_CUSTOM
 MOST_MATRIX_QUBITS = 8
 
 
@@ -31,24 +31,24 @@ class Vocabulary:
         return len(self.gates)
 
     def angle_count(self, kind: int) -> int:
-        if kind < _kinds.FIRST_CUSTOM:
-            return _kinds.SHAPE[kind][1]
-        gate = self.gates[kind - _kinds.FIRST_CUSTOM]
+        if kind < gate_kinds.FIRST_CUSTOM:
+            return gate_kinds.SHAPE[kind][1]
+        gate = self.gates[kind - gate_kinds.FIRST_CUSTOM]
         return len(gate.params) if _is_symbolic(gate) else 0
 
     def shapes(self) -> dict[int, tuple[int, int]]:
         """The numbers of qubits and angles of each custom kind."""
-        numbered = enumerate(self.gates, _kinds.FIRST_CUSTOM)
+        numbered = enumerate(self.gates, gate_kinds.FIRST_CUSTOM)
         return {kind: (gate.num_qubits, self.angle_count(kind)) for kind, gate in numbered}
 
     def name(self, kind: int) -> str:
-        return _kinds.NAME.get(kind) or self.gates[kind - _kinds.FIRST_CUSTOM].name
+        return gate_kinds.NAME.get(kind) or self.gates[kind - gate_kinds.FIRST_CUSTOM].name
 
     def make(self, kind: int, angles: Sequence[Any]) -> Gate:
-        if kind < _kinds.FIRST_CUSTOM:
-            prototype = _kinds.PROTOTYPE[kind]
+        if kind < gate_kinds.FIRST_CUSTOM:
+            prototype = gate_kinds.PROTOTYPE[kind]
             return prototype.base_class(*angles) if angles else prototype
-        gate = self.gates[kind - _kinds.FIRST_CUSTOM]
+        gate = self.gates[kind - gate_kinds.FIRST_CUSTOM]
         return _bound(gate, dict(zip(gate.params, angles, strict=True))) if angles else gate
 
     def matrix(self, kind: int, angles: Sequence[Any]) -> Any:
@@ -56,7 +56,7 @@ class Vocabulary:
 
     def find(self, operation: Any) -> int | None:
         """The kind of a custom gate, if it is one of ours."""
-        for kind, gate in enumerate(self.gates, _kinds.FIRST_CUSTOM):
+        for kind, gate in enumerate(self.gates, gate_kinds.FIRST_CUSTOM):
             if (
                 operation.name == gate.name
                 and isinstance(operation, Gate)

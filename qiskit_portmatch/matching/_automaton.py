@@ -7,7 +7,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from qiskit_portmatch.graph import _kinds
+from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._templates import Templates
 
 if not cython.compiled:
@@ -95,7 +95,7 @@ class Automaton:
     def is_sound(self) -> bool:
         kinds: Vec[int]
         widths: Vec[int]
-        widths.assign(_kinds.KIND_COUNT, 0)
+        widths.assign(gate_kinds.KIND_COUNT, 0)
         for gate in self.patterns.gates:
             widths[gate.kind] = gate.width
         return self.is_sound_below(0, DEEPEST, kinds, widths)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.graph._templates import Templates
+from qiskit_portmatch.graph import Templates
 from qiskit_portmatch.matching._automaton import Automaton, bound_gate_answer, new_gate_answer
 from qiskit_portmatch.matching._builder import State, Step, build_states
 from qiskit_portmatch.matching._patterns import Gates

@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.graph._linear import AngleValue, Symbols
-from qiskit_portmatch.graph._linked import LinkedGraph
-from qiskit_portmatch.graph._port_graph import PortGraph
-from qiskit_portmatch.graph._templates import Templates
-from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.graph import (
+    AngleValue,
+    LinkedGraph,
+    PortGraph,
+    Symbols,
+    Templates,
+    Vocabulary,
+)
 from qiskit_portmatch.matching import _patterns
 from qiskit_portmatch.matching._constraints import compile_patterns
 from qiskit_portmatch.matching._traversal import Traversal

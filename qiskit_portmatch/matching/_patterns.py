@@ -7,21 +7,21 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import (
+from qiskit_portmatch.graph import (
+    MOST_WIRES,
     AngleValue,
+    GateRecord,
     Linear,
     Symbols,
+    Vocabulary,
     as_linear,
+    gate_kinds,
     substituted,
     weighted_sum,
 )
-from qiskit_portmatch.graph._tape import GateRecord
-from qiskit_portmatch.graph._templates import MOST_WIRES
-from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 MOST_PATTERN_GATES = 256
-GLOBAL_PHASE = _kinds.KIND["global_phase"]
+GLOBAL_PHASE = gate_kinds.KIND["global_phase"]
 
 Gates = Sequence[GateRecord]
 
@@ -38,7 +38,7 @@ def read_gates(circuit: QuantumCircuit, symbols: Symbols, vocabulary: Vocabulary
     wire = {qubit: index for index, qubit in enumerate(circuit.qubits)}
     gates = []
     for instruction in circuit.data:
-        kind = _kinds.KIND.get(instruction.name) if instruction.is_standard_gate() else None
+        kind = gate_kinds.KIND.get(instruction.name) if instruction.is_standard_gate() else None
         kind = kind or vocabulary.learn(instruction.operation)
         values = instruction.params if vocabulary.angle_count(kind) else ()
         angles = tuple([angle for value in values if (angle := symbols.read(value)) is not None])

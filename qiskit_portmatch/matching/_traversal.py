@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import AngleValue
+from qiskit_portmatch.graph import AngleValue, gate_kinds
 from qiskit_portmatch.graph._linked import LinkedGraph
 from qiskit_portmatch.graph._rewrite import Versions
 from qiskit_portmatch.graph._templates import Templates
@@ -53,7 +52,7 @@ class Traversal:
         for kind in range(KIND_COUNT):
             self.first_symmetry.push_back(self.symmetries.size())
             self.symmetries.push_back(NONE)
-            for order in _kinds.SYMMETRIES.get(kind, [()])[1:]:
+            for order in gate_kinds.SYMMETRIES.get(kind, [()])[1:]:
                 self.symmetries.push_back(self.orders.size())
                 for offset in order:
                     self.orders.push_back(offset)

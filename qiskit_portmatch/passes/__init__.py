@@ -12,9 +12,15 @@ Every pass takes these options:
 - `seeds`: from how many seeds each step of the search runs; their gains are merged.
 """
 
+from qiskit_portmatch.passes._base import MOST_QUBITS as MOST_QUBITS
+from qiskit_portmatch.passes._base import REPORT_KEY as REPORT_KEY
+from qiskit_portmatch.passes._base import check_amount as check_amount
+from qiskit_portmatch.passes._base import check_limits as check_limits
 from qiskit_portmatch.passes._merge_rotations import MergeRotations
 from qiskit_portmatch.passes._optimization import PortmatchOptimization
+from qiskit_portmatch.passes._report import Report as Report
 from qiskit_portmatch.passes._rewrite_search import RewriteSearch
 from qiskit_portmatch.passes._rowcol_resynthesis import RowColResynthesis
 
+# Only these are public. The other names are for the packages above this one.
 __all__ = ["MergeRotations", "PortmatchOptimization", "RewriteSearch", "RowColResynthesis"]

@@ -14,16 +14,11 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.passes import _verification
-from qiskit_portmatch.passes._device import Device, device_of
-from qiskit_portmatch.passes._metrics import Metrics, is_better, metrics_of
+from qiskit_portmatch.device import Device, Metrics, device_of, is_better, metrics_of, translated
+from qiskit_portmatch.graph import DagCodec, Tape
 from qiskit_portmatch.passes._report import Report
-from qiskit_portmatch.passes._translation import translated
-from qiskit_portmatch.search._costs import Cost, check_cost
-from qiskit_portmatch.search._run import Run
-from qiskit_portmatch.search._workers import Workers
+from qiskit_portmatch.search import Cost, Run, Workers, check_cost
+from qiskit_portmatch.verification import verify as verify_equal
 
 MOST_QUBITS = 1_000_000
 MOST_GATES = 50_000_000
@@ -119,7 +114,7 @@ class PortmatchPass(TransformationPass):
         after = before if result is dag else metrics_of(result, self._device)
         if self._verifies:
             with run.timing("verification"):
-                run.log.is_verified = result is dag or _verification.verify(dag, result)
+                run.log.is_verified = result is dag or verify_equal(dag, result)
         return result, Report(before, after, run.log)
 
     @collector_paused()

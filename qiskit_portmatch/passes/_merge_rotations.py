@@ -8,16 +8,21 @@ from typing import TYPE_CHECKING
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._kinds import KIND
-from qiskit_portmatch.graph._linear import ANGLE_TOLERANCE, AngleValue, Linear, weighted_sum
-from qiskit_portmatch.graph._tape import GateRecord, Tape
+from qiskit_portmatch.device import Device, lifted
+from qiskit_portmatch.graph import (
+    ANGLE_TOLERANCE,
+    AngleValue,
+    DagCodec,
+    GateRecord,
+    Linear,
+    Tape,
+    gate_kinds,
+    weighted_sum,
+)
+from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, read_tape
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._lifting import lifted
-from qiskit_portmatch.search._run import Run
-from qiskit_portmatch.synthesis._merging import merge_rotations
+from qiskit_portmatch.pauli import merge_rotations
+from qiskit_portmatch.search import Run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -80,9 +85,9 @@ def with_merged_rotations(tape: Tape, device: Device, run: Run) -> Tape:
 
 def _is_free(kind: int, device: Device) -> bool:
     """Whether any sum may be written in place of such a gate. One that the device lacks may."""
-    if device.names is None or _kinds.NAME[kind] not in device.names or kind in _EIGHTHS:
+    if device.names is None or gate_kinds.NAME[kind] not in device.names or kind in _EIGHTHS:
         return True
-    name = _kinds.NAME[kind]
+    name = gate_kinds.NAME[kind]
     return name in (device.everywhere or ()) or any(
         name in names for names in device.local.values()
     )

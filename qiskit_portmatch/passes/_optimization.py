@@ -7,15 +7,12 @@ from typing import TYPE_CHECKING
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import DagCodec
+from qiskit_portmatch.optimiser import REWRITERS, SWEEPS_BY_LEVEL, Pipeline, Settings
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._pipeline import REWRITERS, SWEEPS_BY_LEVEL, Pipeline, Settings
-from qiskit_portmatch.passes._rewrite_search import as_rule_set
-from qiskit_portmatch.rules._rule import Rule
-from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._costs import Cost
-from qiskit_portmatch.search._run import Run
+from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set, rule_tables
+from qiskit_portmatch.search import Cost, Run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,7 +54,7 @@ class PortmatchOptimization(PortmatchPass):
         codec = DagCodec(dag)
         tape = read_tape(codec, dag, run)
         if self._settings.rules is not None:
-            tape = codec.recognise(tape, self._settings.rules._tables.vocabulary)
+            tape = codec.recognise(tape, rule_tables(self._settings.rules).vocabulary)
         pipeline = Pipeline(self._settings, device, run)
         best = pipeline.optimise(tape)
         if best is tape:

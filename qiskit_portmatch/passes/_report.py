@@ -8,8 +8,8 @@ from typing import Any
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text
-from qiskit_portmatch.passes._metrics import Metrics, comparison
-from qiskit_portmatch.search._run import Log
+from qiskit_portmatch.device import Metrics, comparison
+from qiskit_portmatch.search import Log
 
 MOST_RULES_SHOWN = 5
 _STOPS = {

@@ -7,24 +7,17 @@ from typing import TYPE_CHECKING, Literal
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import DagCodec
+from qiskit_portmatch.optimiser import rule_search, strategy_for
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.rules._rewriter import RuleRewriter
-from qiskit_portmatch.rules._rule import Rule
-from qiskit_portmatch.rules._rule_set import RuleSet
-from qiskit_portmatch.search._costs import Cost
-from qiskit_portmatch.search._epoch import Strategy
-from qiskit_portmatch.search._run import Run
-from qiskit_portmatch.search._search import Proposer, Search
+from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set, rule_tables
+from qiskit_portmatch.search import Cost, Run, Strategy
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 STRATEGIES = ("auto", "walk", "branching", "backtracking")
-MOST_BRANCHING_RULES = 16
 ATTEMPTS_PER_GATE = 300
 LEAST_BUDGET = 20_000
 
@@ -58,7 +51,7 @@ class RewriteSearch(PortmatchPass):
         self._strategy = strategy_for(self._rules) if strategy == "auto" else strategy
 
     def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
-        codec, vocabulary = DagCodec(dag), self._rules._tables.vocabulary
+        codec, vocabulary = DagCodec(dag), rule_tables(self._rules).vocabulary
         tape = codec.recognise(read_tape(codec, dag, run), vocabulary)
         run.note(tape.count(2))
         default = max(ATTEMPTS_PER_GATE * len(tape), LEAST_BUDGET)
@@ -69,16 +62,3 @@ class RewriteSearch(PortmatchPass):
         search.until_done(self._strategy, budget)
         with run.timing("conversion"):
             return dag if search.best is tape else codec.write(search.best)
-
-
-def as_rule_set(rules: RuleSet | Iterable[Rule]) -> RuleSet:
-    return rules if isinstance(rules, RuleSet) else RuleSet(rules)
-
-
-def strategy_for(rules: RuleSet) -> Strategy:
-    return "branching" if len(rules) <= MOST_BRANCHING_RULES else "walk"
-
-
-def rule_search(tape: Tape, rules: RuleSet, prices: Prices, run: Run) -> Search:
-    proposer = Proposer("rules", RuleRewriter, (rules._tables,), rules._tables.describe)
-    return Search(tape, proposer, prices, run)

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING
 from qiskit.circuit.library import LinearFunction, PermutationGate
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.device import Device, Metrics
+from qiskit_portmatch.graph import DagCodec, Tape
+from qiskit_portmatch.linear import (
+    CX,
+    BlockOptions,
+    neighbours_within,
+    resynthesise_blocks,
+    textbook_network,
+)
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
-from qiskit_portmatch.passes._device import Device
-from qiskit_portmatch.passes._metrics import Metrics
-from qiskit_portmatch.search._run import Run
-from qiskit_portmatch.synthesis._block_resynthesis import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.synthesis._blocks import CX
-from qiskit_portmatch.synthesis._parity_networks import textbook_network
-from qiskit_portmatch.synthesis._rowcol import neighbours_within
+from qiskit_portmatch.search import Run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qiskit_portmatch.graph._linear import AngleValue, Linear, as_linear
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching import _patterns
+from qiskit_portmatch.graph import AngleValue, Linear, Vocabulary, as_linear
+from qiskit_portmatch.matching import parameter_values, renamed, wire_numbers
 from qiskit_portmatch.rules._forms import RuleForm
 from qiskit_portmatch.rules._verify import phase_differences
 
@@ -26,14 +25,14 @@ class Condition:
         """None if the rule does not apply to a match whose variables have these values."""
         if any(isinstance(value, Linear) for value in values):
             return None
-        angles = _patterns.parameter_values(self.parameters, values)
+        angles = parameter_values(self.parameters, values)
         if not self.test({key: as_linear(value).constant for key, value in angles.items()}):
             return None
         if self.unproven is None:
             return 0.0
         form, vocabulary = self.unproven
-        wires = {wire: wire for wire in _patterns.wire_numbers(form.left)}
-        left, right = (_patterns.renamed(side, wires, dict(enumerate(values))) for side in form[:2])
+        wires = {wire: wire for wire in wire_numbers(form.left)}
+        left, right = (renamed(side, wires, dict(enumerate(values))) for side in form[:2])
         (phase,) = phase_differences([(left, right)], vocabulary)
         if phase is None:
             found = ", ".join(f"{key} = {value:.12g}" for key, value in angles.items())

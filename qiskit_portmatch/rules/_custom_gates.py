@@ -10,12 +10,16 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import Symbols
-from qiskit_portmatch.graph._tape import GateRecord
-from qiskit_portmatch.graph._templates import Templates
-from qiskit_portmatch.graph._vocabulary import MOST_CUSTOM_GATES, MOST_MATRIX_QUBITS, Vocabulary
-from qiskit_portmatch.matching._patterns import GLOBAL_PHASE
+from qiskit_portmatch.graph import (
+    MOST_CUSTOM_GATES,
+    MOST_MATRIX_QUBITS,
+    GateRecord,
+    Symbols,
+    Templates,
+    Vocabulary,
+    gate_kinds,
+)
+from qiskit_portmatch.matching import GLOBAL_PHASE
 
 MOST_ANGLES = 256
 
@@ -68,7 +72,7 @@ def _unrolled(gate: Gate, wires: tuple[int, ...], symbols: Symbols) -> Iterator[
     for inner in definition.data:
         on = tuple(wires[definition.find_bit(qubit).index] for qubit in inner.qubits)
         if inner.is_standard_gate():
-            yield _kinds.KIND[inner.name], on, _angles(inner.params, symbols)
+            yield gate_kinds.KIND[inner.name], on, _angles(inner.params, symbols)
         else:
             yield from _unrolled(inner.operation, on, symbols)
 

@@ -14,10 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_portmatch.graph._linear import Linear
-from qiskit_portmatch.graph._tape import GateRecord
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching._patterns import Gates, symbols_in
+from qiskit_portmatch.graph import GateRecord, Linear, Vocabulary
+from qiskit_portmatch.matching import Gates, symbols_in
 from qiskit_portmatch.rules._forms import layered
 from qiskit_portmatch.rules._verify import gate_matrix
 

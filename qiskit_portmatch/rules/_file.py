@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_portmatch.graph._templates import COLUMNS, Templates, templates_from
-from qiskit_portmatch.matching._automaton import Automaton
+from qiskit_portmatch.graph import COLUMNS, Templates, templates_from
+from qiskit_portmatch.matching import Automaton
 from qiskit_portmatch.rules._custom_gates import gate_definitions, vocabulary_from
 from qiskit_portmatch.rules._tables import RuleTables
 

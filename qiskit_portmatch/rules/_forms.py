@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import AngleValue
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching import _patterns
-from qiskit_portmatch.matching._patterns import Gates
+from qiskit_portmatch.graph import AngleValue, Vocabulary, gate_kinds
+from qiskit_portmatch.matching import (
+    Gates,
+    angles_of,
+    is_connected,
+    normal_values,
+    renamed,
+    symbols_in,
+    wire_numbers,
+)
 from qiskit_portmatch.rules._verify import phase_differences
 
 # Wider rules have too many renamings to try, so a few of them are kept twice.
@@ -30,16 +35,16 @@ class UnusableRuleError(ValueError):
 
 
 def normal_sides(left: Gates, right: Gates) -> tuple[Gates, Gates]:
-    if not _patterns.is_connected(left):
+    if not is_connected(left):
         raise UnusableRuleError(f"its left side is {'disconnected' if left else 'empty'}")
-    wires = _patterns.wire_numbers(left)
-    if not _patterns.wire_numbers(right).keys() <= wires.keys():
+    wires = wire_numbers(left)
+    if not wire_numbers(right).keys() <= wires.keys():
         raise UnusableRuleError("its left side is disconnected from a qubit of its right side")
-    values = _patterns.normal_values(left)
-    if _patterns.symbols_in(_patterns.angles_of(right)) <= values.keys():
-        right = _patterns.renamed(right, wires, values)
-        if min(_patterns.symbols_in(_patterns.angles_of(right)), default=0) >= 0:
-            return _patterns.renamed(left, wires, values), right
+    values = normal_values(left)
+    if symbols_in(angles_of(right)) <= values.keys():
+        right = renamed(right, wires, values)
+        if min(symbols_in(angles_of(right)), default=0) >= 0:
+            return renamed(left, wires, values), right
     raise UnusableRuleError("its right side has an angle that its left side does not bind")
 
 
@@ -73,8 +78,10 @@ def layered(gates: Gates, wires: Any) -> Gates:
         depth = 1 + max([depths.get(wire, 0) for wire in on])
         depths.update(dict.fromkeys(on, depth))
         renamed = tuple([wires[wire] for wire in on])
-        if kind in _kinds.SYMMETRIES:
-            renamed = min(tuple([renamed[i] for i in order]) for order in _kinds.SYMMETRIES[kind])
+        if kind in gate_kinds.SYMMETRIES:
+            renamed = min(
+                tuple([renamed[i] for i in order]) for order in gate_kinds.SYMMETRIES[kind]
+            )
         placed.append((depth, renamed, kind, angles))
     return [(kind, on, angles) for _, on, kind, angles in sorted(placed)]
 
@@ -85,9 +92,9 @@ def shape_of(gates: Gates) -> tuple[Any, ...]:
 
 def _canonical_candidates(left: Gates, right: Gates) -> Iterator[tuple[Gates, Gates]]:
     """The rule under each renaming of qubits that gives its left side the least shape."""
-    if not _patterns.is_connected(left):
+    if not is_connected(left):
         raise UnusableRuleError
-    used = _patterns.wire_numbers([*left, *right])
+    used = wire_numbers([*left, *right])
     orders = permutations(range(len(used))) if len(used) <= MOST_RENAMED else [range(len(used))]
     renamings = [dict(zip(used, order, strict=True)) for order in orders]
     lefts = [layered(left, wires) for wires in renamings]

@@ -9,11 +9,8 @@ from typing import Any
 from qiskit.circuit import Gate, Instruction, ParameterExpression
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols
-from qiskit_portmatch.graph._tape import GateRecord
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching._patterns import GLOBAL_PHASE, Gates, symbols_in
+from qiskit_portmatch.graph import AngleValue, GateRecord, Linear, Symbols, Vocabulary, gate_kinds
+from qiskit_portmatch.matching import GLOBAL_PHASE, Gates, symbols_in
 from qiskit_portmatch.rules._enumeration import Enumeration
 from qiskit_portmatch.rules._forms import RuleForm, layered, rules_from_equations
 
@@ -81,17 +78,17 @@ def _letters(
 
 def _as_gate(gate: Any) -> Instruction:
     if isinstance(gate, str):
-        if gate not in _kinds.KIND:
+        if gate not in gate_kinds.KIND:
             raise ValueError(f"{gate!r} is not a standard gate; pass a custom gate as an object")
-        return _kinds.PROTOTYPE[_kinds.KIND[gate]]
+        return gate_kinds.PROTOTYPE[gate_kinds.KIND[gate]]
     if not isinstance(gate, Instruction):
         raise TypeError(f"expected a gate or its name, not {gate!r}")
     return gate
 
 
 def _kind(gate: Instruction, vocabulary: Vocabulary) -> int:
-    kind = _kinds.KIND.get(gate.name)
-    if kind is not None and gate.base_class is _kinds.PROTOTYPE[kind].base_class:
+    kind = gate_kinds.KIND.get(gate.name)
+    if kind is not None and gate.base_class is gate_kinds.PROTOTYPE[kind].base_class:
         return kind
     return vocabulary.learn(gate)
 

@@ -6,10 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from qiskit import QuantumCircuit
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import Symbols
-from qiskit_portmatch.graph._vocabulary import MOST_MATRIX_QUBITS, Vocabulary
-from qiskit_portmatch.matching._patterns import Gates, read_gates
+from qiskit_portmatch.graph import MOST_MATRIX_QUBITS, Symbols, Vocabulary, gate_kinds
+from qiskit_portmatch.matching import Gates, read_gates
 from qiskit_portmatch.rules._forms import RuleForm, rules_from_equations
 from qiskit_portmatch.rules._generator import MOST_QUBITS, generate_rules
 from qiskit_portmatch.rules._verify import phase_differences
@@ -31,7 +29,11 @@ def rules_from_templates(
     rules = [rule for rule in rules if len(rule.right) <= len(rule.left) + MOST_GROWTH]
     kinds = sorted({gate[0] for sides in equations for side in sides for gate in side})
     # Gates of several angles would need more variables than the generator has.
-    gates = [_kinds.PROTOTYPE[k] for k in kinds if k in _kinds.NAME and _kinds.SHAPE[k][1] <= 1]
+    gates = [
+        gate_kinds.PROTOTYPE[k]
+        for k in kinds
+        if k in gate_kinds.NAME and gate_kinds.SHAPE[k][1] <= 1
+    ]
     if gates:
         qubits = min(MOST_QUBITS, 2 * max(gate.num_qubits for gate in gates) - 1)
         rules += generate_rules(gates, qubits, 2, 2, vocabulary, lambda _: None)

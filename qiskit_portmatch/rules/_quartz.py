@@ -11,10 +11,15 @@ from collections.abc import Iterator
 from math import isfinite, pi
 from typing import Any
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._linear import AngleValue, Linear, weighted_sum
-from qiskit_portmatch.graph._vocabulary import MOST_MATRIX_QUBITS, Vocabulary
-from qiskit_portmatch.matching._patterns import MOST_PATTERN_GATES, Gates
+from qiskit_portmatch.graph import (
+    MOST_MATRIX_QUBITS,
+    AngleValue,
+    Linear,
+    Vocabulary,
+    gate_kinds,
+    weighted_sum,
+)
+from qiskit_portmatch.matching import MOST_PATTERN_GATES, Gates
 from qiskit_portmatch.rules._forms import RuleForm, rules_from_equations
 
 _ARITHMETIC = ("add", "neg", "mult", "pi")
@@ -69,8 +74,8 @@ def _circuit(entries: Any, known: _Angles) -> Gates:
         standard, *angles = _FIXED_ROTATIONS.get(name, (name,))
         angles += [_angle(wire, known) for wire in inputs if wire[0] == "P"]
         wires = tuple(int(wire[1:]) for wire in inputs if wire[0] == "Q")
-        kind = _kinds.KIND.get(standard)
-        if kind is None or _kinds.SHAPE[kind] != (len(wires), len(angles)):
+        kind = gate_kinds.KIND.get(standard)
+        if kind is None or gate_kinds.SHAPE[kind] != (len(wires), len(angles)):
             raise ValueError(f"no standard gate is called {name!r} and takes {inputs}")
         if len(set(wires)) < len(wires) or not all(
             0 <= wire < MOST_MATRIX_QUBITS for wire in wires

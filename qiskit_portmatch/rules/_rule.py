@@ -7,9 +7,16 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from qiskit_portmatch.graph._linear import AngleValue, Symbols, substituted
-from qiskit_portmatch.graph._vocabulary import MOST_MATRIX_QUBITS, Vocabulary
-from qiskit_portmatch.matching import _patterns
+from qiskit_portmatch.graph import MOST_MATRIX_QUBITS, AngleValue, Symbols, Vocabulary, substituted
+from qiskit_portmatch.matching import (
+    Gates,
+    angles_of,
+    binding_angles,
+    normal_values,
+    read_gates,
+    symbols_in,
+    wire_numbers,
+)
 from qiskit_portmatch.rules._conditions import AngleTest, Condition
 from qiskit_portmatch.rules._forms import RuleForm, normal_sides
 from qiskit_portmatch.rules._verify import phase_differences
@@ -44,8 +51,8 @@ class Rule:
         self._name = name
         symbols = Symbols()
         try:
-            left = _patterns.read_gates(lhs, symbols, self._vocabulary)
-            right = _patterns.read_gates(rhs, symbols, self._vocabulary)
+            left = read_gates(lhs, symbols, self._vocabulary)
+            right = read_gates(rhs, symbols, self._vocabulary)
             if lhs.num_qubits != rhs.num_qubits:
                 raise ValueError(f"its sides have {lhs.num_qubits} and {rhs.num_qubits} qubits")
             sides = normal_sides(left, right)
@@ -58,12 +65,12 @@ class Rule:
         self._form = RuleForm(*sides, general_phase or 0.0)
         self._condition = None
         if condition is not None:
-            values = _patterns.normal_values(left)
+            values = normal_values(left)
             parameters = {symbols.expressions[symbol]: values[symbol] for symbol in values}
             unproven = (self._form, self._vocabulary) if general_phase is None else None
             self._condition = Condition(condition, parameters, self, unproven)
         self._lhs, self._rhs = lhs.copy(), rhs.copy()
-        phase = substituted(self._form.phase, _patterns.binding_angles(left, self._form.left))
+        phase = substituted(self._form.phase, binding_angles(left, self._form.left))
         self._phase = symbols.write(phase) + _own_phase(lhs) - _own_phase(rhs)
 
     @property
@@ -103,7 +110,7 @@ class Rule:
 
 def rule_from_form(form: RuleForm, vocabulary: Vocabulary, name: str | None) -> Rule:
     symbols = _named_symbols(form)
-    sides = [QuantumCircuit(len(_patterns.wire_numbers(form.left))) for _ in range(2)]
+    sides = [QuantumCircuit(len(wire_numbers(form.left))) for _ in range(2)]
     for circuit, gates in zip(sides, (form.left, form.right), strict=True):
         for kind, wires, angles in gates:
             circuit.append(vocabulary.make(kind, [symbols.write(angle) for angle in angles]), wires)
@@ -127,15 +134,13 @@ def describe(form: RuleForm, vocabulary: Vocabulary) -> str:
 
 def _named_symbols(form: RuleForm) -> Symbols:
     symbols = Symbols()
-    for index in sorted(_patterns.symbols_in(_patterns.angles_of(form.left))):
+    for index in sorted(symbols_in(angles_of(form.left))):
         symbols.read(Parameter(f"θ{index}"))
     return symbols
 
 
-def _phase_between(
-    left: _patterns.Gates, right: _patterns.Gates, vocabulary: Vocabulary
-) -> AngleValue | None:
-    width = len(_patterns.wire_numbers(left))
+def _phase_between(left: Gates, right: Gates, vocabulary: Vocabulary) -> AngleValue | None:
+    width = len(wire_numbers(left))
     if width > MOST_MATRIX_QUBITS:
         raise ValueError(f"it acts on {width} qubits; the limit is {MOST_MATRIX_QUBITS}")
     return phase_differences([(left, right)], vocabulary)[0]

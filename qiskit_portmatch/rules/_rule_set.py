@@ -13,8 +13,7 @@ from typing import Any, NamedTuple, overload
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._files import write_atomically
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.graph import Vocabulary, gate_kinds
 from qiskit_portmatch.rules import _file, _registry, _shipped
 from qiskit_portmatch.rules._conditions import Condition
 from qiskit_portmatch.rules._forms import RuleForm
@@ -166,6 +165,14 @@ class RuleSet(Sequence[Rule]):
             )
 
 
+def as_rule_set(rules: RuleSet | Iterable[Rule]) -> RuleSet:
+    return rules if isinstance(rules, RuleSet) else RuleSet(rules)
+
+
+def rule_tables(rules: RuleSet) -> RuleTables:
+    return rules._tables
+
+
 def _show_on_terminal(line: str) -> None:
     if sys.stderr is not None and sys.stderr.isatty():
         print(line, file=sys.stderr)
@@ -191,7 +198,7 @@ def _combined(entries: Iterable[_Entry]) -> RuleTables:
         if vocabulary:
             if vocabulary not in renumberings:
                 kinds = map(shared.learn, vocabulary.gates)
-                renumberings[vocabulary] = dict(enumerate(kinds, _kinds.FIRST_CUSTOM))
+                renumberings[vocabulary] = dict(enumerate(kinds, gate_kinds.FIRST_CUSTOM))
             new = renumberings[vocabulary]
             left, right = (
                 tuple((new.get(kind, kind), wires, angles) for kind, wires, angles in side)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qiskit.circuit.library import RZGate
 
-from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.graph import Vocabulary
 from qiskit_portmatch.rules._forms import RuleForm, shape_of
 from qiskit_portmatch.rules._generator import generate_rules
 from qiskit_portmatch.rules._tables import RuleTables, tables_of

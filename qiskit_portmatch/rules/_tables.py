@@ -10,12 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._templates import Templates
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching._automaton import Automaton
-from qiskit_portmatch.matching._constraints import compile_patterns
-from qiskit_portmatch.matching._patterns import GLOBAL_PHASE, Gates
+from qiskit_portmatch.graph import Templates, Vocabulary, gate_kinds
+from qiskit_portmatch.matching import GLOBAL_PHASE, Automaton, Gates, compile_patterns
 from qiskit_portmatch.rules._conditions import Condition
 from qiskit_portmatch.rules._forms import RuleForm
 from qiskit_portmatch.rules._rule import describe
@@ -40,7 +36,7 @@ class RuleTables:
             raise ValueError("a right side uses a qubit or an angle that its left side lacks")
         if not patterns.are_connected():
             raise ValueError("a left side is disconnected")
-        known = _kinds.SHAPE | self.vocabulary.shapes()
+        known = gate_kinds.SHAPE | self.vocabulary.shapes()
         for templates in patterns, self.replacements:
             if not templates.shapes().items() <= known.items():
                 raise ValueError("a rule uses a gate that is not defined")

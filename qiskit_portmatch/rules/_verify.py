@@ -13,10 +13,8 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Operator
 
-from qiskit_portmatch.graph._linear import AngleValue, Linear, substituted
-from qiskit_portmatch.graph._tape import GateRecord
-from qiskit_portmatch.graph._vocabulary import Vocabulary
-from qiskit_portmatch.matching._patterns import Gates, angles_of, symbols_in
+from qiskit_portmatch.graph import AngleValue, GateRecord, Linear, Vocabulary, substituted
+from qiskit_portmatch.matching import Gates, angles_of, symbols_in
 
 ENTRY_TOLERANCE = 1e-10
 NUDGE = 1e-2  # small enough that the phase cannot wrap round

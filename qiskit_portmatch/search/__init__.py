@@ -1,1 +1,30 @@
 """Explores rewrites as events of a persistent history, and extracts the best circuit. Private."""
+
+from qiskit_portmatch.search._costs import Cost, check_cost, pauli_price_table, price_table
+from qiskit_portmatch.search._epoch import Plan, Strategy, explore
+from qiskit_portmatch.search._history import History
+from qiskit_portmatch.search._regions import regions_of
+from qiskit_portmatch.search._run import Log, Run
+from qiskit_portmatch.search._search import Proposer, Search
+from qiskit_portmatch.search._selection import applied_events, describe_events, event_sources
+from qiskit_portmatch.search._workers import Workers
+
+__all__ = [
+    "Cost",
+    "History",
+    "Log",
+    "Plan",
+    "Proposer",
+    "Run",
+    "Search",
+    "Strategy",
+    "Workers",
+    "applied_events",
+    "check_cost",
+    "describe_events",
+    "event_sources",
+    "explore",
+    "pauli_price_table",
+    "price_table",
+    "regions_of",
+]

@@ -6,10 +6,8 @@ from collections.abc import Collection, Mapping
 from math import isfinite
 from numbers import Real
 
-from qiskit_portmatch.graph import _kinds
-from qiskit_portmatch.graph._kinds import KIND
-from qiskit_portmatch.graph._prices import PriceTable
-from qiskit_portmatch.graph._vocabulary import Vocabulary
+from qiskit_portmatch.graph import PriceTable, Vocabulary, gate_kinds
+from qiskit_portmatch.graph.gate_kinds import KIND
 
 Cost = str | Mapping[str, float]
 
@@ -19,7 +17,7 @@ MAJOR = 2**28
 # What a wide gate counts as, in two-qubit gates and in T gates.
 TWO_QUBIT_GATES = {"ccx": 6, "ccz": 6, "cswap": 7, "rccx": 3, "c3sx": 20, "rcccx": 6}
 T_GATES = {"t": 1, "tdg": 1, "ch": 2, "cs": 3, "csdg": 3, "ccx": 7, "ccz": 7, "cswap": 7, "rccx": 4}
-_CONTROLLED = range(_kinds.FIRST_CONTROLLED, _kinds.END_CONTROLLED)
+_CONTROLLED = range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED)
 _ROTATIONS = [KIND[name] for name in ("rx", "ry", "rz")]
 
 
@@ -41,8 +39,8 @@ def check_cost(cost: Cost) -> None:
 
 def price_table(cost: Cost, vocabulary: Vocabulary) -> PriceTable:
     """The prices of gates that stand as they are in the output."""
-    shapes = _kinds.SHAPE | vocabulary.shapes()
-    widths = {kind: shapes[kind][0] for kind in (*_kinds.NAME, *vocabulary.shapes())}
+    shapes = gate_kinds.SHAPE | vocabulary.shapes()
+    widths = {kind: shapes[kind][0] for kind in (*gate_kinds.NAME, *vocabulary.shapes())}
     del widths[KIND["global_phase"]]
     names = {kind: vocabulary.name(kind) for kind in widths}
     pairs = {kind: _two_qubit_gates(names[kind], width) for kind, width in widths.items()}

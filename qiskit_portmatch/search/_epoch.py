@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from threading import Event
 from typing import Any, Literal, NamedTuple
 
-from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._rewrite import Rewriter
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph import Prices, Rewriter, Tape
 from qiskit_portmatch.search._branching import Backtracking, Branching
 from qiskit_portmatch.search._closure import keep_best_closure
 from qiskit_portmatch.search._history import History

@@ -12,9 +12,7 @@ from dataclasses import dataclass, field
 
 import rustworkx
 
-from qiskit_portmatch.graph._linear import AngleValue, weighted_sum
-from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._tape import GateRecord, Tape, tape_of
+from qiskit_portmatch.graph import AngleValue, GateRecord, Prices, Tape, tape_of, weighted_sum
 from qiskit_portmatch.search._history import History
 from qiskit_portmatch.search._maxsat import apply_best_events
 from qiskit_portmatch.search._selection import (

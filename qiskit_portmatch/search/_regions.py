@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import pairwise
 
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph import Tape
 
 LEAST_GATES = 8192
 MOST_GATES = 131_072

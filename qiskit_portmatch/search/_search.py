@@ -6,9 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._rewrite import Rewriter
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph import Prices, Rewriter, Tape
 from qiskit_portmatch.search._epoch import Job, Plan, Result, Strategy
 from qiskit_portmatch.search._regions import regions_of
 from qiskit_portmatch.search._run import Run

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import cython
 
-from qiskit_portmatch.graph._linear import AngleValue
+from qiskit_portmatch.graph import AngleValue
 from qiskit_portmatch.graph._rewrite import Rewrite
 from qiskit_portmatch.graph._tape import GateRecord, Tape
 from qiskit_portmatch.search._history import History

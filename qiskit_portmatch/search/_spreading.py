@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph import Prices, Tape
 from qiskit_portmatch.search._epoch import Job, Plan, Result
 from qiskit_portmatch.search._patches import merged
 from qiskit_portmatch.search._regions import joined

@@ -7,8 +7,8 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch import Rule, RuleSet
 from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._kinds import KIND
 from qiskit_portmatch.graph._prices import Prices, PriceTable
+from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.rules._rewriter import RuleRewriter
 from qiskit_portmatch.search import _maxsat
 from qiskit_portmatch.search._branching import Branching

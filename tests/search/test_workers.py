@@ -24,9 +24,9 @@ from hypothesis import strategies as st
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch import Rule, RuleSet
+from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.passes import PortmatchOptimization, RewriteSearch
-from qiskit_portmatch.passes._device import Device
 from qiskit_portmatch.rules._rewriter import RuleRewriter
 from qiskit_portmatch.search import _regions
 from qiskit_portmatch.search._epoch import Job, Plan

@@ -1,0 +1,77 @@
+"""`verify=True` must notice each kind of wrong result."""
+
+import pytest
+from circuits import A, circuit, random_circuit, run, run_with_report
+from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.transpiler import TranspilerError
+
+from qiskit_portmatch.passes import PortmatchOptimization
+from qiskit_portmatch.verification import _verification
+
+
+class Faulty(PortmatchOptimization):
+    def __init__(self, result):
+        super().__init__(verify=True)
+        self.result = result
+
+    def _run_on_blocks(self, dag, run):
+        return circuit_to_dag(self.result)
+
+
+def with_clbit(*gates):
+    subject = QuantumCircuit(2, 1)
+    for name, *arguments in gates:
+        getattr(subject, name)(*arguments)
+    return subject
+
+
+def in_a_loop(body):
+    subject = QuantumCircuit(1)
+    subject.for_loop(range(2), None, body, [0], [])
+    return subject
+
+
+def ladder(width, angle):
+    return circuit(
+        width, *[("cx", qubit, qubit + 1) for qubit in range(width - 1)], ("rx", angle, 3)
+    )
+
+
+@pytest.mark.parametrize(
+    ("subject", "wrong"),
+    [
+        (circuit(1, ("rz", 0.3, 0)), circuit(1, ("p", 0.3, 0))),
+        (circuit(1, ("rz", 0.3, 0)), circuit(1, ("rz", 0.30001, 0))),
+        (circuit(1, ("rz", A, 0)), circuit(1, ("rz", -A, 0))),
+        (circuit(1, ("x", 0), ("barrier", 0), ("x", 0)), circuit(1, ("barrier", 0))),
+        (circuit(2, ("x", 0), ("reset", 1)), circuit(2, ("x", 0))),
+        (
+            with_clbit(("measure", 0, 0), ("measure", 1, 0)),
+            with_clbit(("measure", 1, 0), ("measure", 0, 0)),
+        ),
+        (in_a_loop(circuit(1, ("t", 0))), in_a_loop(circuit(1, ("tdg", 0)))),
+    ],
+)
+def test_a_wrong_result_is_an_error(subject, wrong):
+    with pytest.raises(TranspilerError, match="does not equal its input"):
+        run(Faulty(wrong), subject)
+
+
+def test_the_report_says_whether_the_result_was_verified():
+    for verify in False, True:
+        _, report = run_with_report(PortmatchOptimization(verify=verify), random_circuit(0))
+        assert report.is_verified == verify
+
+
+def test_a_wide_circuit_goes_to_qcec():
+    pytest.importorskip("mqt.qcec")
+    assert run_with_report(Faulty(ladder(30, 0.3)), ladder(30, 0.3))[1].is_verified
+    with pytest.raises(TranspilerError, match="QCEC"):
+        run(Faulty(ladder(30, 0.4)), ladder(30, 0.3))
+
+
+def test_without_qcec_a_wide_circuit_is_undecided(monkeypatch):
+    monkeypatch.setattr(_verification, "find_spec", lambda _: None)
+    with pytest.warns(RuntimeWarning, match="cannot decide.*30 qubits"):
+        assert not run_with_report(Faulty(ladder(30, 0.3)), ladder(30, 0.3))[1].is_verified
