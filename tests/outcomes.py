@@ -7,6 +7,8 @@ from qiskit.circuit import CASE_DEFAULT, Clbit
 from qiskit.quantum_info import Operator
 
 NEGLIGIBLE = 1e-14
+MOST_WHILE_TURNS = 1000  # a miscompiled loop may never end
+EARLY_EXITS = ("break_loop", "continue_loop")
 
 
 def distribution(circuit):
@@ -18,7 +20,7 @@ def distribution(circuit):
     state.flat[0] = 1
     found = Counter()
     clbits = {clbit: index for index, clbit in enumerate(circuit.clbits)}
-    for final, bits in _run(circuit, axes, clbits, [(state, 0)]):
+    for final, bits in _run(circuit, axes, clbits, [(state, 0)], None):
         found[bits] += np.vdot(final, final).real
     return found
 
@@ -28,29 +30,46 @@ def distance(first, second):
     return max(abs(left[bits] - right[bits]) for bits in left.keys() | right.keys())
 
 
-def _run(circuit, axes, clbits, branches):
-    """A branch is a state, whose norm tells its chance, and its clbits as a number."""
-    for gate in circuit.data if branches else ():
+def evolved(circuit, state):
+    """What a circuit of gates makes of a state with an axis for each qubit, global phase too."""
+    axes = {qubit: axis for axis, qubit in enumerate(circuit.qubits)}
+    [(final, _)] = _run(circuit, axes, {}, [(state, 0)], None)
+    return np.exp(1j * float(circuit.global_phase)) * final
+
+
+def _run(circuit, axes, clbits, branches, exits):
+    """A branch is a state, whose norm tells its chance, and its clbits as a number.
+
+    Branches that leave a turn of the innermost loop early go to `exits`, by the way they left.
+    """
+    for gate in circuit.data:
+        if not branches:
+            break
         if gate.name in ("barrier", "delay"):
             continue
+        if gate.name in EARLY_EXITS:
+            exits[gate.name] += branches
+            return []
         on, into = [axes[qubit] for qubit in gate.qubits], [clbits[bit] for bit in gate.clbits]
         if gate.is_control_flow():
-            branches = _control_flow(gate.operation, on, into, clbits, branches)
+            branches = _control_flow(gate.operation, on, into, clbits, branches, exits)
         elif gate.name in ("measure", "reset"):
             branches = [part for branch in branches for part in _collapse(*branch, on[0], into)]
         else:
-            matrix = Operator(gate.operation).data.reshape((2,) * 2 * len(on))
-            inputs = range(len(on), 2 * len(on))
-            branches = [
-                (
-                    np.moveaxis(
-                        np.tensordot(matrix, state, (inputs, on[::-1])), range(len(on)), on[::-1]
-                    ),
-                    bits,
-                )
-                for state, bits in branches
-            ]
+            matrix = gate.matrix if gate.is_standard_gate() else Operator(gate.operation).data
+            branches = _apply(matrix, on, branches)
     return branches
+
+
+def _apply(matrix, on, branches):
+    states = np.array([state for state, _ in branches])
+    # Qiskit's matrices have their first qubit last.
+    order = [axis + 1 for axis in reversed(on)]
+    order += [axis for axis in range(states.ndim) if axis not in order]
+    turned = states.transpose(order)
+    turned = (matrix @ turned.reshape(len(matrix), -1)).reshape(turned.shape)
+    states = turned.transpose(np.argsort(order))
+    return [(state, bits) for state, (_, bits) in zip(states, branches, strict=True)]
 
 
 def _collapse(state, bits, axis, into):
@@ -61,10 +80,17 @@ def _collapse(state, bits, axis, into):
             yield part, bits & ~(1 << into[0]) | value << into[0] if into else bits
 
 
-def _control_flow(operation, on, into, clbits, branches):
-    def body(block, chosen):
+def _control_flow(operation, on, into, clbits, branches, exits):
+    def body(block, chosen, exits=exits):
         inner = dict(zip(block.qubits, on, strict=True)), dict(zip(block.clbits, into, strict=True))
-        return _run(block, *inner, chosen)
+        return _run(block, *inner, chosen, exits)
+
+    def turn(block, chosen):
+        """The branches that go on looping. Those that break are done."""
+        left = {name: [] for name in EARLY_EXITS}
+        finished = body(block, chosen, left)
+        done.extend(left["break_loop"])
+        return finished + left["continue_loop"]
 
     def value(source, bits):
         places = [source] if isinstance(source, Clbit) else source
@@ -79,18 +105,22 @@ def _control_flow(operation, on, into, clbits, branches):
     if operation.name == "for_loop":
         indices, parameter, _ = operation.params
         for index in indices:
-            values = {parameter: index} if parameter in blocks[0].parameters else {}
-            branches = body(blocks[0].assign_parameters(values), branches)
-        return branches
+            block = blocks[0]
+            if parameter in block.parameters:
+                block = block.assign_parameters({parameter: index})
+            branches = turn(block, branches)
+        return done + branches
     if operation.name == "if_else":
         others = [branch for branch in branches if not holds(branch)]
         others = body(blocks[1], others) if len(blocks) > 1 else others
         return body(blocks[0], list(filter(holds, branches))) + others
     if operation.name == "while_loop":
-        while branches:
+        for _ in range(MOST_WHILE_TURNS):
             done += [branch for branch in branches if not holds(branch)]
-            branches = body(blocks[0], list(filter(holds, branches)))
-        return done
+            branches = turn(blocks[0], list(filter(holds, branches)))
+            if not branches:
+                return done
+        raise RuntimeError(f"a while loop has not ended after {MOST_WHILE_TURNS} turns")
     cases = operation.cases()
     for branch in branches:
         block = cases.get(value(operation.target, branch[1]), cases.get(CASE_DEFAULT))

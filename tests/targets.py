@@ -4,9 +4,17 @@ from math import pi
 
 import numpy as np
 from circuits import GATES, random_coupling
-from qiskit.circuit import BoxOp, BreakLoopOp, ForLoopOp, IfElseOp, SwitchCaseOp, WhileLoopOp
+from qiskit.circuit import (
+    BoxOp,
+    BreakLoopOp,
+    ContinueLoopOp,
+    ForLoopOp,
+    IfElseOp,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
 from qiskit.circuit.library import RXGate, RXXGate
-from qiskit.transpiler import InstructionProperties, Target
+from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 IBM = ("rz", "sx", "x")
 CLIFFORD_T_GATES = ("h", "s", "sdg", "x", "z", "t", "tdg")
@@ -25,6 +33,21 @@ KINDS = {
     "iswap": (("rz", "rx"), ["iswap"]),
     "u": (("u",), ["cx"]),
     "clifford_t": (CLIFFORD_T_GATES, ["cx"]),
+}
+# Targets with a flaw or an oddity that a compiler can trip over.
+AWKWARD_KINDS = {
+    "split": (IBM, ["cz"]),
+    "dead_edges": (IBM, ["cz"]),
+    "dead_one_way": (IBM, ["cx"]),
+    "dead_beside_live": (IBM, ["cz", "rzz"]),
+    "dead_gate": (IBM, ["cz"]),
+    "dead_readout": (IBM, ["cx"]),
+    "three_qubit": (IBM, ["cz"]),
+    "fixed_rx": (("rz", RXGate(pi / 2)), ["cz"]),
+    "only_rzz": (IBM, ["rzz"]),
+    "lone_reset": (IBM, ["cz"]),
+    "lone_gate": (IBM, ["cx"]),
+    "uncalibrated": (IBM, ["cz"]),
 }
 CONTROL_FLOW = {
     "if_else": IfElseOp,
@@ -73,6 +96,63 @@ def make_target(kind, width, seed=0):
     return target
 
 
+def shaped_edges(rng, width):
+    """A line, a ring, a ladder or a random map, each edge once."""
+    line = {(qubit, qubit + 1) for qubit in range(width - 1)}
+    ladder = CouplingMap.from_grid((width + 1) // 2, 2).get_edges()
+    shapes = (line, line | {(0, width - 1)}, ladder, random_coupling(rng, width).get_edges())
+    return sorted((a, b) for a, b in shapes[rng.integers(len(shapes))] if a < b < width)
+
+
+def make_awkward_target(kind, width, seed=0):
+    rng, target = np.random.default_rng(seed), Target(num_qubits=width, dt=1e-9)
+    singles, doubles = AWKWARD_KINDS[kind]
+    qubits = [(qubit,) for qubit in range(width)]
+    edges = shaped_edges(rng, width - 2 * (kind == "split"))
+    if kind == "split":
+        edges.append((width - 2, width - 1))
+    odd_qubit = qubits[rng.integers(width)]
+    odd_edges = [edges[index] for index in rng.integers(len(edges), size=rng.integers(1, 3))]
+    dead = {
+        "dead_edges": {"cz": _both_ways(odd_edges)},
+        "dead_one_way": {"cx": odd_edges},
+        "dead_beside_live": {doubles[seed % len(doubles)]: _both_ways(odd_edges)},
+        "dead_gate": {("sx", "x")[seed % 2]: [odd_qubit]},
+        "dead_readout": {"measure": [odd_qubit]},
+    }.get(kind, {})
+
+    def add(gate, places, error):
+        gate = GATES[gate] if isinstance(gate, str) else gate
+        properties = {
+            place: InstructionProperties(
+                4e-8, 1.0 if place in dead.get(gate.name, ()) else error * rng.uniform(1, 9)
+            )
+            for place in places
+        }
+        target.add_instruction(
+            gate, dict.fromkeys(places) if kind == "uncalibrated" else properties
+        )
+
+    for gate in singles:
+        add(gate, qubits, 0 if gate == "rz" else 1e-4)
+    for gate in doubles:
+        add(gate, _both_ways(edges), 1e-3)
+    add("measure", qubits, 1e-3)
+    add("reset", [odd_qubit] if kind == "lone_reset" else qubits, 1e-3)
+    if kind == "lone_gate":
+        add("h", [odd_qubit], 1e-4)
+    if kind == "three_qubit" and width > 2:
+        add("ccx", [(0, 1, 2)], 1e-2)
+    target.add_instruction(GATES["delay"], dict.fromkeys(qubits))
+    for name, operation in (CONTROL_FLOW | {"continue_loop": ContinueLoopOp}).items():
+        target.add_instruction(operation, name=name)
+    return target
+
+
+def _both_ways(edges):
+    return [way for edge in edges for way in (edge, edge[::-1])]
+
+
 def physical_gates(circuit, places=None):
     """Each instruction with its physical qubits, those inside control flow too."""
     place = dict(zip(circuit.qubits, places or range(circuit.num_qubits), strict=True))
@@ -81,7 +161,7 @@ def physical_gates(circuit, places=None):
         if gate.is_control_flow():
             for body in gate.operation.blocks:
                 yield from physical_gates(body, on)
-        elif gate.name not in ("barrier", "store", "break_loop"):
+        elif gate.name not in ("barrier", "store", "break_loop", "continue_loop"):
             yield gate, on
 
 
