@@ -72,5 +72,5 @@ def variants(target: Target) -> dict[str, PortmatchOptimization]:
         for left_out in ("nothing", *REWRITERS, "extraction")
     }
     # No user would want this switch, so it is not public.
-    passes["extraction"]._settings = replace(passes["extraction"]._settings, extract=False)
+    passes["extraction"]._options = replace(passes["extraction"]._options, extract=False)
     return passes

@@ -1,13 +1,130 @@
-"""Every use of Qiskit's private or unstable names."""
+"""Every use of Qiskit's private or unstable names. `tests/test_qiskit.py` tests each."""
 
 from __future__ import annotations
 
+import inspect
+from collections import Counter
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import Any
+
+from qiskit import QuantumCircuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
-from qiskit.transpiler import PassManager
+from qiskit.passmanager import BasePassManager, PassManagerState, PropertySet, WorkflowStatus
+from qiskit.transpiler import (
+    PassManager,
+    PassManagerConfig,
+    TransformationPass,
+    TranspileLayout,
+    passmanager_config,
+)
+from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
+
+_PLUGINS = {
+    "init": "DefaultInitPassManager",
+    "layout": "DefaultLayoutPassManager",
+    "routing": "DefaultRoutingPassManager",
+    "translation": "DefaultTranslationPassManager",
+    "optimization": "OptimizationPassManager",
+}
+# A Clifford+T basis has stages of its own, as far as this version of Qiskit has them.
+_CLIFFORD_T_PLUGINS = {
+    "init": ["CliffordTInitPassManager"],
+    "translation": [
+        "TranslateToCliffordRZPassManager",
+        "OptimizeCliffordRZPassManager",
+        "TranslateToCliffordTPassManager",
+    ],
+    "optimization": ["OptimizeCliffordTPassManager"],
+}
+# The state and the callback of the pass manager that is running one of our passes.
+_CALLER: ContextVar[tuple[PassManagerState, Any] | None] = ContextVar("caller", default=None)
+
+
+class NestingPass(TransformationPass):
+    """A pass that runs others through `run_stage`, in sight of its own manager's callback."""
+
+    def execute(self, passmanager_ir: Any, state: PassManagerState, callback: Any = None) -> Any:
+        token = _CALLER.set((state, callback))
+        try:
+            return super().execute(passmanager_ir, state, callback)
+        finally:
+            _CALLER.reset(token)
 
 
 def run_stage(stage: PassManager, dag: DAGCircuit, properties: PropertySet) -> DAGCircuit:
     """Runs a stage, which may change both the DAG and the properties in place."""
-    state = PassManagerState(WorkflowStatus(), properties)
-    return stage.to_flow_controller().execute(passmanager_ir=dag, state=state)[0]
+    outer, callback = _CALLER.get() or (PassManagerState(WorkflowStatus(), properties), None)
+    state = PassManagerState(WorkflowStatus(count=outer.workflow_status.count), properties)
+    dag, state = stage.to_flow_controller().execute(dag, state, callback)
+    outer.workflow_status.count = state.workflow_status.count
+    return dag
+
+
+def default_stage(stage: str, config: PassManagerConfig, level: int) -> PassManager:
+    """What Qiskit runs for a stage whose method the user has not named."""
+    names = [_PLUGINS[stage]]
+    own = _CLIFFORD_T_PLUGINS.get(stage, [])
+    is_clifford_t = common.is_clifford_t_basis(config.basis_gates, config.target)
+    if is_clifford_t and own and all(hasattr(builtin_plugins, name) for name in own):
+        names = own
+        if own_config := getattr(passmanager_config, "PassManagerCliffordTConfig", None):
+            config = own_config._from_legacy_config(config)
+    stages = (getattr(builtin_plugins, name)().pass_manager(config, level) for name in names)
+    return sum(filter(None, stages), PassManager())
+
+
+def passes_in(stage: Any) -> Iterator[Any]:
+    """The passes that a pass manager may run, whatever their conditions."""
+    task = stage.to_flow_controller() if isinstance(stage, BasePassManager) else stage
+    if not hasattr(task, "tasks"):
+        yield task
+    for inner in getattr(task, "tasks", ()):
+        yield from passes_in(inner)
+
+
+class _Witness(set[Any]):
+    """Stands in for the set to which each pass adds itself when it has run."""
+
+    seen: Counter[type]
+
+    def add(self, task: Any) -> None:
+        super().add(task)
+        if isinstance(task, TransformationPass):
+            self.seen[type(task)] += 1
+
+
+def watch_transformations() -> Counter[type]:
+    """Counts, from now on, the passes with which the running manager changes its DAG."""
+    caller, witness = _CALLER.get(), _Witness()
+    witness.seen = Counter()
+    if caller is not None:
+        caller[0].workflow_status.completed_passes = witness
+    return witness.seen
+
+
+def is_dispatching() -> bool:
+    """Whether a pass manager is pickling itself, to run a list of circuits in other processes."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code is not BasePassManager.run.__code__:
+        frame = frame.f_back
+    return frame is not None
+
+
+def vf2_found_a_layout(properties: PropertySet) -> bool | None:
+    """None if the layout stage did not ask VF2."""
+    reason = properties["VF2Layout_stop_reason"]
+    return None if reason is None else reason.name == "SOLUTION_FOUND"
+
+
+def kept_the_trivial_layout(properties: PropertySet) -> bool:
+    """Level 1 tries that layout before any other."""
+    return properties["is_swap_mapped"] is True
+
+
+def routing_stage_routed(properties: PropertySet) -> bool:
+    return properties["routing_not_needed"] is False
+
+
+def set_layout(circuit: QuantumCircuit, layout: TranspileLayout | None) -> None:
+    circuit._layout = layout

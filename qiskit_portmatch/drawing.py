@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch.device import Device
-from qiskit_portmatch.graph import PortGraph
+from qiskit_portmatch.graph import PortGraph, recognising, tape_in
 from qiskit_portmatch.matching import Match
 from qiskit_portmatch.rules import Rule, RuleRewriter, RuleSet, as_rule_set, rule_tables
 from qiskit_portmatch.search import (
@@ -69,7 +69,7 @@ def draw_history(
 ) -> Any:
     """A figure of the events that `budget` steps of a branching search for fewer gates record."""
     tables, graph = rule_tables(as_rule_set(rules)), PortGraph.from_circuit(circuit)
-    tape = graph._codec.recognise(graph._tape, tables.vocabulary)
+    tape = tape_in(recognising(graph, tables.vocabulary))
     history = History(tape, Device().prices("gates", tables.vocabulary))
     plan = Plan(budget / max(len(tape), 1), "branching")
     explore(history, RuleRewriter(tables), plan, 0, lambda: float("inf"))

@@ -10,38 +10,31 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 __all__ = ["InitPlugin", "OptimizationPlugin", "RoutingPlugin", "RowColPlugin"]
 
 
-def _level(level: int | None) -> int:
-    return 2 if level is None else level
+class _StagePlugin(PassManagerStagePlugin):
+    _stage: str
+
+    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
+        from qiskit_portmatch.stages import our_stage
+
+        return our_stage(self._stage, pass_manager_config, optimization_level)
 
 
-class InitPlugin(PassManagerStagePlugin):
+class InitPlugin(_StagePlugin):
     """`init_method="portmatch"`."""
 
-    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.stages import init_stage, options_for
-
-        return init_stage(pass_manager_config, _level(optimization_level), **options_for("init"))
+    _stage = "init"
 
 
-class RoutingPlugin(PassManagerStagePlugin):
+class RoutingPlugin(_StagePlugin):
     """`routing_method="portmatch"`."""
 
-    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.stages import options_for, routing_stage
-
-        return routing_stage(
-            pass_manager_config, _level(optimization_level), **options_for("routing")
-        )
+    _stage = "routing"
 
 
-class OptimizationPlugin(PassManagerStagePlugin):
+class OptimizationPlugin(_StagePlugin):
     """`optimization_method="portmatch"`."""
 
-    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
-        from qiskit_portmatch.stages import optimization_stage, options_for
-
-        level = _level(optimization_level)
-        return optimization_stage(pass_manager_config, level, **options_for("optimization"))
+    _stage = "optimization"
 
 
 class RowColPlugin(HighLevelSynthesisPlugin):

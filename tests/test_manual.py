@@ -53,7 +53,7 @@ def test_an_example_prints_its_result(example, expected, capsys):
 def test_the_cluster_example():
     pytest.importorskip("distributed")
     command = [sys.executable, ROOT / "examples" / "cluster.py"]
-    assert "Qiskit's stage" in subprocess.check_output(command, text=True)
+    assert "Qiskit alone" in subprocess.check_output(command, text=True)
 
 
 @every_page

@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from qiskit import QuantumCircuit, transpile
-from qiskit.transpiler import TranspilerError
+from qiskit import QuantumCircuit
 
+from qiskit_portmatch._qiskit import set_layout
 from qiskit_portmatch._table_text import as_text
 from qiskit_portmatch.cli._own_gates import names_in, optimise_in_own_gates
 from qiskit_portmatch.cli._reading import read_circuit
@@ -28,14 +28,12 @@ from qiskit_portmatch.cli._values import (
 from qiskit_portmatch.cli._writing import format_for, layout_of, write_circuit
 from qiskit_portmatch.device import (
     FIGURES,
+    Census,
     Device,
     Metrics,
     comparison,
-    device_of,
-    is_better,
-    placed_operations,
 )
-from qiskit_portmatch.optimiser import effort_of_level
+from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import REPORT_KEY, Report
 from qiskit_portmatch.stages import generate_pass_manager
 
@@ -54,17 +52,9 @@ def optimize(arguments: Namespace) -> None:
     with _progress_line() as progress, warnings.catch_warnings(record=True) as caught:
         result, report = _optimised(circuit, target, arguments, progress, layout is not None)
     if layout is not None:
-        result._layout = layout  # a pass manager drops it, and Qiskit has no public setter
-    device = device_of(target.get("target"), basis_gates=target.get("basis_gates"))
-    columns = {"before": Metrics(circuit, Device())}
-    stock = _by_qiskit_alone(circuit, target, arguments.level)
-    if stock is not None:
-        columns["qiskit"] = Metrics(stock, device)
-        # Our layout is not Qiskit's, which may be the luckier one.
-        cost = cost_from(arguments.cost) or device.default_cost()
-        if is_better(columns["qiskit"], Metrics(result, device), cost):
-            result = stock
-    columns["after"] = Metrics(result, device)
+        set_layout(result, layout)  # a pass manager drops it
+    stock = {} if report.stock is None else {"qiskit": report.stock}
+    columns = {"before": Metrics(Census(circuit, Device())), **stock, "after": report.after}
     file_format = arguments.format or format_for(arguments.output, input_format)
     write_circuit(result, arguments.output, file_format)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
@@ -73,12 +63,11 @@ def optimize(arguments: Namespace) -> None:
     facts: dict[str, Any] = {
         "layout": layout_of(result),
         "added_gates": [] if target else sorted(names_in(result) - names_in(circuit)),
-        "qiskit_won": result is stock,
+        "qiskit_won": report.after is report.stock,
         "stop_reason": report.stop_reason,
-        "verified": report.is_verified and not any("verify=" in str(w.message) for w in caught),
+        "verified": report.is_verified and report.after is not report.stock,
         "seconds": time.perf_counter() - began,
     }
-    facts["verified"] &= result is not stock
     if arguments.json:
         figures = {
             title: {name: getattr(side, name) for name in FIGURES}
@@ -135,22 +124,15 @@ def _optimised(
         "progress": progress,
     }
     if not target:
-        effort = arguments.effort * effort_of_level(arguments.level)
+        effort = Options(arguments.effort).at_level(arguments.level).effort
         # A placed circuit's own pairs are the only ones known to be coupled.
-        operations = placed_operations(circuit, range(circuit.num_qubits))
+        operations = Census(circuit, Device()).operations
         options["coupling_map"] = (
             sorted({on for _, on in operations if len(on) == 2}) if is_placed else None
         )
         return optimise_in_own_gates(circuit, effort, seed=arguments.seed, **options)
     manager = generate_pass_manager(arguments.level, effort=arguments.effort, **options, **target)
     return manager.run(circuit), manager.property_set[REPORT_KEY]
-
-
-def _by_qiskit_alone(circuit: QuantumCircuit, target: dict[str, Any], level: int) -> Any:
-    try:
-        return transpile(circuit, optimization_level=level, **target) if target else None
-    except TranspilerError:  # it fails on some targets that our routing handles
-        return None
 
 
 @contextmanager
@@ -176,6 +158,6 @@ def _summary(columns: dict[str, Metrics], facts: dict[str, Any]) -> str:
     lines += [f"{end.title()} layout: {qubits}" for end, qubits in (facts["layout"] or {}).items()]
     if facts["added_gates"]:
         lines.append(f"The input's gates did not suffice; added {', '.join(facts['added_gates'])}")
-    lines += ["Qiskit's own result was cheaper, and was kept"] * facts["qiskit_won"]
+    lines += ["Qiskit's own result was no worse, and was kept"] * facts["qiskit_won"]
     lines += ["Stopped at the time limit"] * (facts["stop_reason"] == "time_limit")
     return "\n".join(lines + ["The rewriting was verified"] * facts["verified"])

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import PassManager
 
-from qiskit_portmatch.device import Device, placed_operations
+from qiskit_portmatch.device import Census, Compilation, Device, Referee
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.passes import REPORT_KEY, PortmatchOptimization, Report, RewriteSearch
 from qiskit_portmatch.rules import RuleSet
@@ -16,7 +17,7 @@ _CLIFFORDS = {"h", "s", "sdg", "x", "z", "cx"}
 
 
 def names_in(circuit: QuantumCircuit) -> set[str]:
-    return {name for name, _ in placed_operations(circuit, range(circuit.num_qubits))}
+    return set(Census(circuit, Device()).counts)
 
 
 def optimise_in_own_gates(
@@ -42,6 +43,9 @@ def optimise_in_own_gates(
         options["time_limit"] = max(0.0, options["time_limit"] - sum(report.seconds.values()))
     is_discrete = Device(frozenset(names)).is_discrete()
     wider, wider_report = within(names | _CLIFFORDS | ({"t", "tdg"} if is_discrete else {"rz"}))
-    before, after = wider_report.before, wider_report.after
-    is_worth_it = after.two_qubit_gates < before.two_qubit_gates or after.gates < before.gates
-    return (wider, wider_report) if is_worth_it else (result, report)
+    return (wider, wider_report) if _is_worth_new_gates(circuit, wider) else (result, report)
+
+
+def _is_worth_new_gates(circuit: QuantumCircuit, wider: QuantumCircuit) -> bool:
+    old, new = (Compilation("", circuit_to_dag(side), Device()) for side in (circuit, wider))
+    return any(Referee(Device(), cost).advantage(new, old) for cost in ("two_qubit", "gates"))

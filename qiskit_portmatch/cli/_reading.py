@@ -10,7 +10,7 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 
-from qiskit_portmatch.passes import MOST_QUBITS
+from qiskit_portmatch.optimiser import MOST_QUBITS
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,6 +9,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.optimiser import with_blocks
 
 
 def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -17,7 +18,9 @@ def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
     for step in circuit.data:
         operation = step.operation
         if step.is_control_flow() and not isinstance(operation, BoxOp):
-            step = step.replace(operation=operation.replace_blocks(map(unrolled, operation.blocks)))
+            step = step.replace(
+                operation=with_blocks(operation, list(map(unrolled, operation.blocks)))
+            )
         elif isinstance(operation, Gate) and not step.is_standard_gate():
             inner = _as_standard(operation) or operation.definition
             if inner is not None:

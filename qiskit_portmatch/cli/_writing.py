@@ -43,11 +43,18 @@ def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None
     except QiskitError as error:
         raise ValueError(f"{path}: {error.message}; try another --format") from None
     lines = [text.rstrip()]
-    if circuit.global_phase != 0 and not circuit.parameters:
+    if phase := _numeric_phase(circuit):
         # OpenQASM 2 has no global phase, and Qiskit's exporter leaves it out of OpenQASM 3.
-        lines.append(f"{'// ' * (file_format == 'qasm2')}gphase({float(circuit.global_phase)!r});")
+        lines.append(f"{'// ' * (file_format == 'qasm2')}gphase({phase!r});")
     lines += [f"// {end} layout: {qubits}" for end, qubits in (layout_of(circuit) or {}).items()]
     write_atomically(path, "\n".join([*lines, ""]).encode())
+
+
+def _numeric_phase(circuit: QuantumCircuit) -> float:
+    """The global phase, with any parameter in it at zero."""
+    phase = circuit.global_phase
+    symbols = getattr(phase, "parameters", ())
+    return float(phase.bind(dict.fromkeys(symbols, 0)) if symbols else phase)
 
 
 def _one_gate_to_an_if(circuit: QuantumCircuit) -> QuantumCircuit:

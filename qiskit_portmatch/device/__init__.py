@@ -1,34 +1,47 @@
 """The device and its native gates, lifting and lowering, and the referee. Private."""
 
-from qiskit_portmatch.device._device import Device, device_of
-from qiskit_portmatch.device._lifting import ALL_KINDS, SMALL_KINDS, lifted
+from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._legality import is_legal, joined_width
+from qiskit_portmatch.device._lifting import ALL_KINDS, SMALL_KINDS, lifted, liftings
 from qiskit_portmatch.device._lowering import Lowering
 from qiskit_portmatch.device._metrics import (
     FIGURES,
+    Census,
     Metrics,
     comparison,
-    is_better,
-    metrics_of,
-    placed_operations,
+    placed_instructions,
 )
-from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES, native_gates
-from qiskit_portmatch.device._translation import is_legal, translated
+from qiskit_portmatch.device._native_gates import native_gates
+from qiskit_portmatch.device._referee import Compilation, Referee, Verdict
+from qiskit_portmatch.device._targets import device_of
+from qiskit_portmatch.device._translation import translated
+from qiskit_portmatch.device._warnings import (
+    warn_of_dead,
+    warn_of_uncoupled,
+    warn_of_unknown_weights,
+)
 
 __all__ = [
     "ALL_KINDS",
     "FIGURES",
-    "ONE_QUBIT_NAMES",
     "SMALL_KINDS",
+    "Census",
+    "Compilation",
     "Device",
     "Lowering",
     "Metrics",
+    "Referee",
+    "Verdict",
     "comparison",
     "device_of",
-    "is_better",
     "is_legal",
+    "joined_width",
     "lifted",
-    "metrics_of",
+    "liftings",
     "native_gates",
-    "placed_operations",
+    "placed_instructions",
     "translated",
+    "warn_of_dead",
+    "warn_of_uncoupled",
+    "warn_of_unknown_weights",
 ]

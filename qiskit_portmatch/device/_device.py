@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from math import log1p
 from statistics import median_low
 from typing import Any
 
-from qiskit.circuit import Gate, Parameter
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler import Target
 
+from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES
 from qiskit_portmatch.graph import Prices, PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.linear import undirected_graph
-from qiskit_portmatch.search import Cost, price_table
+from qiskit_portmatch.routing import Terrain
+from qiskit_portmatch.search import Cost, pauli_price_table, price_table
 
 DEAD_ERROR = 1.0
 ERROR_SCALE = 1e9
@@ -26,15 +27,20 @@ Place = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Device:
-    """Where new gates may go. A gate with fixed or bounded angles is never a new gate."""
+    """Where new gates may go. A gate that is dead, or has fixed or bounded angles, is never new."""
 
     names: frozenset[str] | None = None  # of all that it supports; None for anything
     everywhere: frozenset[str] | None = None
     local: Mapping[Place, frozenset[str]] = field(default_factory=dict)
-    pairs: frozenset[Place] | None = None  # those coupled, dead ones apart; None for all
+    pairs: frozenset[Place] | None = None  # those with a live gate; None for all
+    # Of gates, measurements and the like. Those at the empty place hold wherever none is given.
     errors: Mapping[Place, Mapping[str, float]] = field(default_factory=dict)
-    dead: frozenset[Place] = frozenset()  # both ways
+    dead_qubits: frozenset[int] = frozenset()  # whose live gates cannot make every rotation
+    links: frozenset[Place] | None = None  # all pairs that are coupled, dead ones too
     target: Target | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_known_prices"}
 
     def is_discrete(self) -> bool:
         return self.names is not None and self.names.isdisjoint(_ROTATING)
@@ -46,6 +52,40 @@ class Device:
         if self.everywhere is None:
             return None
         return self.everywhere | self.local.get(place, frozenset())
+
+    @cached_property
+    def common_names(self) -> frozenset[str] | None:
+        """The one-qubit gates that every live qubit has, and the gates that stand anywhere."""
+        singles = {
+            names
+            for place, names in self.local.items()
+            if len(place) == 1 and place[0] not in self.dead_qubits
+        }
+        if self.everywhere is None or not singles:
+            return self.everywhere
+        return self.everywhere | frozenset.intersection(*singles)
+
+    def error(self, name: str, place: Place) -> float:
+        return self.errors.get(place, {}).get(name, self.errors.get((), {}).get(name, 0.0))
+
+    @cached_property
+    def dead(self) -> frozenset[tuple[str, Place]]:
+        """Each operation that is sure to fail, by name and place."""
+        return frozenset(
+            (name, place)
+            for place, errors in self.errors.items()
+            for name, error in errors.items()
+            if error >= DEAD_ERROR
+        )
+
+    def live_qubits(self, size: int, operations: Collection[str] = ()) -> frozenset[int]:
+        """Those among the first that are live, and have these one-qubit operations live too."""
+        qubits = set(range(size)) - self.dead_qubits
+        for name in operations:
+            places = self.target[name] if self.target and name in self.target else {None: None}
+            qubits = {q for q in qubits if None in places or (q,) in places}
+            qubits = {q for q in qubits if (name, (q,)) not in self.dead}
+        return frozenset(qubits)
 
     def on(self, qubits: Sequence[int]) -> Device:
         """The device as a control-flow body on these qubits sees it."""
@@ -59,44 +99,10 @@ class Device:
             self,
             local={new: self.local[old] for new, old in moved(self.local).items()},
             pairs=None if self.pairs is None else frozenset(moved(self.pairs)),
-            dead=frozenset(moved(self.dead)),
+            links=None if self.links is None else frozenset(moved(self.links)),
+            dead_qubits=frozenset(inner[qubit] for qubit in self.dead_qubits & inner.keys()),
             errors={new: self.errors[old] for new, old in moved(self.errors).items()},
         )
-
-    def prices(self, cost: Cost, vocabulary: Vocabulary) -> Prices:
-        table = price_table(cost, vocabulary)
-        return Prices(
-            self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary)
-        )
-
-    def _calibrated(self, table: PriceTable) -> PriceTable:
-        """Each edge at its own error, and one-qubit gates at their median."""
-        surcharges: dict[Any, int] = {}
-        singles = defaultdict(list)
-        for place, errors in self.errors.items():
-            prices = {
-                name: round(-ERROR_SCALE * log1p(-min(error, 0.99)))
-                for name, error in errors.items()
-            }
-            if len(place) == 2:
-                surcharges[place] = min(prices.values())
-                surcharges.setdefault(place[::-1], surcharges[place])
-            for name in prices.keys() & gate_kinds.KIND.keys() if len(place) == 1 else ():
-                singles[gate_kinds.KIND[name]].append(prices[name])
-        weights = {
-            **table.weights,
-            **{kind: 1 + median_low(found) for kind, found in singles.items()},
-        }
-        step = median_low(surcharges.values()) if surcharges else 1
-        return replace(table, weights=weights, surcharges=surcharges, step=max(step, 1))
-
-    def coupled(self, table: PriceTable) -> PriceTable:
-        """The prices of a Pauli form, whose gates may run either way along any live edge."""
-        if self.pairs is None:
-            return table
-        kinds = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
-        pairs = self.pairs | {place[::-1] for place in self.pairs}
-        return replace(table, pair_kinds=dict.fromkeys([(a, b) for a, b in pairs], kinds))
 
     def graph(self, size: int) -> Any:
         """The live edges among the first qubits, undirected; None if every pair is coupled."""
@@ -104,12 +110,60 @@ class Device:
             return None
         return undirected_graph(size, (pair for pair in self.pairs if max(pair) < size))
 
-    def common_names(self) -> frozenset[str] | None:
-        """The one-qubit gates that every qubit has, and the gates that stand anywhere."""
-        singles = [names for place, names in self.local.items() if len(place) == 1]
-        if self.everywhere is None or not singles:
-            return self.everywhere
-        return self.everywhere | frozenset.intersection(*singles)
+    def terrain(self, size: int, qubits: Iterable[int]) -> Terrain:
+        return Terrain(size, qubits, self.pairs or ())
+
+    def prices(self, cost: Cost, vocabulary: Vocabulary | None = None) -> Prices:
+        """Of native gates, and of the vocabulary's."""
+        if vocabulary:
+            return self._native_prices(cost, vocabulary)
+        key = "native", repr(cost)
+        if key not in self._known_prices:
+            self._known_prices[key] = self._native_prices(cost, Vocabulary())
+        return self._known_prices[key]
+
+    def form_prices(self, cost: Cost) -> Prices:
+        """Of a Pauli form, whose gates may run either way along any live edge."""
+        key = "form", repr(cost)
+        if key not in self._known_prices:
+            table = pauli_price_table(cost, self.prices(cost).table, self.names or ONE_QUBIT_NAMES)
+            if self.pairs is not None:
+                kinds = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
+                ways = [way for a, b in self.pairs for way in ((a, b), (b, a))]
+                table = replace(table, pair_kinds=dict.fromkeys(ways, kinds))
+            self._known_prices[key] = Prices(table)
+        return self._known_prices[key]
+
+    @cached_property
+    def _known_prices(self) -> dict[tuple[str, str], Prices]:
+        return {}
+
+    def _native_prices(self, cost: Cost, vocabulary: Vocabulary) -> Prices:
+        table = price_table(cost, vocabulary)
+        return Prices(
+            self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary)
+        )
+
+    def _calibrated(self, table: PriceTable) -> PriceTable:
+        """Each edge at its own error, and other gates at their median."""
+        surcharges: dict[Any, int] = {}
+        others = defaultdict(list)
+        for place, errors in self.errors.items():
+            prices = {
+                gate_kinds.KIND[name]: round(-ERROR_SCALE * log1p(-min(error, 0.99)))
+                for name, error in errors.items()
+                if name in gate_kinds.KIND
+            }
+            if len(place) == 2 and prices:
+                surcharges[place] = min(prices.values())
+                surcharges.setdefault(place[::-1], surcharges[place])
+            for kind, price in prices.items() if len(place) < 2 else ():
+                others[kind].append(price)
+        medians = {kind: 1 + median_low(found) for kind, found in others.items()}
+        wide = [price for kind, price in medians.items() if gate_kinds.SHAPE[kind][0] > 1]
+        step = median_low([*surcharges.values(), *wide] or [1])
+        weights = {**table.weights, **medians}
+        return replace(table, weights=weights, surcharges=surcharges, step=max(step, 1))
 
     def _restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
         """The prices, with each gate allowed only where the device has it."""
@@ -125,68 +179,3 @@ class Device:
         if self.pairs is not None:
             pairs = {(a, b): kinds(self.names_at((a, b))) for a, b in self.pairs}
         return replace(table, kinds=kinds(self.everywhere), qubit_kinds=singles, pair_kinds=pairs)
-
-
-def device_of(
-    target: Target | None,
-    coupling_map: CouplingMap | None = None,
-    basis_gates: Collection[str] | None = None,
-) -> Device:
-    if target is not None and not isinstance(target, Target):
-        raise TypeError(f"target must be a Target, such as backend.target, not {target!r}")
-    if isinstance(basis_gates, str):
-        raise TypeError(f"basis_gates must be a list of names, not the string {basis_gates!r}")
-    if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
-        coupling_map = CouplingMap(coupling_map)
-    pairs = None if coupling_map is None else frozenset(coupling_map.get_edges())
-    if target:
-        return _device_of_target(target, pairs)
-    if basis_gates:
-        return Device(frozenset(basis_gates), frozenset(basis_gates), pairs=pairs)
-    return Device(pairs=pairs)
-
-
-def _device_of_target(target: Target, pairs: frozenset[Place] | None) -> Device:
-    everywhere, coupled, dead = set[str](), set[Place](), set[Place]()
-    local: dict[Place, set[str]] = defaultdict(set)
-    errors: dict[Place, dict[str, float]] = defaultdict(dict)
-    is_fully_coupled = False
-    for name, places in target.items():
-        operation = target.operation_from_name(name)
-        if not isinstance(operation, Gate):
-            continue
-        has_any_angle = is_free(target, name, operation)
-        for place, properties in places.items():
-            if place is None:
-                is_fully_coupled |= operation.num_qubits > 1
-                everywhere.update([name] * has_any_angle)
-                continue
-            error = getattr(properties, "error", None)
-            if error is not None:
-                errors[place][name] = error
-            if len(place) == 2:
-                (dead if error is not None and error >= DEAD_ERROR else coupled).add(place)
-            if has_any_angle:
-                local[place].add(name)
-    dead |= {place[::-1] for place in dead}
-    return Device(
-        frozenset(target.operation_names),
-        frozenset(everywhere),
-        {place: frozenset(names) for place, names in local.items()},
-        pairs if is_fully_coupled else frozenset(coupled - dead),
-        dict(errors),
-        frozenset(dead),
-        target,
-    )
-
-
-def is_free(target: Target, name: str, operation: Any) -> bool:
-    """Whether the target has the gate that the name suggests, at any angle."""
-    kind = gate_kinds.KIND.get(name)
-    if kind is None:
-        return name == operation.name
-    return (
-        operation.base_class is gate_kinds.PROTOTYPE[kind].base_class
-        and all(isinstance(value, Parameter) for value in operation.params)
-        and not target.gate_has_angle_bounds(name)
-    )

@@ -30,6 +30,16 @@ ALL_KINDS = frozenset(gate_kinds.NAME) - {_PHASE}
 SMALL_KINDS = ENTANGLERS | {kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] == 1}
 
 
+def liftings(tape: Tape, names: Collection[str] | None) -> list[frozenset[int]]:
+    """The kinds to lift. A native gate worth two or three CX is tried whole, and then in parts."""
+    if names is None:
+        return [SMALL_KINDS]
+    present = set(tape.kinds()) - SMALL_KINDS
+    whole = {kind for kind in present if gate_kinds.NAME.get(kind) in names}
+    split = {kind for kind in whole if gate_kinds.SHAPE[kind][0] == 2}
+    return [ALL_KINDS - whole, *[ALL_KINDS - whole | split] * bool(split)]
+
+
 def lifted(tape: Tape, kinds: Collection[int] = ALL_KINDS, marks_origins: bool = False) -> Tape:
     """The tape with gates of these kinds in Pauli form. The rest stay, and nothing crosses them."""
     present = sorted(set(tape.kinds()).intersection(kinds))

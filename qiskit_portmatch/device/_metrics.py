@@ -1,29 +1,19 @@
-"""Measures circuits as Qiskit holds them, and compares them by a cost."""
+"""Measures circuits as Qiskit holds them."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from math import exp, log1p
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
-from qiskit.converters import dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._table_text import Table
-from qiskit_portmatch.device._device import Device
-from qiskit_portmatch.search import Cost
+from qiskit_portmatch.device._device import Device, Place
 
-_ORDERS = {
-    "two_qubit": ("two_qubit_gates", "two_qubit_depth", "gates"),
-    "gates": ("gates", "two_qubit_gates", "depth"),
-    "t": ("t_gates", "two_qubit_gates", "gates"),
-    "depth": ("depth", "two_qubit_gates", "gates"),
-    "error": ("_log_infidelity", "two_qubit_gates", "gates"),
-}
 FIGURES = {
     "two_qubit_gates": "Two-qubit gates",
     "two_qubit_depth": "Two-qubit depth",
@@ -33,96 +23,122 @@ FIGURES = {
     "error": "Estimated error",
 }
 _SURE_FAILURE = 1 - 1e-9
+_UNCOUNTED = frozenset(("barrier", "break_loop", "continue_loop"))
 
 
-class Metrics:
-    """A circuit's figures, each worked out when first read. A control-flow body counts once."""
+class Census:
+    """What a circuit holds, each fact worked out when first read.
 
-    def __init__(self, _circuit: QuantumCircuit, _device: Device) -> None:
-        self._circuit, self._device = _circuit, _device
+    The body of a `for` loop counts once a turn, and any other body once.
+    """
+
+    def __init__(self, circuit: QuantumCircuit, device: Device) -> None:
+        self.circuit, self._device = circuit, device
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        """By name."""
+        if not self._has_bodies:
+            return Counter(
+                {n: count for n, count in self._own_counts.items() if n not in _UNCOUNTED}
+            )
+        counts: Counter[str] = Counter()
+        for (name, _), count in self.operations.items():
+            counts[name] += count
+        return counts
+
+    @cached_property
+    def operations(self) -> Counter[tuple[str, Place]]:
+        """By name and physical qubits."""
+        return _operations(self.circuit, range(self.circuit.num_qubits))
 
     @cached_property
     def two_qubit_gates(self) -> int:
-        """Gates on two or more qubits."""
         if not self._has_bodies:
-            return self._circuit.num_nonlocal_gates()
-        return sum(len(qubits) > 1 for _, qubits in self._operations())
+            return self.circuit.num_nonlocal_gates()
+        return sum(count for (_, place), count in self.operations.items() if len(place) > 1)
 
     @cached_property
     def two_qubit_depth(self) -> int:
-        return self._depth(2)
+        return _depth(self.circuit, 2)
 
     @cached_property
     def depth(self) -> int:
-        return self._depth(1)
+        return _depth(self.circuit, 1)
 
     @cached_property
     def gates(self) -> int:
-        return self._counts.total()
+        return self.counts.total()
 
     @cached_property
     def t_gates(self) -> int:
-        return self._counts["t"] + self._counts["tdg"]
+        return self.counts["t"] + self.counts["tdg"]
+
+    @cached_property
+    def loss(self) -> float:
+        """Minus the logarithm of the product of the calibrated fidelities."""
+        return -sum(
+            count * log1p(-min(self._device.error(*operation), _SURE_FAILURE))
+            for operation, count in sorted(self.operations.items())
+        )
 
     @cached_property
     def error(self) -> float | None:
-        """The chance that some gate fails, by the target's calibration; None without one."""
-        return 1 - exp(-self._log_infidelity) if self._device.errors else None
+        return 1 - exp(-self.loss) if self._device.errors else None
 
-    def __repr__(self) -> str:
-        return f"<Metrics: {self.two_qubit_gates} two-qubit gates, {self.gates} in all>"
+    @cached_property
+    def dead(self) -> Counter[tuple[str, Place]]:
+        """The operations that are sure to fail."""
+        dead = self._device.dead
+        names = {name for name, _ in dead}.intersection(self.counts)
+        if not names:
+            return Counter()
+        found = _operations(self.circuit, range(self.circuit.num_qubits), names)
+        return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
+
+    @cached_property
+    def _own_counts(self) -> Mapping[str, int]:
+        return self.circuit.count_ops()
 
     @cached_property
     def _has_bodies(self) -> bool:
-        return not CONTROL_FLOW_OP_NAMES.isdisjoint(self._circuit.count_ops())
-
-    @cached_property
-    def _counts(self) -> Counter[str]:
-        if self._has_bodies:
-            return Counter(name for name, _ in self._operations())
-        return Counter(
-            {name: n for name, n in self._circuit.count_ops().items() if name != "barrier"}
-        )
-
-    @cached_property
-    def _log_infidelity(self) -> float:
-        errors = self._device.errors
-        return -sum(
-            count * log1p(-min(errors.get(qubits, {}).get(name, 0.0), _SURE_FAILURE))
-            for (name, qubits), count in Counter(self._operations()).items()
-        )
-
-    def _depth(self, least_width: int) -> int:
-        if not self._has_bodies:
-            return self._circuit.depth(
-                lambda gate: len(gate.qubits) >= least_width and not gate.is_directive()
-            )
-        levels: Counter[int] = Counter()
-        for _, qubits in self._operations():
-            level = max((levels[qubit] for qubit in qubits), default=0) + (
-                len(qubits) >= least_width
-            )
-            dict.update(levels, dict.fromkeys(qubits, level))
-        return max(levels.values(), default=0)
-
-    def _operations(self) -> Iterator[tuple[str, tuple[int, ...]]]:
-        return placed_operations(self._circuit, range(self._circuit.num_qubits))
+        return not CONTROL_FLOW_OP_NAMES.isdisjoint(self._own_counts)
 
 
-def placed_operations(circuit: Any, places: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Each operation's name and physical qubits, inside control flow too."""
-    place = dict(zip(circuit.qubits, places, strict=True))
-    for instruction in circuit.data:
-        qubits = tuple([place[qubit] for qubit in instruction.qubits])
-        if instruction.is_control_flow():
-            for body in instruction.operation.blocks:
-                yield from placed_operations(body, qubits)
-        elif instruction.name != "barrier":
-            yield instruction.name, qubits
+class Metrics:
+    """A circuit's figures, each worked out when first read. Reports make it."""
 
+    def __init__(self, _census: Census) -> None:
+        self._census = _census
 
-def metrics_of(dag: DAGCircuit, device: Device) -> Metrics:
-    return Metrics(dag_to_circuit(dag, copy_operations=False), device)
+    @property
+    def two_qubit_gates(self) -> int:
+        """Gates on two or more qubits."""
+        return self._census.two_qubit_gates
+
+    @property
+    def two_qubit_depth(self) -> int:
+        return self._census.two_qubit_depth
+
+    @property
+    def gates(self) -> int:
+        return self._census.gates
+
+    @property
+    def depth(self) -> int:
+        return self._census.depth
+
+    @property
+    def t_gates(self) -> int:
+        return self._census.t_gates
+
+    @property
+    def error(self) -> float | None:
+        """The chance that something fails, by the target's calibration; None without one."""
+        return self._census.error
+
+    def __repr__(self) -> str:
+        return f"<Metrics: {self.two_qubit_gates} two-qubit gates, {self.gates} in all>"
 
 
 def comparison(columns: Mapping[str, Metrics]) -> Table:
@@ -135,15 +151,54 @@ def comparison(columns: Mapping[str, Metrics]) -> Table:
     return [["", *columns], *[["" if cell is None else cell for cell in row] for row in shown]]
 
 
-def is_better(first: Metrics, second: Metrics, cost: Cost) -> bool:
-    """Whether the first is strictly cheaper. Ties are measured only as far as they go."""
-    if isinstance(cost, Mapping):
-        left, right = (
-            sum(weight * side._counts[name] for name, weight in cost.items())
-            for side in (first, second)
-        )
-        return left < right if left != right else first.gates < second.gates
-    for name in _ORDERS[cost]:
-        if getattr(first, name) != getattr(second, name):
-            return getattr(first, name) < getattr(second, name)
-    return False
+def placed_instructions(circuit: Any, places: Sequence[int]) -> Iterator[tuple[Any, Place]]:
+    """Each instruction with its physical qubits: control flow, and then what it holds."""
+    place = dict(zip(circuit.qubits, places, strict=True))
+    for instruction in circuit.data:
+        qubits = tuple([place[qubit] for qubit in instruction.qubits])
+        yield instruction, qubits
+        for body in instruction.operation.blocks if instruction.is_control_flow() else ():
+            yield from placed_instructions(body, qubits)
+
+
+def _operations(
+    circuit: Any, places: Sequence[int], names: set[str] | None = None
+) -> Counter[tuple[str, Place]]:
+    place = dict(zip(circuit.qubits, places, strict=True))
+    own, inner = [], Counter[tuple[str, Place]]()
+    for instruction in circuit.data:
+        name = instruction.name
+        if name in CONTROL_FLOW_OP_NAMES and instruction.is_control_flow():
+            qubits, turns = [place[qubit] for qubit in instruction.qubits], _turns(instruction)
+            for body in instruction.operation.blocks:
+                inner += Counter(
+                    {k: turns * n for k, n in _operations(body, qubits, names).items()}
+                )
+        elif name not in _UNCOUNTED if names is None else name in names:
+            own.append((name, instruction.qubits))
+    for (name, qubits), count in Counter(own).items():
+        inner[name, tuple([place[qubit] for qubit in qubits])] += count
+    return inner
+
+
+def _depth(circuit: Any, least_width: int) -> int:
+    """Barriers and clbits order gates, as they do for `QuantumCircuit.depth`."""
+    levels = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
+    for instruction in circuit.data:
+        qubits, clbits = instruction.qubits, instruction.clbits
+        if instruction.is_control_flow():
+            bodies = (_depth(body, least_width) for body in instruction.operation.blocks)
+            length = _turns(instruction) * sum(bodies)
+        else:
+            length = len(qubits) >= least_width and not instruction.is_directive()
+        if length or clbits or len(qubits) > 1:
+            wires = qubits + clbits
+            level = max([levels[wire] for wire in wires], default=0) + length
+            for wire in wires:
+                levels[wire] = level
+    return max(levels.values(), default=0)
+
+
+def _turns(instruction: Any) -> int:
+    indices = instruction.operation.params[0] if instruction.name == "for_loop" else None
+    return len(indices) if isinstance(indices, Sized) else 1

@@ -44,9 +44,9 @@ class NativeGates(NamedTuple):
 def native_gates(names: frozenset[str] | None) -> NativeGates:
     """The tables for a device on whose every qubit these gates run."""
     names = ONE_QUBIT_NAMES if names is None else names & ONE_QUBIT_NAMES
-    words = _cheapest_words(names)
-    if len(words) < CLASSES or names.isdisjoint((*ROTATIONS, "t", "tdg")):
+    if not makes_every_rotation(names):
         return native_gates(FALLBACK_NAMES)
+    words = _cheapest_words(names)
     costs, elements, gates = zip(*(words[number] for number in range(CLASSES)), strict=True)
     return NativeGates(
         Templates(gates),
@@ -58,6 +58,15 @@ def native_gates(names: frozenset[str] | None) -> NativeGates:
     )
 
 
+def makes_every_rotation(names: frozenset[str]) -> bool:
+    """Or, in a Clifford+T basis, every eighth of a turn."""
+    if not names.isdisjoint(("u", "u3", "r")):
+        return True
+    has_cliffords = len(_cheapest_words(names & ONE_QUBIT_NAMES)) == CLASSES
+    return has_cliffords and not names.isdisjoint((*ROTATIONS, "t", "tdg"))
+
+
+@cache
 def _cheapest_words(names: frozenset[str]) -> dict[int, tuple[int, int, tuple[GateRecord, ...]]]:
     letters: list[GateRecord] = [
         (KIND[name], (0,), ()) for name in FIXED_CLIFFORDS if name in names

@@ -1,7 +1,6 @@
 """Circuits as port graphs, and rewrites of them. Private: `PortGraph` is exported at the top."""
 
 from qiskit_portmatch.graph import _compiled  # noqa: F401  # first, to say what is missing
-from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._linear import (
     ANGLE_TOLERANCE,
     AngleValue,
@@ -12,8 +11,16 @@ from qiskit_portmatch.graph._linear import (
     substituted,
     weighted_sum,
 )
-from qiskit_portmatch.graph._linked import LinkedGraph
-from qiskit_portmatch.graph._port_graph import PortGraph
+from qiskit_portmatch.graph._port_graph import (
+    PortGraph,
+    graph_within,
+    linked_in,
+    opaque_nodes,
+    recognising,
+    symbols_of,
+    tape_in,
+    with_tape,
+)
 from qiskit_portmatch.graph._prices import Prices, PriceTable
 from qiskit_portmatch.graph._rewrite import Rewriter
 from qiskit_portmatch.graph._tape import GateRecord, Tape, tape_of
@@ -27,10 +34,8 @@ __all__ = [
     "MOST_MATRIX_QUBITS",
     "MOST_WIRES",
     "AngleValue",
-    "DagCodec",
     "GateRecord",
     "Linear",
-    "LinkedGraph",
     "PortGraph",
     "PriceTable",
     "Prices",
@@ -40,9 +45,16 @@ __all__ = [
     "Templates",
     "Vocabulary",
     "as_linear",
+    "graph_within",
+    "linked_in",
     "mentioning",
+    "opaque_nodes",
+    "recognising",
     "substituted",
+    "symbols_of",
+    "tape_in",
     "tape_of",
     "templates_from",
     "weighted_sum",
+    "with_tape",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
@@ -22,17 +22,21 @@ class DagCodec:
     A tape's phase is what rewriting has added to the DAG's own.
     """
 
-    def __init__(self, dag: DAGCircuit) -> None:
+    def __init__(
+        self, dag: DAGCircuit, frame: DAGCircuit | None = None, places: Sequence[int] = ()
+    ) -> None:
+        """With a `frame`, qubit i of the DAG is written as qubit `places[i]` of the frame."""
         self.symbols = Symbols()
         self.vocabulary = Vocabulary()
         self.opaque: list[DAGOpNode] = []  # by tag
-        self.qubits = list(dag.qubits)
-        self._empty = dag.copy_empty_like()
-        self._wire = {wire: index for index, wire in enumerate([*self.qubits, *dag.clbits])}
-        for variable in dag.iter_vars():
-            self._wire[variable] = len(self._wire)
+        self._empty = (dag if frame is None else frame).copy_empty_like()
+        self._empty.global_phase = dag.global_phase
+        self.qubits = list(self._empty.qubits)
+        classical = [*dag.clbits, *dag.iter_vars()]
+        self._wire = dict(zip(dag.qubits, places or range(len(self.qubits)), strict=False))
+        self._wire |= {wire: index for index, wire in enumerate(classical, len(self.qubits))}
         # The last wire holds the instructions that have none.
-        self.wire_count = len(self._wire) + 1
+        self.wire_count = len(self.qubits) + len(classical) + 1
 
     def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> Tape:
         tape = Tape(self.wire_count)

@@ -1,19 +1,25 @@
-"""The public form of a circuit as a port graph."""
+"""A circuit as a port graph, which is what the packages hand each other.
+
+The class is public. The functions below it open its storage to the other packages.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import rustworkx
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._dag import DagCodec
+from qiskit_portmatch.graph._linear import Symbols
 from qiskit_portmatch.graph._linked import LinkedGraph
 from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 
 class Node(NamedTuple):
@@ -89,3 +95,36 @@ class PortGraph:
     @cached_property
     def _linked(self) -> LinkedGraph:
         return LinkedGraph(self._tape)
+
+
+def graph_within(dag: DAGCircuit, frame: DAGCircuit, places: Sequence[int]) -> PortGraph:
+    """The DAG's graph on the qubits of a frame, with qubit i on `places[i]`."""
+    codec = DagCodec(dag, frame, places)
+    return PortGraph(codec, codec.read(dag))
+
+
+def tape_in(graph: PortGraph) -> Tape:
+    return graph._tape
+
+
+def linked_in(graph: PortGraph) -> LinkedGraph:
+    return graph._linked
+
+
+def symbols_of(graph: PortGraph) -> Symbols:
+    return graph._codec.symbols
+
+
+def opaque_nodes(graph: PortGraph) -> Sequence[DAGOpNode]:
+    """By tag, with the qubits that they had when they were read."""
+    return graph._codec.opaque
+
+
+def with_tape(graph: PortGraph, tape: Tape) -> PortGraph:
+    """What has become of the graph; the same object if the tape is its own."""
+    return graph if tape is graph._tape else PortGraph(graph._codec, tape)
+
+
+def recognising(graph: PortGraph, vocabulary: Vocabulary) -> PortGraph:
+    """The graph with a kind for each opaque gate that the vocabulary knows."""
+    return with_tape(graph, graph._codec.recognise(graph._tape, vocabulary))

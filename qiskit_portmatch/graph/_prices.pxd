@@ -28,6 +28,7 @@ cdef class Prices:
     cdef bint allows(self, Tape tape, int index) noexcept nogil
     cdef bint allows_pair(self, int kind, int first, int second) noexcept nogil
     cpdef bint allows_all(self, Tape tape)
+    cpdef bint couples_all(self, Tape tape)
     cdef int64_t of_gate(self, Tape tape, int index) noexcept nogil
     @cython.locals(total=int64_t)
     cpdef int64_t total(self, Tape tape)

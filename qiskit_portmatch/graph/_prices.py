@@ -113,6 +113,15 @@ class Prices:
                 return False
         return True
 
+    def couples_all(self, tape: Tape) -> bool:
+        """Whether every gate that we know on two qubits stands on a coupled pair."""
+        for index in range(tape.gates.size()):
+            gate = tape.gates[index]
+            is_pair = gate.kind != OPAQUE and gate.width == 2
+            if is_pair and not self.couples(tape.wire_of(index, 0), tape.wire_of(index, 1)):
+                return False
+        return True
+
     def of_gate(self, tape: Tape, index: int) -> int:
         gate = tape.gates[index]
         price = self.weights[gate.kind]

@@ -44,6 +44,8 @@ cdef class Tape:
     cpdef Tape select(self, object indices)
     @cython.locals(is_used=Vec[uint8_t])
     cpdef list used_wires(self)
+    @cython.locals(numbers=Vec[int], out=Tape)
+    cpdef Tape relabelled(self, object places)
     cpdef extend(self, Tape other)
     @cython.locals(levels=Vec[int])
     cpdef int depth(self, int least_width)

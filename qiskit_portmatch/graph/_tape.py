@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -182,6 +183,27 @@ class Tape:
                 raise IndexError(f"no gate {index} among {self.gates.size()}")
             part.copy_gate(self, index)
         return part
+
+    def relabelled(self, places: Sequence[int]) -> Tape:
+        """A copy with wire w on `places[w]`. The wires past those stay."""
+        numbers: Vec[int]
+        if len(places) > self.wire_count or sorted(places) != list(range(len(places))):
+            raise ValueError("the places are not a permutation of the first wires")
+        for wire in [*places, *range(len(places), self.wire_count)]:
+            numbers.push_back(wire)
+        out = Tape(self.wire_count)
+        out.extend(self)
+        for port in range(out.wires.size()):
+            out.wires[port] = numbers[out.wires[port]]
+        return out
+
+    def pair_counts(self) -> Counter[tuple[int, int]]:
+        """How many known gates stand on each ordered pair of wires."""
+        pairs = []
+        for gate in self.gates:
+            if gate.width == 2 and gate.kind != OPAQUE:
+                pairs.append((self.wires[gate.port], self.wires[gate.port + 1]))
+        return Counter(pairs)
 
     def extend(self, other: Tape) -> None:
         if other is self or other.wire_count > self.wire_count:

@@ -21,8 +21,8 @@ from qiskit_portmatch.linear._blocks import (
 )
 from qiskit_portmatch.linear._parity_networks import Network, linear_network, phase_network
 from qiskit_portmatch.linear._rowcol import neighbours_within
-from qiskit_portmatch.pauli import axis_of, controlled_kind
-from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS, X, Z
+from qiskit_portmatch.pauli import axis_of, controlled_kind, inverse, pushed, times
+from qiskit_portmatch.pauli.clifford_group import CLASSES, ROTATION_KINDS, X, Z
 
 MOST_QUBITS = 256
 MOST_PARITIES = 400
@@ -80,7 +80,10 @@ def resynthesise_blocks(
             continue
         places = [ends[wire] for wire in plan.wires]
         for kind, vertices, angles in plan.gates:
-            out.append(kind, [places[vertex] for vertex in vertices], angles)
+            if vertices:
+                out.append(kind, [places[vertex] for vertex in vertices], angles)
+            else:
+                out.shift_phase(angles[0])
         for vertex, (first, last) in enumerate(
             zip(plan.network.inputs, plan.network.outputs, strict=True)
         ):
@@ -106,6 +109,7 @@ class _Synthesiser:
             int, int
         ] = {}  # by wire: the stage of its last gate that needs an edge
         self._first_opaque: dict[int, int] = {}
+        self._used = {wire for _, wires, _ in gates for wire in wires}
         for (kind, wires, _), tag, stage in zip(gates, tags, stages, strict=True):
             if len(wires) > 1 and tag not in options.movable:
                 self._last_pair.update(dict.fromkeys(wires, stage))
@@ -145,7 +149,7 @@ class _Synthesiser:
         if is_connected:
             yield own
             touches = Counter(near for wire in own for near in graph.neighbors(wire))
-            extra = {near for near, count in touches.items() if count > 1}
+            extra = {near for near, count in touches.items() if count > 1} & self._used
         else:
             paths = rustworkx.dijkstra_shortest_paths(graph, own[0])
             if not all(wire in paths for wire in own[1:]):
@@ -197,6 +201,7 @@ class _Synthesiser:
         stops: dict[int, list[tuple[int, GateRecord]]] = defaultdict(list)
         for position, parity, vertex in network.stops:
             stops[position] += [(vertex, gate) for gate in turns[parity]]
+        yield from _changes_of_basis(roles, network.inputs, is_entry=True)
         for position in range(len(network.gates) + 1):
             for vertex, (kind, _, angles) in stops[position]:
                 is_turned = self._options.is_pauli_form
@@ -208,8 +213,26 @@ class _Synthesiser:
             for control, target in network.gates[position : position + 1]:
                 kind = controlled_kind(roles[control][CONTROL], roles[target][TARGET])
                 yield (kind if self._options.is_pauli_form else CX), (control, target), ()
+        yield from _changes_of_basis(roles, network.outputs, is_entry=False)
 
 
 def _completed(axes: list[int]) -> list[int]:
     """A role that the block never used may be played by either other axis."""
     return [axis or (X if X not in axes else Z) for axis in axes]
+
+
+def _changes_of_basis(
+    roles: list[list[int]], states: list[int], is_entry: bool
+) -> Iterator[GateRecord]:
+    """A state that moves to another wire has its roles played by that wire's axes."""
+    for vertex, state in enumerate(states):
+        old, new = (roles[state], roles[vertex])[:: 1 if is_entry else -1]
+        if old != new:
+            element = times(_basis(*new), inverse(_basis(*old)))
+            yield gate_kinds.FIRST_CLIFFORD + element % CLASSES, (vertex,), ()
+            yield gate_kinds.KIND["global_phase"], (), (element // CLASSES * np.pi / 4,)
+
+
+def _basis(control: int, target: int) -> int:
+    """The Clifford that takes Z and X to these axes."""
+    return next(e for e in range(CLASSES) if (pushed(e, Z), pushed(e, X)) == (control, target))

@@ -10,11 +10,13 @@ from qiskit import QuantumCircuit
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.graph import (
     AngleValue,
-    LinkedGraph,
     PortGraph,
     Symbols,
     Templates,
     Vocabulary,
+    linked_in,
+    recognising,
+    symbols_of,
 )
 from qiskit_portmatch.matching import _patterns
 from qiskit_portmatch.matching._constraints import compile_patterns
@@ -60,10 +62,7 @@ class Matcher:
         """Every match, or with `convex` only those that no path leaves and enters again."""
         if not isinstance(graph, PortGraph):
             graph = PortGraph.from_circuit(graph)
-        linked = graph._linked
-        if self._vocabulary:
-            linked = LinkedGraph(graph._codec.recognise(graph._tape, self._vocabulary))
-        symbols = graph._codec.symbols
+        linked, symbols = linked_in(recognising(graph, self._vocabulary)), symbols_of(graph)
         return [
             Match(pattern, tuple(nodes), self._angles(pattern, values, symbols) if values else {})
             for pattern, nodes, values in Traversal(self._automaton, linked, None).find_all(convex)

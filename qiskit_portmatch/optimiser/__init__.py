@@ -1,20 +1,30 @@
 """The schedule of rewriters for one placed circuit. Private."""
 
-from qiskit_portmatch.optimiser._pipeline import (
-    REWRITERS,
-    SWEEPS_BY_LEVEL,
-    Pipeline,
-    Settings,
-    effort_of_level,
+from qiskit_portmatch.optimiser._blocks import (
+    MOST_QUBITS,
+    check_limits,
+    read_graph,
+    rewritten,
+    with_blocks,
+    with_bodies_rewritten,
 )
+from qiskit_portmatch.optimiser._forms import FormRewriter
+from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount
 from qiskit_portmatch.optimiser._rule_search import rule_search, strategy_for
+from qiskit_portmatch.optimiser._schedule import optimised
 
 __all__ = [
+    "MOST_QUBITS",
     "REWRITERS",
-    "SWEEPS_BY_LEVEL",
-    "Pipeline",
-    "Settings",
-    "effort_of_level",
+    "FormRewriter",
+    "Options",
+    "check_amount",
+    "check_limits",
+    "optimised",
+    "read_graph",
+    "rewritten",
     "rule_search",
     "strategy_for",
+    "with_blocks",
+    "with_bodies_rewritten",
 ]

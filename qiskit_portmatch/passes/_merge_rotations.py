@@ -6,21 +6,22 @@ from collections.abc import Iterator
 from math import pi
 from typing import TYPE_CHECKING
 
-from qiskit.dagcircuit import DAGCircuit
-
 from qiskit_portmatch.device import Device, lifted
 from qiskit_portmatch.graph import (
     ANGLE_TOLERANCE,
     AngleValue,
-    DagCodec,
     GateRecord,
     Linear,
+    PortGraph,
     Tape,
     gate_kinds,
+    tape_in,
     weighted_sum,
+    with_tape,
 )
 from qiskit_portmatch.graph.gate_kinds import KIND
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, read_tape
+from qiskit_portmatch.optimiser import Options
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.pauli import merge_rotations
 from qiskit_portmatch.search import Run
 
@@ -46,15 +47,11 @@ class MergeRotations(PortmatchPass):
     """
 
     def __init__(self, **options: Unpack[PassOptions]) -> None:
-        super().__init__("gates", **options)
+        super().__init__(Options(cost="gates"), **options)
 
-    def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
-        codec = DagCodec(dag)
-        tape = read_tape(codec, dag, run)
+    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
         with run.timing("merging"):
-            merged = with_merged_rotations(tape, device, run)
-        with run.timing("conversion"):
-            return dag if merged is tape else codec.write(merged)
+            return with_tape(graph, with_merged_rotations(tape_in(graph), device, run))
 
 
 def with_merged_rotations(tape: Tape, device: Device, run: Run) -> Tape:
@@ -68,7 +65,7 @@ def with_merged_rotations(tape: Tape, device: Device, run: Run) -> Tape:
     merges = merge_rotations(form, run.is_late, is_frozen, merges_cliffords=True)
     if not merges:
         return tape
-    run.log.kept["merging"] += merges
+    run.credit.kept["merging"] += merges
     changes = {origins[i]: (old, form.gate(i)[2][0]) for i, old in zip(places, before, strict=True)}
     merged = Tape(tape.wire_count)
     for index, gate in enumerate(tape.records()):

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text
 from qiskit_portmatch.device import Metrics, comparison
-from qiskit_portmatch.search import Log
+from qiskit_portmatch.search import Credit, Log
 
+REPORT_KEY = "portmatch"
 MOST_RULES_SHOWN = 5
 _STOPS = {
     "converged": "nothing more was found",
@@ -19,34 +21,62 @@ _STOPS = {
 }
 
 
+class Standing(NamedTuple):
+    """How one candidate fared."""
+
+    name: str
+    two_qubit_gates: int  # when it was last measured
+    outcome: str
+
+
+class Contest(NamedTuple):
+    stock: Metrics | None = None
+    candidates: Sequence[Standing] = ()
+    winner: str | None = None
+    reason: str | None = None
+
+
+_NO_CONTEST = Contest()
+
+
 class Report:
-    """Found in the property set, under `"portmatch"`, after our passes or optimisation stage.
+    """Found in the property set, under `"portmatch"`, after our passes or stages.
 
     It prints as tables, in a terminal or a notebook.
 
     Attributes:
-        before: The figures of the circuit that the pass was given.
+        before: The figures of the circuit that the pass, or the last of our stages, was given.
         after: Those of its result.
-        stock: Those of Qiskit's own stage, which is the result unless we beat it; None for a pass.
+        stock: Those of plain Qiskit, which gives the result unless we beat it; None for a pass.
+        candidates: The `name`, `two_qubit_gates` and `outcome` of each compilation that raced.
+        winner: The name of the one that won; None for a pass.
+        reason: Why it won.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
         attempts: How many rewrites were tried.
         events: How many were recorded in the history.
-        rewrites: How many were kept, by rewriter.
+        rewrites: How many were kept in the result, by rewriter.
         saved: The two-qubit gates that each rewriter removed.
         seconds: The time of each phase.
         trace: (seconds, two-qubit gates) after each epoch of the search.
     """
 
-    def __init__(self, _before: Metrics, _after: Metrics, _log: Log) -> None:
+    def __init__(
+        self,
+        _before: Metrics,
+        _after: Metrics,
+        _log: Log,
+        _credit: Credit,
+        _contest: Contest = _NO_CONTEST,
+    ) -> None:
         self.before, self.after = _before, _after
-        self.stock: Metrics | None = None
+        self.stock, self.candidates, self.winner, self.reason = _contest
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
-        self.rewrites, self.saved = dict(_log.kept), dict(_log.saved)
+        self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
         self.seconds, self.trace = dict(_log.seconds), list(_log.trace)
         self.is_verified = _log.is_verified
-        self._rules = _log.rules
+        self._rules = _credit.rules
 
     @cached_property
     def rules(self) -> dict[str, int]:
@@ -63,7 +93,7 @@ class Report:
         if self.trace:
             axes.step(*zip(*self.trace, strict=True), where="post", marker=".", label="search")
         if self.stock is not None:
-            axes.axhline(self.stock.two_qubit_gates, color="grey", ls="--", label="Qiskit's stage")
+            axes.axhline(self.stock.two_qubit_gates, color="grey", ls="--", label="Qiskit alone")
         axes.axhline(self.after.two_qubit_gates, color="tab:green", ls=":", label="result")
         axes.set(xlabel="Time (s)", ylabel="Two-qubit gates", xlim=(0, None), ylim=(0, None))
         axes.legend(frameon=False)
@@ -80,13 +110,14 @@ class Report:
         return "".join([*map(as_html, self._tables()), f"<p>{self._ending()}</p>"])
 
     def _tables(self) -> list[Table]:
-        stock = {} if self.stock is None else {"Qiskit's stage": self.stock}
+        stock = {} if self.stock is None else {"Qiskit alone": self.stock}
         phases = [
             [phase, seconds, self.rewrites.get(phase, ""), self.saved.get(phase, "")]
             for phase, seconds in self.seconds.items()
         ]
         tables: list[Table] = [
             comparison({"Before": self.before, **stock, "After": self.after}),
+            [["Candidate", "Two-qubit gates", "Outcome"], *self.candidates],
             [["Phase", "Seconds", "Rewrites kept", "Two-qubit gates saved"], *phases],
             [["Rule", "Uses"], *list(self.rules.items())[:MOST_RULES_SHOWN]],
         ]
@@ -94,7 +125,5 @@ class Report:
 
     def _ending(self) -> str:
         sentences = [f"Stopped after {self.attempts:,} attempts: {_STOPS[self.stop_reason]}."]
-        sentences += ["Qiskit's own result was no worse, and was kept."] * (
-            self.after is self.stock
-        )
+        sentences += [f'The winner is "{self.winner}": {self.reason}.'] * (self.winner is not None)
         return " ".join(sentences + ["The rewriting was verified."] * self.is_verified)

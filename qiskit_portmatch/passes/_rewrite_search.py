@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from qiskit.dagcircuit import DAGCircuit
-
 from qiskit_portmatch.device import Device
-from qiskit_portmatch.graph import DagCodec
-from qiskit_portmatch.optimiser import rule_search, strategy_for
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
+from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
+from qiskit_portmatch.optimiser import Options, check_amount, rule_search, strategy_for
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set, rule_tables
 from qiskit_portmatch.search import Cost, Run, Strategy
 
@@ -43,16 +41,16 @@ class RewriteSearch(PortmatchPass):
         budget: int | None = None,
         **options: Unpack[PassOptions],
     ) -> None:
-        super().__init__(cost, **options)
+        self._rules, self._budget = as_rule_set(rules), budget
+        super().__init__(Options(cost=cost, rules=self._rules), **options)
         check_amount("budget", budget)
         if strategy not in STRATEGIES:
             raise ValueError(f"no strategy is called {strategy!r}; choose from {list(STRATEGIES)}")
-        self._rules, self._budget = as_rule_set(rules), budget
         self._strategy = strategy_for(self._rules) if strategy == "auto" else strategy
 
-    def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
-        codec, vocabulary = DagCodec(dag), rule_tables(self._rules).vocabulary
-        tape = codec.recognise(read_tape(codec, dag, run), vocabulary)
+    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+        vocabulary = rule_tables(self._rules).vocabulary
+        tape = tape_in(recognising(graph, vocabulary))
         run.note(tape.count(2))
         default = max(ATTEMPTS_PER_GATE * len(tape), LEAST_BUDGET)
         budget: float | None = self._budget
@@ -60,5 +58,4 @@ class RewriteSearch(PortmatchPass):
             budget = default if run.time_limit is None else float("inf")
         search = rule_search(tape, self._rules, device.prices(self._cost, vocabulary), run)
         search.until_done(self._strategy, budget)
-        with run.timing("conversion"):
-            return dag if search.best is tape else codec.write(search.best)
+        return graph if search.best is tape else with_tape(graph, search.best)

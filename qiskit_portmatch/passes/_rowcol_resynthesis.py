@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qiskit.circuit.library import LinearFunction, PermutationGate
-from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device import Device, Metrics
-from qiskit_portmatch.graph import DagCodec, Tape
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import PortGraph, Tape, opaque_nodes, tape_in, with_tape
 from qiskit_portmatch.linear import (
     CX,
     BlockOptions,
@@ -16,7 +15,8 @@ from qiskit_portmatch.linear import (
     resynthesise_blocks,
     textbook_network,
 )
-from qiskit_portmatch.passes._base import PassOptions, PortmatchPass, check_amount, read_tape
+from qiskit_portmatch.optimiser import Options
+from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.search import Run
 
 if TYPE_CHECKING:
@@ -34,38 +34,32 @@ class RowColResynthesis(PortmatchPass):
         **options: Those of every pass.
     """
 
+    # Each block is judged when it is replaced; counts would take a swap for one gate.
+    _is_always_a_gain = True
+
     def __init__(self, *, effort: float = 1.0, **options: Unpack[PassOptions]) -> None:
-        super().__init__("two_qubit", **options)
-        check_amount("effort", effort)
-        self._effort = effort
+        super().__init__(Options(effort, "two_qubit"), **options)
 
-    def _is_gain(self, translation: Metrics, before: Metrics) -> bool:
-        """Each block was judged when it was replaced; counts would take a swap for one gate."""
-        return True
-
-    def _optimise(self, dag: DAGCircuit, device: Device, run: Run) -> DAGCircuit:
-        codec = DagCodec(dag)
-        original = read_tape(codec, dag, run)
-        options = BlockOptions(device.graph(dag.num_qubits()), self._effort, run.next_seed())
+    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+        original = tape_in(graph)
+        edges = device.graph(original.wire_count)
+        options = BlockOptions(edges, self._options.effort, run.next_seed())
         with run.timing("rowcol"):
-            tape = _with_linear_functions_as_cx(original, codec)
+            tape = _with_linear_functions_as_cx(graph)
             for with_phases in False, True:
                 tape, _, _, replaced = resynthesise_blocks(tape, options, with_phases, run.is_late)
-                run.log.kept["rowcol"] += replaced
-        if tape is original:
-            return dag
-        run.log.saved["rowcol"] += original.count(2) - tape.count(2)
-        run.needs_translation |= not device.prices("two_qubit", codec.vocabulary).allows_all(tape)
-        with run.timing("conversion"):
-            return codec.write(tape)
+                run.credit.kept["rowcol"] += replaced
+        run.credit.saved["rowcol"] += original.count(2) - tape.count(2)
+        return with_tape(graph, tape)
 
 
-def _with_linear_functions_as_cx(tape: Tape, codec: DagCodec) -> Tape:
+def _with_linear_functions_as_cx(graph: PortGraph) -> Tape:
+    tape = tape_in(graph)
     linear = {
         tag: LinearFunction(node.op).linear
         if isinstance(node.op, PermutationGate)
         else node.op.linear
-        for tag, node in enumerate(codec.opaque)
+        for tag, node in enumerate(opaque_nodes(graph))
         if node.name in ("linear_function", "permutation")
         and isinstance(node.op, LinearFunction | PermutationGate)
         and node.label is None

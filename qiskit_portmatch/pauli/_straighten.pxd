@@ -8,6 +8,7 @@ from qiskit_portmatch.pauli._cliffords cimport *
 @cython.final
 cdef class Straightener:
     cdef Tape tape, out
+    cdef bint cancels_twins
     cdef Vec[int] pending, last_ports, former_ports, owners
     cdef Vec[uint8_t] is_cancelled
 
@@ -20,4 +21,4 @@ cdef class Straightener:
     cdef void flush(self, int wire) noexcept nogil
 
 @cython.locals(straightener=Straightener, result=Tape)
-cpdef Tape straightened(Tape tape)
+cpdef Tape straightened(Tape tape, bint cancels_twins=*)

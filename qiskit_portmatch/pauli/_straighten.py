@@ -27,6 +27,7 @@ if not cython.compiled:
 class Straightener:
     tape: Tape
     out: Tape
+    cancels_twins: bool
     pending: Vec[int]  # by wire: the Clifford still to come
     last_ports: Vec[int]  # by wire: that of its latest gate if it is controlled, or NONE
     former_ports: Vec[int]  # by port: what its wire's entry was before
@@ -61,7 +62,7 @@ class Straightener:
     def take_controlled(self, kind: int, wire: int, other: int) -> None:
         first = pulled(self.pending[wire], axis_of(kind, 0))
         second = pulled(self.pending[other], axis_of(kind, 1))
-        if not self.cancel(first & AXIS, second & AXIS, wire, other):
+        if not (self.cancels_twins and self.cancel(first & AXIS, second & AXIS, wire, other)):
             self.add_controlled(controlled_kind(first & AXIS, second & AXIS), wire, other)
         self.pending[wire] = times(self.pending[wire], sign_correction(first, second, 0))
         self.pending[other] = times(self.pending[other], sign_correction(second, first, 1))
@@ -105,13 +106,14 @@ class Straightener:
         self.pending[wire] = 0
 
 
-def straightened(tape: Tape) -> Tape:
+def straightened(tape: Tape, cancels_twins: bool = True) -> Tape:
     """An equal tape whose Cliffords stand only before foreign gates and at the end.
 
-    Its controlled gates have positive axes, and none follows its twin.
+    Its controlled gates have positive axes, and with `cancels_twins` none follows its twin.
     """
     straightener = Straightener()
     straightener.tape, straightener.out = tape, Tape(tape.wire_count)
+    straightener.cancels_twins = cancels_twins
     result = Tape(tape.wire_count)
     with cython.nogil:
         straightener.run()

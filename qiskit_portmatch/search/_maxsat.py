@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -184,8 +185,14 @@ def _true_literals(clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...
     for literal, weight in enumerate(weights, 1):
         if weight:
             formula.append([literal if weight < 0 else -literal], weight=abs(weight))
-    with RC2(formula, adapt=True) as solver:
-        return [literal for literal in solver.compute() if literal > 0]
+    # On the main thread python-sat would take over Ctrl-C, and not hand it back.
+    with RC2(formula, adapt=True) as solver, ThreadPoolExecutor(1, "portmatch") as aside:
+        try:
+            model = aside.submit(solver.compute, expect_interrupt=True).result()
+        except BaseException:
+            solver.interrupt()
+            raise
+    return [literal for literal in model if literal > 0]
 
 
 def _solve_greedily(

@@ -102,7 +102,7 @@ class Search:
         regions = [tape] if is_baseline else regions_of(tape, run.next_shift())
         if len(regions) * run.seeds == 1:
             job = Job(tape, self._prices, plan, run.next_seed(), run.seconds_left())
-            return job.run(self._rewriter)
+            return job.run(self._rewriter, run.stop)
         recipe = proposer.make, *proposer.arguments
         result = spread_epoch(tape, regions, recipe, self._prices, plan, run)
         # A seam may hide a gain, so it takes two sets of cuts to show that none is left.
@@ -111,9 +111,9 @@ class Search:
         return result._replace(is_exhausted=is_exhausted)
 
     def _credit(self, tape: Tape, tally: Mapping[int, int]) -> None:
-        log, proposer = self._run.log, self._proposer
-        log.kept[proposer.name] += sum(tally.values())
-        log.saved[proposer.name] += self.best.count(2) - tape.count(2)
+        credit, proposer = self._run.credit, self._proposer
+        credit.kept[proposer.name] += sum(tally.values())
+        credit.saved[proposer.name] += self.best.count(2) - tape.count(2)
         if proposer.describe_source is not None:
             for source, count in tally.items():
-                log.rules[proposer.describe_source, source] += count
+                credit.rules[proposer.describe_source, source] += count

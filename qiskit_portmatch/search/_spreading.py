@@ -12,9 +12,6 @@ from qiskit_portmatch.search._patches import merged
 from qiskit_portmatch.search._regions import joined
 from qiskit_portmatch.search._run import Run
 
-# How long after the deadline an executor's results are still awaited, as a share of the limit.
-GRACE = 0.04
-
 
 def spread_epoch(
     whole: Tape, regions: list[Tape], recipe: Sequence[Any], prices: Prices, plan: Plan, run: Run
@@ -30,8 +27,7 @@ def spread_epoch(
         job.wants_patches = run.seeds > 1
     # The longest first, so that the workers finish together.
     queue = sorted(jobs, key=lambda job: -len(job.tape))
-    grace = GRACE * (run.time_limit or 0)
-    outcomes = run.workers.run_all(Job.run_anew, queue, recipe, lambda: run.seconds_left() < -grace)
+    outcomes = run.workers.run_all(Job.run_anew, queue, recipe, run.is_overdue, run.stop)
     by_job = {job: found or Result(job.tape) for job, found in zip(queue, outcomes, strict=True)}
     results = [by_job[job] for job in jobs]
     bests = [

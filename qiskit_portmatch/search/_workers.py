@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
@@ -34,34 +35,56 @@ class Workers:
         self._threads, self._executor = threads, executor
         self._sent: dict[int, tuple[Any, Any]] = {}
 
+    def threads_each(self, job_count: int) -> int:
+        """How many threads each of so many jobs may use for jobs of its own."""
+        return 1 if self._executor else max(1, self._thread_count() // max(job_count, 1))
+
     def run_all(
         self,
         function: Callable[..., Outcome],
         jobs: Sequence[Any],
         shared: Sequence[Any],
         is_overdue: Callable[[], bool],
+        outer_stop: threading.Event | None,
     ) -> list[Outcome | None]:
-        """Each job's outcome, or None for one that an executor had not done in time."""
+        """Each job's outcome, or None for one that an executor had not done in time.
+
+        Args:
+            outer_stop: Set when the job that asks for these is itself to stop.
+        """
         if self._executor is not None:
             handles = [self._handle(value) for value in shared]
             futures = [self._executor.submit(function, job, None, *handles) for job in jobs]
             return _gathered(futures, is_overdue)
-        stop, threads = threading.Event(), self._threads or default_thread_count()
-        with ThreadPoolExecutor(threads, "portmatch") as pool:
+        if len(jobs) <= 1 or self._thread_count() == 1:
+            return [function(job, outer_stop, *shared) for job in jobs]
+        stop = outer_stop or threading.Event()
+        with ThreadPoolExecutor(self._thread_count(), "portmatch") as pool:
             try:
                 futures = [pool.submit(function, job, stop, *shared) for job in jobs]
                 return _gathered(futures, lambda: False)
-            finally:
+            except BaseException:
                 stop.set()
+                raise
+
+    def _thread_count(self) -> int:
+        self._threads = self._threads or default_thread_count()
+        return self._threads
 
     def _handle(self, value: Any) -> Any:
         """Dask sends the result of a task to each worker once, and again if that worker is new."""
-        client = getattr(self._executor, "_client", None)
+        client = _dask_client(self._executor)
         if client is None:
             return value
         if id(value) not in self._sent:
             self._sent[id(value)] = value, client.submit(_unwrapped, _Wrapped(value), pure=False)
         return self._sent[id(value)][1]
+
+
+def _dask_client(executor: Any) -> Any:
+    module = sys.modules.get("distributed.cfexecutor")
+    is_dask = module is not None and isinstance(executor, module.ClientExecutor)
+    return executor._client if is_dask else None  # Dask has no public way to it
 
 
 class _Wrapped:

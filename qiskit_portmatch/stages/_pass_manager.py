@@ -1,4 +1,4 @@
-"""One call for a preset pass manager with our stages and our options."""
+"""Builds our stages for Qiskit, and a preset pass manager with them and our options."""
 
 from __future__ import annotations
 
@@ -7,20 +7,31 @@ from concurrent.futures import Executor
 from contextvars import ContextVar
 from typing import Any
 
-from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
+from qiskit.transpiler import (
+    PassManager,
+    PassManagerConfig,
+    StagedPassManager,
+    generate_preset_pass_manager,
+)
 
-from qiskit_portmatch.passes import check_amount
-from qiskit_portmatch.rules import Rule, RuleSet
-from qiskit_portmatch.search import Cost, check_cost
+from qiskit_portmatch.optimiser import Options
+from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
+from qiskit_portmatch.search import Cost
+from qiskit_portmatch.stages._init import InitStage
+from qiskit_portmatch.stages._optimization import OptimizationStage
+from qiskit_portmatch.stages._routing import RoutingStage
+from qiskit_portmatch.stages._stock import STAGES, Stock
 
-STAGES = ("init", "routing", "optimization")
-EARLY_SHARE = 0.2  # of the time limit, for each stage before the optimisation
-# Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here, by stage.
-_OPTIONS: ContextVar[dict[str, dict[str, Any]]] = ContextVar("portmatch_options")
+_PASSES = {"init": InitStage, "routing": RoutingStage, "optimization": OptimizationStage}
+# Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here.
+_OPTIONS: ContextVar[Options | None] = ContextVar("portmatch_options", default=None)
 
 
-def options_for(stage: str) -> dict[str, Any]:
-    return _OPTIONS.get({}).get(stage, {})
+def our_stage(stage: str, config: PassManagerConfig, level: int | None) -> PassManager:
+    stock = Stock(config, 2 if level is None else level, stage)
+    if stock.level == 0 or (stage == "routing" and not stock.has_map):
+        return stock[stage]
+    return PassManager([_PASSES[stage](stock, _OPTIONS.get() or Options())])
 
 
 def generate_pass_manager(
@@ -45,33 +56,31 @@ def generate_pass_manager(
         optimization_level: As for Qiskit. Level 0 is Qiskit's alone.
         backend: As for Qiskit.
         stages: Which of `"init"`, `"routing"` and `"optimization"` are ours.
-        effort: Multiplies the level's search in the optimisation stage.
-        cost: What the optimisation stage lowers.
-        rules: Rules of your own, for the optimisation stage.
-        time_limit: Seconds for our searches, shared among our stages. Qiskit's passes take more.
-        verify: Whether each of our stages checks its own rewriting. Qiskit's passes go unchecked.
-        workers: How many threads the optimisation stage uses.
-        executor: Where it runs its searches.
-        seeds: From how many seeds it searches at once.
+        effort: Multiplies the level's search.
+        cost: What our stages lower.
+        rules: Rules of your own.
+        time_limit: Seconds for our searches. Qiskit's passes take more.
+        verify: Whether to check our rewriting and routing. Qiskit's passes go unchecked.
+        workers: How many threads to use.
+        executor: Where to run the searches, in place of threads.
+        seeds: From how many seeds to search at once.
         progress: Called with the seconds so far and the number of two-qubit gates.
         **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
     """
     if isinstance(stages, str) or not set(stages) <= set(STAGES):
         raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
-    check_amount("time_limit", time_limit)
-    check_amount("effort", effort)
-    check_cost("two_qubit" if cost is None else cost)
-    methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
-    early = [stage for stage in STAGES[:2] if methods.get(f"{stage}_method") == "portmatch"]
-    shares = {**dict.fromkeys(early, EARLY_SHARE), "optimization": 1 - EARLY_SHARE * len(early)}
-    options: dict[str, dict[str, Any]] = {
-        stage: {"time_limit": time_limit and share * time_limit, "verify": verify}
-        for stage, share in shares.items()
-    }
-    options["optimization"].update(effort=effort, cost=cost, rules=rules)
-    options["optimization"].update(
-        workers=workers, executor=executor, seeds=seeds, progress=progress
+    options = Options(
+        effort,
+        cost,
+        None if rules is None else as_rule_set(rules),
+        time_limit=time_limit,
+        progress=progress,
+        verify=verify,
+        workers=workers,
+        executor=executor,
+        seeds=seeds,
     )
+    methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
     token = _OPTIONS.set(options)
     try:
         return generate_preset_pass_manager(optimization_level, backend, **methods)

@@ -1,42 +1,53 @@
-"""Qiskit's own stages, and running them from inside a pass."""
+"""The stages that the user's call would have run without us."""
 
 from __future__ import annotations
 
+from collections import Counter
+from copy import copy
 from typing import Any
 
-from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import PropertySet
-from qiskit.transpiler import Layout, PassManager, PassManagerConfig, passmanager_config
-from qiskit.transpiler.preset_passmanagers import builtin_plugins, common
+from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-_PLUGINS = {
-    "init": ("DefaultInitPassManager", "CliffordTInitPassManager"),
-    "optimization": ("OptimizationPassManager", "OptimizeCliffordTPassManager"),
-}
+from qiskit_portmatch._qiskit import default_stage, passes_in
+
+STAGES = ("init", "routing", "optimization")
 
 
-def is_clifford_t(config: PassManagerConfig) -> bool:
-    return common.is_clifford_t_basis(config.basis_gates, config.target)
+class Stock:
+    def __init__(self, config: PassManagerConfig, level: int, *ours: str) -> None:
+        self.config, self.level = copy(config), level
+        self.ours = {stage for stage in STAGES if getattr(config, f"{stage}_method") == "portmatch"}
+        self.ours.update(ours)
+        for stage in self.ours:
+            setattr(self.config, f"{stage}_method", None)
+        self.has_map = bool(config.coupling_map)
+        self._built: dict[str, PassManager] = {}
 
+    def __getitem__(self, stage: str) -> PassManager:
+        if stage not in self._built:
+            self._built[stage] = self._build(stage)
+        return self._built[stage]
 
-def stock_stage(stage: str, config: PassManagerConfig, level: int) -> PassManager:
-    """What Qiskit would run in our place. A Clifford+T basis has stages of its own."""
-    general, clifford_t = _PLUGINS[stage]
-    name = clifford_t if is_clifford_t(config) and hasattr(builtin_plugins, clifford_t) else general
-    own_config = getattr(passmanager_config, "PassManagerCliffordTConfig", None)
-    if name == clifford_t and own_config is not None:
-        config = own_config._from_legacy_config(config)
-    return getattr(builtin_plugins, name)().pass_manager(config, level) or PassManager()
+    def is_followed(self, stage: str) -> bool:
+        """Whether another of our stages runs after this one. Without a map, routing does not."""
+        later = self.ours.intersection(STAGES[STAGES.index(stage) + 1 :])
+        return bool(later if self.has_map else later - {"routing"})
 
+    def changed(self, **settings: Any) -> Stock:
+        other = Stock(self.config, self.level)
+        vars(other.config).update(settings)
+        return other
 
-def copy_dag(dag: DAGCircuit) -> DAGCircuit:
-    return circuit_to_dag(dag_to_circuit(dag))
+    def passes(self, *stages: str) -> Counter[type]:
+        return Counter(type(one) for stage in stages for one in passes_in(self[stage]))
 
-
-def copy_properties(properties: PropertySet) -> PropertySet:
-    return PropertySet({key: _copied(value) for key, value in properties.items()})
-
-
-def _copied(value: Any) -> Any:
-    return value.copy() if isinstance(value, Layout) else value
+    def _build(self, stage: str) -> PassManager:
+        config = self.config
+        if stage in ("layout", "routing") and not (self.has_map or config.initial_layout):
+            return PassManager()
+        method = getattr(config, f"{stage}_method")
+        if method is None:
+            return default_stage(stage, config, self.level)
+        plugins = PassManagerStagePluginManager()
+        return plugins.get_passmanager_stage(stage, method, config, self.level) or PassManager()

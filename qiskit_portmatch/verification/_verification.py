@@ -8,11 +8,12 @@ every operator, so circuits that agree with them agree with the box too, almost 
 from __future__ import annotations
 
 import random
+import time
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from importlib.util import find_spec
-from math import isfinite, pi
+from math import inf, isfinite, pi
 from typing import Any
 
 import numpy as np
@@ -30,38 +31,54 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.quantum_info import random_statevector
 from qiskit.transpiler import TranspilerError
 
-from qiskit_portmatch.graph import MOST_MATRIX_QUBITS, DagCodec, Tape, gate_kinds
+from qiskit_portmatch.graph import (
+    MOST_MATRIX_QUBITS,
+    PortGraph,
+    Tape,
+    gate_kinds,
+    opaque_nodes,
+    tape_in,
+    with_tape,
+)
+from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.search import Run
 
 MOST_SIMULATED_QUBITS = 16
 STATE_TOLERANCE = 1e-7
 QCEC_SECONDS = 60.0
+LEAST_SECONDS = 1.0  # however short the time limit
 
 _Placed = tuple[Any, list[int]]
 
 
-def verify(before: DAGCircuit, after: DAGCircuit) -> bool:
+def verify_equal(before: DAGCircuit, after: DAGCircuit, run: Run) -> bool:
     """True if they are equal; False, with a warning, if that cannot be decided.
 
     Raises:
         TranspilerError: If they differ.
     """
+    with run.timing("verification"):
+        limit = inf if run.time_limit is None else run.time_limit
+        seconds = max(limit - run.elapsed(), LEAST_SECONDS)
+        return _are_equal(before, after, time.perf_counter() + seconds)
+
+
+def _are_equal(before: DAGCircuit, after: DAGCircuit, deadline: float) -> bool:
     first, second = _Side(before), _Side(after)
     if first.orders != second.orders or first.bodies.keys() != second.bodies.keys():
         raise _failure("their measurements, barriers or other operations differ")
     verdicts = [
-        verify(circuit_to_dag(old), circuit_to_dag(new))
+        _are_equal(circuit_to_dag(old), circuit_to_dag(new), deadline)
         for key, bodies in first.bodies.items()
         for old, new in zip(bodies, second.bodies[key], strict=True)
     ]
     busy = sorted(first.busy | second.busy)
     compare = _simulate if len(busy) <= MOST_SIMULATED_QUBITS else _ask_qcec
-    return compare(first.circuit_on(busy), second.circuit_on(busy)) and all(verdicts)
+    return compare(first.circuit_on(busy), second.circuit_on(busy), deadline) and all(verdicts)
 
 
-def verify_moved(
-    codec: DagCodec, before: Tape, after: Tape, starts: Sequence[int], ends: Sequence[int]
-) -> bool:
-    """As `verify`, where what is on wire w of `before` starts and ends on those of `after`."""
+def verify_moved(before: PortGraph, after: PortGraph, moves: Placement, run: Run) -> bool:
+    """As `verify_equal`, for a graph and what has become of it, whose qubits may have moved."""
 
     def written(tape: Tape, first: Sequence[int], last: Sequence[int]) -> DAGCircuit:
         out, number = Tape(tape.wire_count), {start: wire for wire, start in enumerate(first)}
@@ -69,17 +86,19 @@ def verify_moved(
         for (kind, wires, angles), tag in zip(tape.records(), tape.tags(), strict=True):
             if kind != gate_kinds.OPAQUE:
                 out.append(kind, [number[wire] for wire in wires], angles)
-            for port in range(len(codec.opaque[tag].qargs) if kind == gate_kinds.OPAQUE else 0):
+            for port in range(
+                len(opaque_nodes(before)[tag].qargs) if kind == gate_kinds.OPAQUE else 0
+            ):
                 out.append(gate_kinds.KIND["u"], [number[wires[port]]], _stand_in((tag, port)))
         holders = {number[end]: wire for wire, end in enumerate(last)}
         for place in holders:
             while (home := holders[place]) != place:
                 out.append(gate_kinds.KIND["swap"], [place, home])
                 holders[place], holders[home] = holders[home], home
-        return codec.write(out)
+        return with_tape(before, out).to_dag()
 
-    unmoved = range(len(starts))
-    return verify(written(before, unmoved, unmoved), written(after, starts, ends))
+    unmoved = Placement.unmoved(len(moves.starts))
+    return verify_equal(written(tape_in(before), *unmoved), written(tape_in(after), *moves), run)
 
 
 class _Side:
@@ -155,18 +174,23 @@ def _stand_in(key: Hashable) -> list[float]:
     return [generator.uniform(0.1, pi - 0.1) for _ in range(3)]
 
 
-def _simulate(first: QuantumCircuit, second: QuantumCircuit) -> bool:
+def _simulate(first: QuantumCircuit, second: QuantumCircuit, deadline: float) -> bool:
     """Two operators that agree on a random state are equal, almost surely."""
     state = random_statevector((2,) * max(first.num_qubits, 1), seed=0)
-    distance = np.linalg.norm(_evolved(state, first) - _evolved(state, second))
+    left, right = (_evolved(state, side, deadline) for side in (first, second))
+    if left is None or right is None:
+        return _undecided(first, "the time limit was reached")
+    distance = np.linalg.norm(left - right)
     if not distance <= STATE_TOLERANCE:
         raise _failure(f"they take one state to two that are {distance:.1e} apart")
     return True
 
 
-def _evolved(state: Any, circuit: QuantumCircuit) -> Any:
+def _evolved(state: Any, circuit: QuantumCircuit, deadline: float) -> Any:
     phase = np.exp(1j * circuit.global_phase)
     for gate in circuit.data:
+        if time.perf_counter() > deadline:
+            return None
         if gate.qubits:
             state = state.evolve(gate.matrix, [circuit.find_bit(bit).index for bit in gate.qubits])
         else:
@@ -174,7 +198,7 @@ def _evolved(state: Any, circuit: QuantumCircuit) -> Any:
     return phase * state.data
 
 
-def _ask_qcec(first: QuantumCircuit, second: QuantumCircuit) -> bool:
+def _ask_qcec(first: QuantumCircuit, second: QuantumCircuit, deadline: float) -> bool:
     if find_spec("mqt") is None or find_spec("mqt.qcec") is None:
         return _undecided(first, "install qiskit-portmatch[verify] for MQT QCEC")
     from mqt import qcec
@@ -183,11 +207,12 @@ def _ask_qcec(first: QuantumCircuit, second: QuantumCircuit) -> bool:
         transpile(side, basis_gates=["rz", "h", "x", "cx"], optimization_level=0)
         for side in (first, second)
     )
-    verdict = qcec.verify(*sides, timeout=QCEC_SECONDS).equivalence.name
+    seconds = min(QCEC_SECONDS, max(deadline - time.perf_counter(), 0.01))
+    verdict = qcec.verify(*sides, timeout=seconds).equivalence.name
     if verdict == "not_equivalent":
         raise _failure("MQT QCEC finds them not equivalent")
     if verdict not in ("equivalent", "equivalent_up_to_global_phase"):
-        return _undecided(first, f"MQT QCEC answers {verdict!r} within {QCEC_SECONDS:g} s")
+        return _undecided(first, f"MQT QCEC answers {verdict!r} within {seconds:.2g} s")
     return True
 
 

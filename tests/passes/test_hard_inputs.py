@@ -290,6 +290,6 @@ def test_nesting_past_the_limit_is_refused():
 
 @pytest.mark.parametrize("limit", ["MOST_QUBITS", "MOST_GATES"])
 def test_a_circuit_past_a_limit_is_refused(limit, monkeypatch):
-    monkeypatch.setattr(f"qiskit_portmatch.passes._base.{limit}", 1)
+    monkeypatch.setattr(f"qiskit_portmatch.optimiser._blocks.{limit}", 1)
     with pytest.raises(ValueError, match=r"has 2 (qubits|gates); the limit is 1"):
         optimised(circuit(2, CX, CX))

@@ -6,6 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import TranspilerError
 
+from qiskit_portmatch.device import Compilation, Device
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.verification import _verification
 
@@ -15,8 +16,8 @@ class Faulty(PortmatchOptimization):
         super().__init__(verify=True)
         self.result = result
 
-    def _run_on_blocks(self, dag, run):
-        return circuit_to_dag(self.result)
+    def _best(self, before, run):
+        return Compilation("faulty", circuit_to_dag(self.result), Device())
 
 
 def with_clbit(*gates):

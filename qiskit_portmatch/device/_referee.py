@@ -1,0 +1,138 @@
+"""The one place that says which of two circuits is better."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._legality import is_legal, protected_operations
+from qiskit_portmatch.device._metrics import Census
+from qiskit_portmatch.graph import Tape, Vocabulary, gate_kinds
+from qiskit_portmatch.routing import Freedoms, Placement
+from qiskit_portmatch.search import Cost
+
+_ORDERS = {
+    "two_qubit": ("two_qubit_gates", "two_qubit_depth", "gates"),
+    "gates": ("gates", "two_qubit_gates", "depth"),
+    "t": ("t_gates", "two_qubit_gates", "gates"),
+    "depth": ("depth", "two_qubit_gates", "gates"),
+    "error": ("loss", "two_qubit_gates", "gates"),
+}
+_ADVANTAGES = {
+    "two_qubit_gates": "fewer two-qubit gates",
+    "two_qubit_depth": "less two-qubit depth",
+    "gates": "fewer gates",
+    "depth": "less depth",
+    "t_gates": "fewer T gates",
+    "loss": "less estimated error",
+}
+
+
+class Compilation:
+    """A finished circuit on physical qubits, and where each qubit starts and ends."""
+
+    def __init__(
+        self, name: str, dag: DAGCircuit, device: Device, placement: Placement | None = None
+    ) -> None:
+        self.name, self.dag, self._device = name, dag, device
+        self.placement = placement or Placement.unmoved(dag.num_qubits())
+        self.census = Census(dag_to_circuit(dag, copy_operations=False), device)
+        self.placed = dag  # as it was when it had this placement; Qiskit may move it afterwards
+
+    @cached_property
+    def is_legal(self) -> bool:
+        return is_legal(self.dag, self._device)
+
+    @cached_property
+    def protected(self) -> Counter[tuple[str, str | None]]:
+        return protected_operations(self.census.circuit)
+
+    def busy_qubits(self) -> set[int]:
+        idle = set(self.placed.idle_wires(ignore=["barrier"]))
+        return {index for index, qubit in enumerate(self.placed.qubits) if qubit not in idle}
+
+
+class Verdict(NamedTuple):
+    winner: Compilation
+    reason: str
+    refusals: Mapping[Compilation, str]
+
+
+class Referee:
+    def __init__(self, device: Device, cost: Cost, freedoms: Freedoms | None = None) -> None:
+        """Args: freedoms: None if Qiskit is yet to choose the qubits, or nothing moves them."""
+        self._device, self._cost, self._freedoms = device, cost, freedoms
+
+    def judge(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
+        """The holder, such as plain Qiskit's result, wins a tie and needs no admission."""
+        winner, refusals = holder, {}
+        for challenger in sorted(challengers, key=lambda one: next(self._figures(one.census))[1]):
+            if not self.advantage(challenger, winner):
+                continue
+            if objection := self.objection(challenger, holder):
+                refusals[challenger] = objection
+            else:
+                winner = challenger
+        reason = None if winner is holder else self.advantage(winner, holder)
+        return Verdict(winner, reason or "no other was better", refusals)
+
+    def advantage(self, first: Compilation, second: Compilation) -> str | None:
+        """What makes the first better, if it is. Ties are measured only as far as they go."""
+        if first.is_legal != second.is_legal:
+            return "only legal gates" if first.is_legal else None
+        if bool(first.census.dead) != bool(second.census.dead):
+            return None if first.census.dead else "nothing dead"
+        pairs = zip(self._figures(first.census), self._figures(second.census), strict=True)
+        for (advantage, own), (_, other) in pairs:
+            if own != other:
+                return advantage if own < other else None
+        return None
+
+    def objection(self, challenger: Compilation, holder: Compilation) -> str | None:
+        if not challenger.is_legal:
+            return "it is not legal on the target"
+        if challenger.census.dead.total() > holder.census.dead.total():
+            return "it has more dead gates"
+        if holder.protected and holder.protected - challenger.protected:
+            return "it loses a label or an opaque operation"
+        return None if self._is_within_freedoms(challenger, holder) else "it may not move so"
+
+    def rank(self, tape: Tape, vocabulary: Vocabulary | None = None) -> tuple[int, ...]:
+        """For unfinished circuits in native gates, where less is better."""
+        return self.seems_dead(tape), *self._device.prices(self._cost, vocabulary).score(tape)
+
+    def seems_dead(self, tape: Tape) -> bool:
+        device = self._device
+        if not device.dead:
+            return False
+        if not device.form_prices(self._cost).couples_all(tape):
+            return True
+        if self._freedoms and not self._freedoms.shunned.isdisjoint(tape.used_wires()):
+            return True
+        rest = {key for key in device.dead if len(key[1]) != 2 or key[1] in (device.pairs or ())}
+        gates = tape.records() if rest else ()
+        return any((gate_kinds.NAME.get(kind), wires) in rest for kind, wires, _ in gates)
+
+    def _figures(self, census: Census) -> Iterator[tuple[str, float]]:
+        if isinstance(self._cost, Mapping):
+            yield "less weight", sum(w * census.counts[name] for name, w in self._cost.items())
+        for name in ("gates",) if isinstance(self._cost, Mapping) else _ORDERS[self._cost]:
+            yield _ADVANTAGES[name], getattr(census, name)
+
+    def _is_within_freedoms(self, challenger: Compilation, holder: Compilation) -> bool:
+        freedoms = self._freedoms
+        if freedoms is None:
+            return True
+        new, old = challenger.placement, holder.placement
+        moves_start, moves_end = new.starts != old.starts, new.ends != old.ends
+        if moves_start > freedoms.moves_start or moves_end > freedoms.moves_end:
+            return False
+        if freedoms.is_forced and (moves_start or moves_end) and challenger.census.dead:
+            return False
+        return freedoms.moves_start or freedoms.shunned.isdisjoint(challenger.busy_qubits())

@@ -1,0 +1,83 @@
+"""Reads a target, a basis and a coupling map into a `Device`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection
+from math import isnan
+from typing import Any
+
+from qiskit.circuit import Gate, Parameter
+from qiskit.transpiler import CouplingMap, Target
+
+from qiskit_portmatch.device._device import DEAD_ERROR, Device, Place
+from qiskit_portmatch.device._native_gates import makes_every_rotation
+from qiskit_portmatch.graph import gate_kinds
+
+
+def device_of(
+    target: Target | None,
+    coupling_map: CouplingMap | None = None,
+    basis_gates: Collection[str] | None = None,
+) -> Device:
+    if target is not None and not isinstance(target, Target):
+        raise TypeError(f"target must be a Target, such as backend.target, not {target!r}")
+    if isinstance(basis_gates, str):
+        raise TypeError(f"basis_gates must be a list of names, not the string {basis_gates!r}")
+    if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
+        coupling_map = CouplingMap(coupling_map)
+    pairs = None if coupling_map is None else frozenset(coupling_map.get_edges())
+    if target:
+        return _device_of_target(target, pairs)
+    names = frozenset(basis_gates) if basis_gates else None
+    return Device(names, names, pairs=pairs, links=pairs)
+
+
+def is_free(target: Target, name: str, operation: Any) -> bool:
+    """Whether the target has the gate that the name suggests, at any angle."""
+    kind = gate_kinds.KIND.get(name)
+    if kind is None:
+        return name == operation.name
+    return (
+        operation.base_class is gate_kinds.PROTOTYPE[kind].base_class
+        and all(isinstance(value, Parameter) for value in operation.params)
+        and not target.gate_has_angle_bounds(name)
+    )
+
+
+def _device_of_target(target: Target, mapped: frozenset[Place] | None) -> Device:
+    everywhere, links, live, hurt = set[str](), set[Place](), set[Place](), set[int]()
+    local: dict[Place, set[str]] = defaultdict(set)
+    errors: dict[Place, dict[str, float]] = defaultdict(dict)
+    is_fully_coupled = False
+    for name, places in target.items():
+        operation = target.operation_from_name(name)
+        is_gate = isinstance(operation, Gate)
+        has_any_angle = is_gate and is_free(target, name, operation)
+        for place, properties in places.items():
+            error = getattr(properties, "error", None)
+            if error is not None and not isnan(error):
+                errors[place or ()][name] = error
+            if not is_gate:
+                continue
+            is_dead = error is not None and error >= DEAD_ERROR
+            if has_any_angle and not is_dead:
+                (everywhere if place is None else local[place]).add(name)
+            if place is None:
+                is_fully_coupled |= operation.num_qubits > 1
+            elif len(place) == 2:
+                links.add(place)
+                live.update([] if is_dead else [place])
+            elif len(place) == 1 and is_dead:
+                hurt.add(place[0])
+    dead_qubits = {q for q in hurt if not makes_every_rotation(frozenset(everywhere | local[q,]))}
+    return Device(
+        frozenset(target.operation_names),
+        frozenset(everywhere),
+        {place: frozenset(names) for place, names in local.items()},
+        mapped if is_fully_coupled else frozenset(filter(dead_qubits.isdisjoint, live)),
+        dict(errors),
+        frozenset(dead_qubits),
+        mapped if is_fully_coupled else frozenset(links),
+        target,
+    )

@@ -1,0 +1,55 @@
+"""Tells the user of what a result holds that they would not want."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Collection, Mapping
+
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.passmanager import PropertySet
+
+from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._legality import uncoupled_pairs
+from qiskit_portmatch.device._referee import Compilation
+from qiskit_portmatch.search import Cost
+
+MOST_NAMED = 12
+_WARNED_KEY = "portmatch_warned_of_dead"
+
+
+def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
+    """Once for each circuit, however many of our passes see it."""
+    if result.census.dead and not properties[_WARNED_KEY]:
+        properties[_WARNED_KEY] = True
+        named = [f"{name} on {_qubits(place)}" for name, place in sorted(result.census.dead)]
+        _warn(
+            f"the result uses dead operations, whose error is 1: {_listed(named)}. "
+            "qiskit-portmatch found no way round them among the qubits that it may use"
+        )
+
+
+def warn_of_uncoupled(result: Compilation, device: Device) -> None:
+    if not result.is_legal and (pairs := uncoupled_pairs(result.dag, device)):
+        named = _listed([_qubits(pair) for pair in pairs])
+        _warn(f"the circuit has gates on qubits that are not coupled: {named}. Route it first")
+
+
+def warn_of_unknown_weights(cost: Cost, names: Collection[str]) -> None:
+    if isinstance(cost, Mapping):
+        known = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *names}
+        if unknown := sorted(set(cost) - known):
+            _warn(f"the cost has weights for {unknown}, but no gate, basis or rule has such a name")
+
+
+def _qubits(place: tuple[int, ...]) -> str:
+    return "-".join(map(str, place))
+
+
+def _listed(items: list[str]) -> str:
+    rest = [f"{len(items) - MOST_NAMED} more"] * (len(items) > MOST_NAMED)
+    return ", ".join(items[:MOST_NAMED] + rest)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=1)

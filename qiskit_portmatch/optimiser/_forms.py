@@ -1,0 +1,123 @@
+"""Rewrites a Pauli form: merging, RowCol and windows."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
+
+from qiskit_portmatch.device import Device, Lowering, lifted, native_gates
+from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
+from qiskit_portmatch.pauli import merge_rotations, straightened
+from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search, regions_of
+from qiskit_portmatch.windows import WindowRewriter
+
+PROBE_SWEEPS = 2.0
+# Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
+TYPICAL_GATES = 1000
+SIZE_EXPONENT = 0.25
+LONGEST_EPOCH = 60.0
+UPHILL_CHANCE = 0.1  # in each full epoch of a search that has several
+# Windows do better on smaller or sparser blocks, and after RowCol they find less.
+LEAST_BLOCK_QUBITS = 4
+LEAST_BLOCK_DENSITY = 3.0
+LEAST_BLOCK_GAIN = 0.2
+SAMPLE_STRIDE = 10
+
+
+def sweeps_for(tape: Tape, sweeps: float) -> float:
+    return sweeps * min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
+
+
+class FormRewriter:
+    def __init__(self, device: Device, cost: Cost, run: Run, extract: bool = True) -> None:
+        self._device, self._cost, self._run, self._extract = device, cost, run, extract
+
+    def lifted(self, tape: Tape, kinds: Collection[int]) -> Tape:
+        with self._run.timing("conversion"):
+            raw = lifted(tape, kinds)
+            form = straightened(raw)
+        self._run.credit.saved["conversion"] += raw.count(2) - form.count(2)  # twins cancel
+        return form
+
+    def lowered(self, form: Tape) -> Tape:
+        with self._run.timing("conversion"):
+            return self._lowering.lower(form)
+
+    def merged(self, form: Tape) -> Tape:
+        with self._run.timing("merging"):
+            form = straightened(form)
+            merges = merge_rotations(form, self._run.is_late)
+            self._run.credit.kept["merging"] += merges
+            merged = straightened(form) if merges else form
+            self._run.credit.saved["merging"] += form.count(2) - merged.count(2)
+            return merged
+
+    def with_blocks_resynthesised(self, form: Tape, effort: float) -> Tape:
+        if self._run.is_late():
+            return form
+        graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
+        options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
+        with self._run.timing("rowcol"):
+            regions = regions_of(form, 0.0)
+            samples = regions[len(regions) // 2 % SAMPLE_STRIDE :: SAMPLE_STRIDE]
+            for with_phases in False, True:
+                if len(regions) > 1 and not any(
+                    self._gains(sample, options, with_phases) for sample in samples
+                ):
+                    continue
+                result = resynthesise_blocks(form, options, with_phases, self._run.is_late)
+                if result.tape.count(2) <= form.count(2) * (1 - LEAST_BLOCK_GAIN):
+                    self._run.credit.kept["rowcol"] += result.replaced
+                    self._run.credit.saved["rowcol"] += form.count(2) - result.tape.count(2)
+                    form = result.tape
+        return form
+
+    def shortened(self, form: Tape, sweeps: float) -> Tape:
+        """After a short search of windows, which others are to follow."""
+        search = self._window_search(form, "two_qubit" if self._cost == "error" else self._cost)
+        search.epoch(Plan(sweeps_for(form, sweeps), looseness=1))
+        return self.merged(search.best)
+
+    def windowed(self, form: Tape, sweeps: float, merges: bool) -> Tape:
+        sweeps = sweeps_for(form, sweeps)
+        if self._cost == "error":
+            # Uneven prices block most moves of equal length, so a search that ignores them leads.
+            form = self._windowed(form, sweeps, "two_qubit", merges)
+        return self._windowed(form, sweeps, self._cost, merges)
+
+    def _windowed(self, form: Tape, sweeps: float, cost: Cost, merges: bool) -> Tape:
+        search = self._window_search(form, cost)
+        plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._extract)
+        # A long search is worth a longer look before giving up.
+        if not search.epoch(plan) and not search.epoch(replace(plan, sweeps=sweeps / 6)):
+            return search.best
+        self._run.log.stop_reason = "budget"
+        left = 0.85 * sweeps - plan.sweeps
+        while left > 0 and not self._run.is_late():
+            length = min(left, LONGEST_EPOCH)
+            search.epoch(
+                replace(plan, sweeps=length, uphill=UPHILL_CHANCE if left > length else 0.0)
+            )
+            search.restart(self.merged(search.best) if merges else straightened(search.best))
+            left -= length
+        search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
+        return search.best
+
+    def _gains(self, sample: Tape, options: BlockOptions, with_phases: bool) -> bool:
+        """Collecting blocks is slow, so a long circuit is judged by samples first."""
+        result = resynthesise_blocks(sample, options, with_phases, self._run.is_late)
+        return result.tape.count(2) < sample.count(2) * (1 - LEAST_BLOCK_GAIN / 2)
+
+    def _window_search(self, form: Tape, cost: Cost) -> Search:
+        prices = self._device.form_prices(cost)
+        judge = prices.score if cost == "two_qubit" else self._score_when_lowered
+        return Search(form, Proposer("windows", WindowRewriter), prices, self._run, judge)
+
+    def _score_when_lowered(self, form: Tape) -> tuple[int, ...]:
+        return self._device.prices(self._cost).score(self._lowering.lower(form))
+
+    @cached_property
+    def _lowering(self) -> Lowering:
+        return Lowering(native_gates(self._device.common_names), self._device.prices(self._cost))

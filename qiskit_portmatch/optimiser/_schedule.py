@@ -1,0 +1,89 @@
+"""The optimisation of one placed circuit: lift, merge, RowCol, windows, lower, trim with rules."""
+
+from __future__ import annotations
+
+from math import ceil
+
+from qiskit_portmatch.device import Device, Referee, liftings
+from qiskit_portmatch.graph import PortGraph, Tape, gate_kinds, recognising, tape_in, with_tape
+from qiskit_portmatch.optimiser._forms import LONGEST_EPOCH, FormRewriter, sweeps_for
+from qiskit_portmatch.optimiser._options import SWEEPS_BY_LEVEL, Options
+from qiskit_portmatch.optimiser._rule_search import rule_search, strategy_for
+from qiskit_portmatch.rules import RuleSet, rule_tables, shipped_name_for
+from qiskit_portmatch.search import Plan, Run
+
+# A longer search starts afresh from its best circuit, so that rewriters build on each other's work.
+LONGEST_ROUND = 200.0
+# A rule takes about this much less time to try than a window.
+RULES_PER_WINDOW = 6
+
+
+def optimised(graph: PortGraph, device: Device, options: Options, run: Run) -> PortGraph:
+    """The same object if nothing was gained. Qiskit may still have to translate another."""
+    schedule = _Schedule(device, options, run)
+    known = graph if schedule.vocabulary is None else recognising(graph, schedule.vocabulary)
+    best = schedule.best_from(tape_in(known))
+    return graph if best is tape_in(known) else with_tape(known, best)
+
+
+class _Schedule:
+    def __init__(self, device: Device, options: Options, run: Run) -> None:
+        self._device, self._options, self._run = device, options, run
+        self._cost = options.cost_on(device)
+        self._referee = Referee(device, self._cost)
+        self._rounds = max(1, ceil(options.sweeps / LONGEST_ROUND))
+        self._sweeps = options.sweeps / self._rounds
+        self._forms = FormRewriter(device, self._cost, run, options.extract)
+        self.vocabulary = None if options.rules is None else rule_tables(options.rules).vocabulary
+        self._prices = device.prices(self._cost, self.vocabulary)
+
+    def best_from(self, tape: Tape) -> Tape:
+        self._run.note(tape.count(2))
+        for _ in range(self._rounds):
+            tape = self._round(tape)
+            if self._run.is_late():
+                break
+        return tape
+
+    def _round(self, tape: Tape) -> Tape:
+        tape = self._with_user_rules(tape)
+        choices = liftings(tape, self._device.names)
+        if not self._prices.couples_all(tape):  # a gate in parts would be more gates on a dead edge
+            choices = choices[:1]
+        results = [
+            self._with_shipped_rules(self._rewritten(tape, kinds), tape) for kinds in choices
+        ]
+        best = min([tape, *results], key=lambda one: self._referee.rank(one, self.vocabulary))
+        return best if best is tape else self._with_user_rules(best)
+
+    def _rewritten(self, tape: Tape, kinds: frozenset[int]) -> Tape:
+        forms, rewriters = self._forms, self._options.rewriters
+        form = forms.lifted(tape, kinds)
+        if "merging" in rewriters:
+            form = forms.merged(form)
+        if "rowcol" in rewriters:  # before windows scramble the axes of blocks
+            form = forms.with_blocks_resynthesised(form, min(1, self._sweeps / SWEEPS_BY_LEVEL[3]))
+        if "windows" in rewriters:
+            form = forms.windowed(form, self._sweeps, "merging" in rewriters)
+        return forms.lowered(form)
+
+    def _with_shipped_rules(self, tape: Tape, former: Tape) -> Tape:
+        name = shipped_name_for({gate_kinds.NAME.get(kind) for kind in set(tape.kinds())})
+        if name is None or "rules" not in self._options.rewriters:
+            return tape
+        search = rule_search(tape, RuleSet.builtin(name), self._prices, self._run)
+        sweeps = sweeps_for(tape, self._sweeps)
+        if self._cost in ("two_qubit", "t"):  # rules only break ties here
+            most = LONGEST_EPOCH if tape.count(2) < former.count(2) else 1
+            search.epoch(Plan(min(sweeps / 3, most), extract=self._options.extract))
+        else:
+            search.until_done("walk", RULES_PER_WINDOW * sweeps * len(tape))
+        return search.best
+
+    def _with_user_rules(self, tape: Tape) -> Tape:
+        rules = self._options.rules
+        if rules is None:
+            return tape
+        search = rule_search(tape, rules, self._prices, self._run)
+        search.until_done(strategy_for(rules), 4 * self._sweeps * len(tape))
+        return search.best

@@ -1,0 +1,61 @@
+"""The qubits and live edges that a router may use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import rustworkx
+
+from qiskit_portmatch.linear import undirected_graph
+
+Pair = tuple[int, int]
+
+
+class Terrain:
+    """Some of `size` qubits, and the edges among them, each of which serves both ways."""
+
+    def __init__(self, size: int, qubits: Iterable[int], edges: Iterable[Sequence[int]]) -> None:
+        usable = set(qubits)
+        self.size, self.qubits = size, sorted(usable)
+        self.graph = undirected_graph(size, filter(usable.issuperset, edges))
+
+    @cached_property
+    def parts(self) -> list[list[int]]:
+        """The connected ones, the largest first."""
+        usable = set(self.qubits)
+        return [part for part in _parts_of(self.graph) if part[0] in usable]
+
+    def joins(self, groups: Iterable[Sequence[int]]) -> bool:
+        """Whether each group of qubits lies within one part."""
+        part_of = {qubit: part[0] for part in self.parts for qubit in part}
+        return all(
+            group[0] in part_of and part_of[group[0]] == part_of.get(qubit)
+            for group in groups
+            for qubit in group
+        )
+
+    def housing(self, pairs: Iterable[Pair]) -> list[tuple[list[int], list[int]]] | None:
+        """The qubits that the pairs join, shared out among the parts; None if they do not fit."""
+        guests: list[list[int]] = [[] for _ in self.parts]
+        for group in _parts_of(undirected_graph(self.size, set(pairs))):
+            if len(group) == 1:
+                break
+            hosts = zip(guests, self.parts, strict=True)
+            host = next((own for own, part in hosts if len(own) + len(group) <= len(part)), None)
+            if host is None:
+                return None
+            host += group
+        return [(sorted(own), part) for own, part in zip(guests, self.parts, strict=True) if own]
+
+    def subgraph(self, part: Sequence[int]) -> Any:
+        """The graph on these qubits, numbered in their order."""
+        number = {qubit: index for index, qubit in enumerate(part)}
+        edges = ((a, b) for a, b in self.graph.edge_list() if a in number and b in number)
+        return undirected_graph(len(part), ((number[a], number[b]) for a, b in edges))
+
+
+def _parts_of(graph: Any) -> list[list[int]]:
+    parts = map(sorted, rustworkx.connected_components(graph))
+    return sorted(parts, key=lambda part: (-len(part), part[0]))

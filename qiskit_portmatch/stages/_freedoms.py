@@ -1,0 +1,98 @@
+"""What may move, from what the user asked for and what the earlier stages did.
+
+The table is in docs/routing.md. When in doubt, nothing moves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from qiskit.passmanager import PropertySet
+
+from qiskit_portmatch._qiskit import (
+    kept_the_trivial_layout,
+    routing_stage_routed,
+    vf2_found_a_layout,
+)
+from qiskit_portmatch.device import Compilation, Device, lifted
+from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
+from qiskit_portmatch.routing import Freedoms, Placement, without_swaps
+from qiskit_portmatch.stages._state import State
+from qiskit_portmatch.stages._stock import Stock
+
+_DEFAULT = (None, "default")
+
+
+def freedoms_of(
+    stock: Stock, device: Device, routed: State, graph: PortGraph, plain: Compilation
+) -> Freedoms:
+    """Args: graph: What Qiskit's routing made, on the qubits where `plain` has it."""
+    size, properties = routed.dag.num_qubits(), routed.properties
+    own = plain.placement.starts[: routed.input_width()]
+    unused = frozenset(range(size)).difference(own, tape_in(graph).used_wires())
+    if not routed.is_laid_out_in_full() or not may_move(stock, graph):
+        return Freedoms(unused)
+    frees_end = not stock.ours.isdisjoint(("init", "routing"))
+    if not stock.has_map:
+        return Freedoms(unused, moves_end=frees_end)
+
+    lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
+    is_routed = _swaps_were_needed(stock, properties, graph, plain.placement)
+    if qiskit_chose_the_layout(stock, properties) and (is_routed or plain.census.dead):
+        return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
+    if is_routed or not plain.census.dead:
+        return Freedoms(unused, moves_end=is_routed or frees_end)
+    near = device.terrain(size, set(range(size)) - unused - lifeless)
+    must_leave = not near.joins(place for _, place in plain.census.operations if len(place) > 1)
+    return Freedoms(unused & lifeless if must_leave else unused, moves_end=True, is_forced=True)
+
+
+def may_move(stock: Stock, graph: PortGraph) -> bool:
+    return stock.config.routing_method != "none" and _can_follow(opaque_nodes(graph))
+
+
+def live_qubits(device: Device, size: int, graph: PortGraph, plain: Compilation) -> frozenset[int]:
+    """Those that can take over any of the circuit's operations."""
+    labelled = {node.name for node in opaque_nodes(graph) if len(node.qargs) == 1}
+    return device.live_qubits(
+        size, labelled | (plain.census.counts.keys() - gate_kinds.KIND.keys())
+    )
+
+
+def qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
+    """The config does not show a layout stage that the user replaced, but the properties do."""
+    config, found = stock.config, vf2_found_a_layout(properties)
+    if config.initial_layout is not None or config.layout_method not in _DEFAULT:
+        return False
+    if found is None:
+        return stock.level == 1 and kept_the_trivial_layout(properties)
+    sabre_routes = config.routing_method in (*_DEFAULT, "sabre") and "routing" not in stock.ours
+    return found or not (sabre_routes and routing_stage_routed(properties))
+
+
+def _swaps_were_needed(
+    stock: Stock, properties: PropertySet, graph: PortGraph, placement: Placement
+) -> bool:
+    found = vf2_found_a_layout(properties)
+    if routing_stage_routed(properties) or found is not None:
+        return routing_stage_routed(properties) or not found
+    if stock.config.initial_layout is not None or placement.starts == placement.ends:
+        return False
+    # Sabre may have routed in the layout stage, which leaves no word of it.
+    moves = without_swaps(lifted(tape_in(graph)), len(placement.starts)).placement
+    return moves.starts != moves.ends
+
+
+def _can_follow(steps: Iterable[Any]) -> bool:
+    """Whether each operation means the same wherever its qubits are."""
+    for step in steps:
+        if step.name in ("break_loop", "continue_loop"):  # it would jump over a routing's swaps
+            return False
+        if step.is_directive() and step.name not in ("barrier", "store"):  # such as a saved state
+            return False
+        if step.is_control_flow():
+            bodies: Collection[Any] = (getattr(step, "op", None) or step.operation).blocks
+            if not all(_can_follow(body.data) for body in bodies):
+                return False
+    return True

@@ -1,0 +1,47 @@
+"""The optimisation stage. It holds Qiskit's routing, so it can undo it and route afresh."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch.device import Compilation
+from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.stages._candidates import Candidate
+from qiskit_portmatch.stages._finishing import Finish
+from qiskit_portmatch.stages._stage import PLAIN, Stage, take_handover
+from qiskit_portmatch.stages._state import State
+
+
+class OptimizationStage(Stage):
+    """Ours starts before Qiskit's resynthesis, which hides Cliffords in arbitrary angles."""
+
+    def _run(self, state: State) -> State:
+        stock, handover, began = self._stock, take_handover(state), time.perf_counter()
+        routed = state.copy()
+        output = state.after(stock["optimization"])
+        plain = Finish(output, self._compilation(PLAIN, output))
+        handover.seconds += time.perf_counter() - began
+        run = self._start(handover)
+        brief = self._brief(routed, plain, handover, run)
+        # Level 3 ends by moving to better qubits, unless the user has chosen a layout.
+        moves = stock.level == 3 and brief.freedoms.moves_start
+        finisher = stock if moves or stock.level < 3 else stock.changed(layout_method="trivial")
+        former = routed.placement()
+
+        def sequel(
+            candidate: Candidate, dag: DAGCircuit, placement: Placement
+        ) -> Iterator[tuple[State, Compilation]]:
+            ours = routed.with_dag(dag)
+            if placement != former:
+                ours.record(placement)
+            if candidate.origin is brief.source:  # a backend's translation may do more than ours
+                ours = ours.after(stock["translation"])
+            finished = ours.copy().after(finisher["optimization"])
+            # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
+            for output in [finished] if moves else [finished, ours]:
+                yield output, self._compilation(candidate.name, output)
+
+        return self._decide(routed.dag, plain, brief, sequel, run)

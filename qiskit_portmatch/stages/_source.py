@@ -1,0 +1,79 @@
+"""The circuit as our init stage saw it, before Qiskit's unrolled its Toffoli gates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Instruction
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import PropertySet
+from qiskit.transpiler.preset_passmanagers import common
+
+from qiskit_portmatch._qiskit import run_stage
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.stages._stock import Stock
+
+HANDOVER_KEY = "portmatch_handover"
+
+
+@dataclass
+class Handover:
+    """What our earlier stages leave in the property set for the last."""
+
+    source: DAGCircuit | None = None
+    ends: Sequence[int] = ()  # of the input's qubits, in the source
+    passes: Counter[type] | None = None  # that have changed the circuit since
+    seconds: float = 0.0
+
+    def is_current(self, stock: Stock) -> bool:
+        """Whether only Qiskit's own stages have run. The source would bypass a user's pass."""
+        expected = stock.passes("init", "layout", "routing", "translation")
+        others = (self.passes or Counter()) - expected
+        return all(kind.__module__.startswith(__package__) for kind in others)
+
+
+def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
+    """In standard gates, and exact. With no basis small gates stay, as they do in Qiskit."""
+    if device.names is None and not stock.has_map:
+        return dag
+    known = {*gate_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(device.names or ())}
+    if known.issuperset(dag.count_ops(recurse=False)) and not dag.control_flow_op_nodes():
+        return dag
+    custom = (node.op for node in dag.op_nodes() if not node.is_standard_gate())
+    config = stock.config
+    generate = (
+        common.generate_translation_passmanager if device.names else common.generate_unroll_3q
+    )
+    passes = generate(
+        None,
+        basis_gates=sorted(known | _undefined(custom, known)),
+        approximation_degree=1.0,
+        unitary_synthesis_method=config.unitary_synthesis_method,
+        unitary_synthesis_plugin_config=config.unitary_synthesis_plugin_config,
+        hls_config=config.hls_config,
+        qubits_initially_zero=config.qubits_initially_zero,
+    )
+    return run_stage(passes, dag, PropertySet())
+
+
+def _undefined(operations: Iterable[Any], known: set[str]) -> set[str]:
+    """The names of those within these that only the user's own translation can unroll."""
+    names = set()
+    for operation in operations:
+        is_synthesised = isinstance(operation, PauliEvolutionGate | UnitaryGate)
+        if is_synthesised or not isinstance(operation, Instruction):
+            continue
+        bodies = list(getattr(operation, "blocks", ()))
+        if operation.name not in known:
+            if operation.definition is None:
+                names.add(operation.name)
+            else:
+                bodies.append(operation.definition)
+        steps = (step for body in bodies for step in body.data if not step.is_standard_gate())
+        names |= _undefined((step.operation for step in steps), known)
+    return names

@@ -1,0 +1,111 @@
+"""What the three stages share. The last of them runs the portfolio, and reports for all."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch._collector import collector_paused
+from qiskit_portmatch.device import Compilation, Metrics, Referee, device_of, warn_of_dead
+from qiskit_portmatch.graph import graph_within
+from qiskit_portmatch.optimiser import Options, read_graph
+from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
+from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.search import Run
+from qiskit_portmatch.stages._candidates import Brief, Origin
+from qiskit_portmatch.stages._finishing import Finish, Sequel
+from qiskit_portmatch.stages._freedoms import freedoms_of, live_qubits
+from qiskit_portmatch.stages._portfolio import best_finish
+from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
+from qiskit_portmatch.stages._state import State, relabelled
+from qiskit_portmatch.stages._stock import Stock
+
+PLAIN = "Qiskit alone"
+RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
+
+
+class Stage(ReportingPass):
+    def __init__(self, stock: Stock, options: Options) -> None:
+        config = stock.config
+        options = replace(options.at_level(stock.level), seed=config.seed_transpiler)
+        super().__init__(options, device_of(config.target, config.coupling_map, config.basis_gates))
+        self._stock = stock
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        self._begin(dag)
+        with collector_paused():
+            output = self._run(State(dag, self.property_set))
+        properties = dict(output.properties)
+        self.property_set.clear()
+        self.property_set.update(properties)
+        return output.dag
+
+    def _run(self, state: State) -> State:
+        raise NotImplementedError
+
+    def _start(self, handover: Handover) -> Run:
+        run = self._options.new_run()
+        run.log.seconds["qiskit"] = handover.seconds
+        return run
+
+    def _compilation(self, name: str, final: State, placed: State | None = None) -> Compilation:
+        placed = placed or final
+        compilation = Compilation(name, final.dag, self._device, placed.placement())
+        compilation.placed = placed.dag
+        return compilation
+
+    def _brief(self, routed: State, plain: Finish, handover: Handover, run: Run) -> Brief:
+        """Args: routed: Qiskit's routing, in the device's gates."""
+        placement, dag, size = routed.placement(), routed.dag, routed.dag.num_qubits()
+        if plain.final.placement.starts != placement.starts:  # level 3 ends on better qubits
+            places = dict(zip(placement.starts, plain.final.placement.starts, strict=True))
+            placement, dag = (
+                plain.final.placement,
+                relabelled(dag, [places[q] for q in range(size)]),
+            )
+        graph = read_graph(dag, run)
+        freedoms = freedoms_of(self._stock, self._device, routed, graph, plain.final)
+        is_usable = freedoms.moves_end or not self._stock.has_map
+        return Brief(
+            Origin("as it came", graph, placement),
+            dag,
+            self._source(handover, dag, placement, run) if is_usable else None,
+            self._device,
+            live_qubits(self._device, size, graph, plain.final),
+            freedoms,
+            Referee(self._device, self._cost, freedoms),
+            self._cost,
+            self._options,
+            self._stock.level,
+            run.branch(RACE_SHARE),
+        )
+
+    def _source(
+        self, handover: Handover, frame: DAGCircuit, placement: Placement, run: Run
+    ) -> Origin | None:
+        if handover.source is None or not handover.is_current(self._stock):
+            return None
+        starts = placement.starts
+        with run.timing("conversion"):
+            dag = unrolled(handover.source, self._stock, self._device)
+            graph = graph_within(dag, frame, starts)
+        ends = [starts[end] for end in [*handover.ends, *range(len(handover.ends), len(starts))]]
+        return Origin("source", graph, Placement(starts, ends))
+
+    def _decide(
+        self, before: DAGCircuit, plain: Finish, brief: Brief, sequel: Sequel, run: Run
+    ) -> State:
+        figures = Metrics(Compilation("the input", before, self._device).census)
+        best, contest = best_finish(plain, brief, sequel, run)
+        run.log.is_verified = self._options.verify and best.verify(run)
+        properties: Any = best.output.properties
+        warn_of_dead(best.final, properties)
+        after = contest.stock if best is plain and contest.stock else Metrics(best.final.census)
+        properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, contest)
+        return best.output
+
+
+def take_handover(state: State) -> Handover:
+    return state.properties.pop(HANDOVER_KEY, None) or Handover()

@@ -1,0 +1,113 @@
+"""Candidates that need not keep to the map. With no map they race as they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, liftings
+from qiskit_portmatch.graph import Tape, gate_kinds
+from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
+from qiskit_portmatch.optimiser import FormRewriter, rule_search
+from qiskit_portmatch.routing import Placement, resynthesised_network, without_swaps
+from qiskit_portmatch.rules import RuleSet
+from qiskit_portmatch.search import Cost, Plan, Run
+from qiskit_portmatch.stages._candidates import Brief, Candidate
+
+TOFFOLI_SWEEPS = 30
+SWEEPS_SHARE = 0.35  # of the final search's
+ROWCOL_EFFORT_BY_LEVEL = {1: 0.05, 2: 0.1, 3: 1.0}
+NETWORK_ATTEMPTS_BY_LEVEL = {1: 0, 2: 1, 3: 6}
+# With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
+MOST_LINEAR_ROTATIONS = 0.25
+_ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
+_WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
+
+
+def unrouted(brief: Brief) -> Iterator[Candidate]:
+    """Each origin as a merged Pauli form, without its swaps if the end may move."""
+    origins = [brief.source] if brief.source else []
+    if brief.routed and brief.freedoms.moves_end and (brief.level == 3 or not origins):
+        origins.append(brief.routed)
+    for origin in origins:
+        candidate, run = origin.candidate(), brief.run.branch()
+        tape = _with_toffoli_rules(candidate.tape, run)
+        with run.timing("conversion"):
+            form, moves = lifted(tape, _kinds_to_lift(tape, brief)), None
+            if brief.freedoms.moves_end:
+                form, moves = without_swaps(form, brief.size)
+        form = FormRewriter(Device(), "two_qubit", run).merged(form)
+        yield candidate.then("swaps undone" * (origin is brief.routed), form, moves, run.credit)
+
+
+def shortened(brief: Brief) -> Iterator[Candidate]:
+    """Rewritten on the pairs that it uses, and on any. Either can double the routed count."""
+    entries = []
+    for candidate in brief.made_by(unrouted):
+        own = Device(pairs=frozenset(candidate.tape.pair_counts()))
+        entries.append((candidate, "rewritten in place", own))
+        entries += [(candidate, "rewritten", Device())] * (brief.level > 1)
+    entries += [(one, "rewritten", Device()) for one in brief.made_by(resynthesised)]
+    cost = "two_qubit" if brief.cost == "error" else brief.cost
+    sweeps = brief.options.sweeps * (1 if brief.is_routed_later else SWEEPS_SHARE)
+    jobs = [(candidate.tape, device) for candidate, _, device in entries]
+    results = brief.run.map(_rewritten, jobs, cost, sweeps)
+    for (candidate, step, _), result in zip(entries, results, strict=True):
+        if result is not None:
+            yield candidate.then(step, result[0], credit=result[1])
+
+
+def resynthesised(brief: Brief) -> Iterator[Candidate]:
+    """Up to a permutation: its linear blocks by RowCol, or all of it as Pauli rotations."""
+    run = brief.run
+    for candidate in brief.made_by(unrouted)[:1] if brief.freedoms.moves_end else ():
+        if is_mostly_linear(candidate.tape):
+            effort = ROWCOL_EFFORT_BY_LEVEL[brief.level]
+            options = BlockOptions(None, effort, run.next_seed(), True, frees_outputs="always")
+            yield from with_rowcol(candidate, options, brief)
+        if brief.source and not run.is_late():
+            with run.timing("networks"):
+                attempts = NETWORK_ATTEMPTS_BY_LEVEL[brief.level]
+                network = resynthesised_network(candidate.tape, run.next_seed(), attempts)
+            if network is not None:
+                moves = Placement(list(range(brief.size)), network[1][: brief.size])
+                yield candidate.then("Pauli network", network[0], moves)
+
+
+def is_mostly_linear(form: Tape) -> bool:
+    rotations = sum(kind in _ROTATIONS for kind in form.kinds())
+    return rotations < MOST_LINEAR_ROTATIONS * form.count(2)
+
+
+def with_rowcol(candidate: Candidate, options: BlockOptions, brief: Brief) -> Iterator[Candidate]:
+    run = brief.run.branch()
+    with run.timing("rowcol"):
+        tape, starts, ends, replaced = resynthesise_blocks(
+            candidate.tape, options, False, run.is_late
+        )
+    if replaced:
+        run.credit.kept["rowcol"] += replaced
+        run.credit.saved["rowcol"] += candidate.tape.count(2) - tape.count(2)
+        moves = Placement(starts[: brief.size], ends[: brief.size])
+        yield candidate.then("RowCol", tape, moves, run.credit)
+
+
+def _rewritten(run: Run, job: tuple[Tape, Device], cost: Cost, sweeps: float) -> Tape:
+    form, device = job
+    return FormRewriter(device, cost, run).shortened(form, sweeps)
+
+
+def _kinds_to_lift(tape: Tape, brief: Brief) -> frozenset[int]:
+    """With no basis nothing is expanded that need not be."""
+    is_routed = brief.device.pairs is not None or brief.is_routed_later
+    if brief.device.names is None:
+        swaps = {gate_kinds.KIND["swap"]} if brief.freedoms.moves_end else set()
+        return SMALL_KINDS | swaps | (_WIDE if is_routed else set())
+    return ALL_KINDS if is_routed else liftings(tape, brief.device.names)[-1]
+
+
+def _with_toffoli_rules(tape: Tape, run: Run) -> Tape:
+    if gate_kinds.KIND["ccx"] not in tape.kinds():
+        return tape
+    search = rule_search(tape, RuleSet.builtin("toffoli"), Device().prices("two_qubit"), run)
+    search.epoch(Plan(TOFFOLI_SWEEPS))
+    return search.best
