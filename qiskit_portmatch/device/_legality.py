@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Instruction
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target
@@ -41,10 +42,10 @@ def uncoupled_pairs(dag: DAGCircuit, device: Device) -> list[Place]:
 
 
 def protected_operations(circuit: QuantumCircuit) -> Counter[tuple[str, str | None]]:
-    """By name and label: whatever has a label, or is neither a standard gate nor a matrix."""
+    """By name and label: whatever has a label, or is no gate."""
     found: Counter[tuple[str, str | None]] = Counter()
     for step in circuit.data:
-        if step.label is not None or not (step.is_standard_gate() or step.name == "unitary"):
+        if step.label is not None or not (step.is_standard_gate() or _is_gate(step.operation)):
             found[step.name, step.label] += 1
             for body in step.operation.blocks if step.is_control_flow() else ():
                 found += protected_operations(body)
@@ -62,6 +63,10 @@ def joined_width(node: Any) -> int:
     ):
         return 0
     return len(node.qargs)
+
+
+def _is_gate(operation: Any) -> bool:
+    return isinstance(operation, Gate) or not isinstance(operation, Instruction)
 
 
 def _instructions(dag: DAGCircuit) -> Iterator[tuple[Any, Place]]:

@@ -43,7 +43,6 @@ class Compilation:
         self.name, self.dag, self._device = name, dag, device
         self.placement = placement or Placement.unmoved(dag.num_qubits())
         self.census = Census(dag_to_circuit(dag, copy_operations=False), device)
-        self.placed = dag  # as it was when it had this placement; Qiskit may move it afterwards
 
     @cached_property
     def is_legal(self) -> bool:
@@ -54,8 +53,8 @@ class Compilation:
         return protected_operations(self.census.circuit)
 
     def busy_qubits(self) -> set[int]:
-        idle = set(self.placed.idle_wires(ignore=["barrier"]))
-        return {index for index, qubit in enumerate(self.placed.qubits) if qubit not in idle}
+        idle = set(self.dag.idle_wires(ignore=["barrier"]))
+        return {index for index, qubit in enumerate(self.dag.qubits) if qubit not in idle}
 
 
 class Verdict(NamedTuple):
@@ -66,7 +65,7 @@ class Verdict(NamedTuple):
 
 class Referee:
     def __init__(self, device: Device, cost: Cost, freedoms: Freedoms | None = None) -> None:
-        """Args: freedoms: None if Qiskit is yet to choose the qubits, or nothing moves them."""
+        """Args: freedoms: None where nothing moves a qubit."""
         self._device, self._cost, self._freedoms = device, cost, freedoms
 
     def judge(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:

@@ -30,7 +30,8 @@ def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
 
 
 def warn_of_uncoupled(result: Compilation, device: Device) -> None:
-    if not result.is_legal and (pairs := uncoupled_pairs(result.dag, device)):
+    is_sure = device.target is not None and result.is_legal  # which is the quicker check
+    if not is_sure and (pairs := uncoupled_pairs(result.dag, device)):
         named = _listed([_qubits(pair) for pair in pairs])
         _warn(f"the circuit has gates on qubits that are not coupled: {named}. Route it first")
 

@@ -37,13 +37,16 @@ _Remainder = tuple[int, Sequence[Step]]  # a pattern, and its steps not yet take
 
 
 def build_states(
-    patterns: Sequence[Sequence[Step]], expansion_factor: ExpansionFactor
+    patterns: Sequence[Sequence[Step]],
+    expansion_factor: ExpansionFactor,
+    check_time: Callable[[], None] = lambda: None,
 ) -> list[State]:
     """A tree of states, the root first and each parent before its children."""
     states = [State([], [])]
     pending: list[tuple[State, list[_Remainder], frozenset[Hashable]]]
     pending = [(states[0], list(enumerate(patterns)), frozenset())]
     while pending:
+        check_time()
         state, remainders, bound = pending.pop()
         state.accepted.extend([pattern for pattern, rest in remainders if not rest])
         unmet = [remainder for remainder in remainders if remainder[1]]

@@ -8,7 +8,7 @@ keys. Every question is "what lies behind this port?". This follows Mondada and 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -26,17 +26,24 @@ ROOT_QUESTION = (ROOT_KEY, 0, FORWARD)
 
 
 @collector_paused()
-def compile_patterns(patterns: Templates, every_root: bool = False) -> Automaton:
-    """An automaton that finds each pattern from its first gate, or from each of its gates."""
+def compile_patterns(
+    patterns: Templates, every_root: bool = False, check_time: Callable[[], None] = lambda: None
+) -> Automaton:
+    """An automaton that finds each pattern from its first gate, or from each of its gates.
+
+    Args:
+        check_time: Called often, so that it may raise.
+    """
     reader = _Reader()
     chains, rootings = [], []
     for pattern in range(len(patterns)):
+        check_time()
         gates = patterns.entry(pattern)
         for root in range(len(gates) if every_root else 1):
             chain, keys = reader.read(gates, root)
             chains.append(chain)
             rootings.append((pattern, keys))
-    states = build_states(chains, _expansion_factor)
+    states = build_states(chains, _expansion_factor, check_time)
     return Automaton(patterns, _tables(states, rootings, reader.keys))
 
 

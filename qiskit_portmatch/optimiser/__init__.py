@@ -10,7 +10,7 @@ from qiskit_portmatch.optimiser._blocks import (
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
 from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount
-from qiskit_portmatch.optimiser._rule_search import rule_search, strategy_for
+from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "REWRITERS",
     "FormRewriter",
     "Options",
+    "best_by_rules",
     "check_amount",
     "check_limits",
     "optimised",

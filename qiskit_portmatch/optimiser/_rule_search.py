@@ -17,3 +17,17 @@ def rule_search(tape: Tape, rules: RuleSet, prices: Prices, run: Run) -> Search:
     tables = rule_tables(rules)
     proposer = Proposer("rules", RuleRewriter, (tables,), tables.describe)
     return Search(tape, proposer, prices, run)
+
+
+def best_by_rules(
+    tape: Tape, rules: RuleSet, prices: Prices, strategy: Strategy, budget: float, run: Run
+) -> Tape:
+    if strategy == "branching":
+        try:
+            with run.timing("rules"):
+                rule_tables(rules).automaton_of_every_root(run.is_late)
+        except TimeoutError:
+            return tape
+    search = rule_search(tape, rules, prices, run)
+    search.until_done(strategy, budget)
+    return search.best

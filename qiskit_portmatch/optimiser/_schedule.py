@@ -8,7 +8,7 @@ from qiskit_portmatch.device import Device, Referee, liftings
 from qiskit_portmatch.graph import PortGraph, Tape, gate_kinds, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser._forms import LONGEST_EPOCH, FormRewriter, sweeps_for
 from qiskit_portmatch.optimiser._options import SWEEPS_BY_LEVEL, Options
-from qiskit_portmatch.optimiser._rule_search import rule_search, strategy_for
+from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.rules import RuleSet, rule_tables, shipped_name_for
 from qiskit_portmatch.search import Plan, Run
 
@@ -84,6 +84,5 @@ class _Schedule:
         rules = self._options.rules
         if rules is None:
             return tape
-        search = rule_search(tape, rules, self._prices, self._run)
-        search.until_done(strategy_for(rules), 4 * self._sweeps * len(tape))
-        return search.best
+        budget = 4 * self._sweeps * len(tape)
+        return best_by_rules(tape, rules, self._prices, strategy_for(rules), budget, self._run)

@@ -18,7 +18,6 @@ from qiskit_portmatch.device import (
     Metrics,
     Referee,
     device_of,
-    is_legal,
     translated,
     warn_of_dead,
     warn_of_uncoupled,
@@ -27,6 +26,7 @@ from qiskit_portmatch.device import (
 from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, check_limits, rewritten
 from qiskit_portmatch.passes._report import REPORT_KEY, Report
+from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.verification import verify_equal
 
@@ -106,29 +106,27 @@ class PortmatchPass(ReportingPass):
 
     def _best(self, before: Compilation, run: Run) -> Compilation:
         """A search goes by the same cost, so the referee is needed only where Qiskit translates."""
-        is_native = True
+        rules, is_native = self._options.rules, True
+        vocabulary = None if rules is None else rule_tables(rules).vocabulary
 
         def rewrite(graph: PortGraph, device: Device, run: Run) -> PortGraph:
             nonlocal is_native
             result = self._rewrite(graph, device, run)
-            is_native &= result is graph or device.prices(self._cost).allows_all(tape_in(result))
+            prices = device.prices(self._cost, vocabulary)
+            is_native &= result is graph or prices.allows_all(tape_in(result))
             return result
 
-        dag: DAGCircuit | None = rewritten(before.dag, self._device, rewrite, run)
-        if not is_native and not is_legal(dag, self._device):
-            with run.timing("translation"):
-                dag = translated(dag, self._device)
-        if dag is None or dag is before.dag:
-            return before
-        after, referee = (
-            Compilation("the result", dag, self._device),
-            Referee(self._device, self._cost),
-        )
+        dag = rewritten(before.dag, self._device, rewrite, run)
         if is_native:
-            return after
-        if self._is_always_a_gain:
-            return before if referee.objection(after, before) else after
-        return referee.judge(before, [after]).winner
+            return before if dag is before.dag else Compilation("the result", dag, self._device)
+        device = replace(self._device, links=None)  # an input may be off a map that is only a hint
+        with run.timing("translation"):
+            dag = translated(dag, device)
+        if dag is None:
+            return before
+        referee, after = Referee(device, self._cost), Compilation("the result", dag, device)
+        is_gain = self._is_always_a_gain or referee.advantage(after, before)
+        return after if is_gain and not referee.objection(after, before) else before
 
     def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
         """Rewrites one block, taking its control-flow operations as opaque."""

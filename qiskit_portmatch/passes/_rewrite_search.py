@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
-from qiskit_portmatch.optimiser import Options, check_amount, rule_search, strategy_for
+from qiskit_portmatch.optimiser import Options, best_by_rules, check_amount, strategy_for
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set, rule_tables
 from qiskit_portmatch.search import Cost, Run, Strategy
@@ -56,6 +56,6 @@ class RewriteSearch(PortmatchPass):
         budget: float | None = self._budget
         if budget is None:
             budget = default if run.time_limit is None else float("inf")
-        search = rule_search(tape, self._rules, device.prices(self._cost, vocabulary), run)
-        search.until_done(self._strategy, budget)
-        return graph if search.best is tape else with_tape(graph, search.best)
+        prices = device.prices(self._cost, vocabulary)
+        best = best_by_rules(tape, self._rules, prices, self._strategy, budget, run)
+        return graph if best is tape else with_tape(graph, best)

@@ -64,7 +64,7 @@ class RuleRewriter(Rewriter):
         if prices is not former_prices:
             self.rank_rules()
         tables = self.tables
-        automaton = tables.automaton if versions is None else tables.automaton_of_every_root
+        automaton = tables.automaton if versions is None else tables.automaton_of_every_root()
         self.traversal = Traversal(automaton, graph, versions)
 
     def rank_rules(self) -> None:

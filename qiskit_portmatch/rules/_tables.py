@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -44,9 +44,22 @@ class RuleTables:
     def __len__(self) -> int:
         return len(self.replacements)
 
+    def automaton_of_every_root(self, is_late: Callable[[], bool] = lambda: False) -> Automaton:
+        """Built when first asked for. Raises TimeoutError if it gets late before that is done."""
+
+        def check_time() -> None:
+            if is_late():
+                raise TimeoutError
+
+        if not self._rooted_anywhere:
+            self._rooted_anywhere.append(
+                compile_patterns(self.automaton.patterns, True, check_time)
+            )
+        return self._rooted_anywhere[0]
+
     @cached_property
-    def automaton_of_every_root(self) -> Automaton:
-        return compile_patterns(self.automaton.patterns, every_root=True)
+    def _rooted_anywhere(self) -> list[Automaton]:
+        return []
 
     @cached_property
     def kinds(self) -> frozenset[int]:

@@ -39,7 +39,7 @@ def freedoms_of(
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
     is_routed = _swaps_were_needed(stock, properties, graph, plain.placement)
-    if qiskit_chose_the_layout(stock, properties) and (is_routed or plain.census.dead):
+    if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.census.dead):
         return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
     if is_routed or not plain.census.dead:
         return Freedoms(unused, moves_end=is_routed or frees_end)
@@ -60,7 +60,7 @@ def live_qubits(device: Device, size: int, graph: PortGraph, plain: Compilation)
     )
 
 
-def qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
+def _qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
     """The config does not show a layout stage that the user replaced, but the properties do."""
     config, found = stock.config, vf2_found_a_layout(properties)
     if config.initial_layout is not None or config.layout_method not in _DEFAULT:

@@ -6,6 +6,7 @@ A generator that cannot handle an input yields nothing.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 
 from qiskit.circuit import BoxOp
 from qiskit.converters import dag_to_circuit
@@ -27,7 +28,7 @@ from qiskit_portmatch.stages._unplaced import (
 )
 
 SABRE_TRIALS_BY_LEVEL = {1: 4, 2: 8, 3: 16}
-SABRE_RUNS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
+SABRE_RUNS_BY_LEVEL = {1: 1, 2: 2, 3: 3}
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
 
@@ -48,9 +49,9 @@ def by_sabre(brief: Brief) -> Iterator[Candidate]:
     if not _may_route(brief) or _holds_a_routing(brief):
         return
     run, trials = brief.run, SABRE_TRIALS_BY_LEVEL[brief.level]
-    entries = brief.made_by(shortened) or brief.made_by(unrouted)
+    entries = brief.made_by(shortened) + brief.made_by(unrouted)
     gates = 0
-    for candidate in entries * SABRE_RUNS_BY_LEVEL[brief.level]:
+    for number, candidate in product(range(SABRE_RUNS_BY_LEVEL[brief.level]), entries):
         if gates and (run.is_late() or gates > MOST_ROUTED_GATES):
             return
         gates += len(candidate.tape)
@@ -66,7 +67,7 @@ def by_sabre(brief: Brief) -> Iterator[Candidate]:
                 run.next_seed(),
             )
         if routed is not None:
-            yield candidate.then("Sabre", *routed)
+            yield candidate.then(f"Sabre {number + 1}" if number else "Sabre", *routed)
 
 
 def by_rowcol(brief: Brief) -> Iterator[Candidate]:

@@ -22,7 +22,6 @@ from qiskit_portmatch.stages._freedoms import (
     freedoms_of,
     live_qubits,
     may_move,
-    qiskit_chose_the_layout,
 )
 from qiskit_portmatch.stages._orientation import needs_orientation
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
@@ -85,13 +84,12 @@ class InitStage(Stage):
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None
         is_free, limits = is_known and may_move(stock, graph), None
         if stock.has_map:
-            routing = PortGraph.from_dag(routed.dag)
+            routing = PortGraph.from_dag(routed.starting_at(plain.placement.starts))
             size = routed.dag.num_qubits()
             # Another routing is another chance of a qubit or an edge that lacks an operation.
             is_even = live_qubits(device, size, routing, plain) >= device.live_qubits(size)
             is_free &= is_even and not needs_orientation(device)
-            if not qiskit_chose_the_layout(stock, routed.properties):
-                limits = freedoms_of(stock, device, routed, routing, plain)
+            limits = freedoms_of(stock, device, routed, routing, plain)
         gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
         has_candidates = is_free or (is_known and not stock.has_map)
         return Brief(

@@ -33,7 +33,7 @@ class RoutingStage(Stage):
             routed.properties[HANDOVER_KEY] = handover
             return routed
         translated, final = foreseen
-        plain, run = Finish(routed, self._compilation(PLAIN, final, routed)), self._start(handover)
+        plain, run = Finish(routed, self._compilation(PLAIN, final)), self._start(handover)
 
         def sequel(
             candidate: Candidate, dag: DAGCircuit, placement: Placement
@@ -41,7 +41,7 @@ class RoutingStage(Stage):
             ours = routed.with_dag(dag)
             ours.record(placement)
             final = ours.copy().after(stock["translation"]).after(stock["optimization"])
-            yield ours, self._compilation(candidate.name, final, ours)
+            yield ours, self._compilation(candidate.name, final)
 
         brief = self._brief(translated, plain, handover, run)
         return self._decide(translated.dag, plain, brief, sequel, run)

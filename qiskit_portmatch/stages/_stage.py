@@ -19,7 +19,7 @@ from qiskit_portmatch.stages._finishing import Finish, Sequel
 from qiskit_portmatch.stages._freedoms import freedoms_of, live_qubits
 from qiskit_portmatch.stages._portfolio import best_finish
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
-from qiskit_portmatch.stages._state import State, relabelled
+from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 PLAIN = "Qiskit alone"
@@ -50,21 +50,13 @@ class Stage(ReportingPass):
         run.log.seconds["qiskit"] = handover.seconds
         return run
 
-    def _compilation(self, name: str, final: State, placed: State | None = None) -> Compilation:
-        placed = placed or final
-        compilation = Compilation(name, final.dag, self._device, placed.placement())
-        compilation.placed = placed.dag
-        return compilation
+    def _compilation(self, name: str, final: State) -> Compilation:
+        return Compilation(name, final.dag, self._device, final.placement())
 
     def _brief(self, routed: State, plain: Finish, handover: Handover, run: Run) -> Brief:
         """Args: routed: Qiskit's routing, in the device's gates."""
-        placement, dag, size = routed.placement(), routed.dag, routed.dag.num_qubits()
-        if plain.final.placement.starts != placement.starts:  # level 3 ends on better qubits
-            places = dict(zip(placement.starts, plain.final.placement.starts, strict=True))
-            placement, dag = (
-                plain.final.placement,
-                relabelled(dag, [places[q] for q in range(size)]),
-            )
+        placement, size = plain.final.placement, routed.dag.num_qubits()
+        dag = routed.starting_at(placement.starts)
         graph = read_graph(dag, run)
         freedoms = freedoms_of(self._stock, self._device, routed, graph, plain.final)
         is_usable = freedoms.moves_end or not self._stock.has_map

@@ -53,6 +53,12 @@ class State(NamedTuple):
         starts, routing = layout.initial_index_layout(False), layout.routing_permutation()
         return Placement(starts, [routing[start] for start in starts])
 
+    def starting_at(self, starts: Sequence[int]) -> DAGCircuit:
+        """The DAG moved, whole, to other qubits, as Qiskit's level 3 does when it has optimised."""
+        places = dict(zip(self.placement().starts, starts, strict=True))
+        is_unmoved = all(old == new for old, new in places.items())
+        return self.dag if is_unmoved else relabelled(self.dag, [places[q] for q in sorted(places)])
+
     def record(self, placement: Placement) -> None:
         former, indices = self.properties["layout"], self.properties["original_qubit_indices"]
         layout = Layout({bit: placement.starts[index] for bit, index in indices.items()})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, liftings
 from qiskit_portmatch.graph import Tape, gate_kinds
@@ -36,7 +37,8 @@ def unrouted(brief: Brief) -> Iterator[Candidate]:
             if brief.freedoms.moves_end:
                 form, moves = without_swaps(form, brief.size)
         form = FormRewriter(Device(), "two_qubit", run).merged(form)
-        yield candidate.then("swaps undone" * (origin is brief.routed), form, moves, run.credit)
+        name = "swaps undone" if origin is brief.routed else origin.name
+        yield replace(candidate.then("", form, moves, run.credit), name=name)
 
 
 def shortened(brief: Brief) -> Iterator[Candidate]:
@@ -64,7 +66,7 @@ def resynthesised(brief: Brief) -> Iterator[Candidate]:
             effort = ROWCOL_EFFORT_BY_LEVEL[brief.level]
             options = BlockOptions(None, effort, run.next_seed(), True, frees_outputs="always")
             yield from with_rowcol(candidate, options, brief)
-        if brief.source and not run.is_late():
+        if not run.is_late():
             with run.timing("networks"):
                 attempts = NETWORK_ATTEMPTS_BY_LEVEL[brief.level]
                 network = resynthesised_network(candidate.tape, run.next_seed(), attempts)

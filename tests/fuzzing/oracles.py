@@ -13,7 +13,7 @@ from fuzzing.costs import chosen_cost, dead_operations, executions, figures, fir
 from fuzzing.freedoms import busy_qubits, ends, freedoms_of, starts
 
 TOLERANCE = 1e-5  # Qiskit's own passes round by up to about a tenth of this
-REPEATS = 20
+REPEATS = 150  # some ties fall the other way only once in dozens of runs
 
 
 @dataclass(frozen=True)
