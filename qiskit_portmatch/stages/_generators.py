@@ -28,7 +28,7 @@ from qiskit_portmatch.stages._unplaced import (
 )
 
 SABRE_TRIALS_BY_LEVEL = {1: 4, 2: 8, 3: 16}
-SABRE_RUNS_BY_LEVEL = {1: 1, 2: 2, 3: 3}
+SABRE_RUNS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
 
