@@ -149,6 +149,29 @@ def make_awkward_target(kind, width, seed=0):
     return target
 
 
+def line(width):
+    return [(qubit, qubit + 1) for qubit in range(width - 1)]
+
+
+def ring(width):
+    return [*line(width), (0, width - 1)]
+
+
+def target_on(edges, singles=IBM, doubles=("cz",), errors=None):
+    """A target on exactly these edges, both ways. `errors` is by (name, *qubits)."""
+    width, errors = max(map(max, edges)) + 1, errors or {}
+    target, qubits = Target(num_qubits=width), [(qubit,) for qubit in range(width)]
+    for name in *singles, "measure", *doubles:
+        places, usual = (_both_ways(edges), 5e-3) if name in doubles else (qubits, 2e-4)
+        found = {place: errors.get((name, *sorted(place)), usual) for place in places}
+        target.add_instruction(
+            GATES[name], {place: InstructionProperties(error=e) for place, e in found.items()}
+        )
+    for name, operation in (CONTROL_FLOW | {"continue_loop": ContinueLoopOp}).items():
+        target.add_instruction(operation, name=name)
+    return target
+
+
 def _both_ways(edges):
     return [way for edge in edges for way in (edge, edge[::-1])]
 

@@ -78,6 +78,11 @@ class Device:
             if error >= DEAD_ERROR
         )
 
+    @cached_property
+    def replaceable(self) -> frozenset[tuple[str, Place]]:
+        """The dead gates on edges that have a live one too."""
+        return frozenset(key for key in self.dead if key[1] in (self.pairs or ()))
+
     def live_qubits(self, size: int, operations: Collection[str] = ()) -> frozenset[int]:
         """Those among the first that are live, and have these one-qubit operations live too."""
         qubits = set(range(size)) - self.dead_qubits

@@ -14,14 +14,14 @@ cdef struct Entangler:
     int[2] after
     double phase
 
-cdef int T, TDG, ILLEGAL, UNCOUPLED
+cdef int T, TDG, ILLEGAL, UNCOUPLED, DEARER
 
 @cython.final
 cdef class Lowering:
     cdef Tape tape, out
     cdef Prices prices
     cdef Templates words
-    cdef Vec[int] elements, costs, rotation_kinds, eighth_turns, turners
+    cdef Vec[int] elements, costs, rotation_kinds, eighth_turns, penalties, turners
     cdef Vec[Entangler] entanglers
     cdef Vec[int] pending, open_rotations, next_axes
 

@@ -44,6 +44,7 @@ T, TDG = KIND["t"], KIND["tdg"]
 # Penalties for gates that Qiskit must translate afterwards, and also turn round.
 ILLEGAL = 1000
 UNCOUPLED = 2000
+DEARER = 200  # for each kind of entangler that the cost puts before this one
 
 
 class Lowering:
@@ -56,6 +57,7 @@ class Lowering:
     rotation_kinds: Vec[int]
     eighth_turns: Vec[int]
     entanglers: Vec[Entangler]
+    penalties: Vec[int]  # by entangler
     turners: Vec[int]  # by two axes: the cheapest word that turns one to the other, up to sign
     pending: Vec[int]  # by wire
     open_rotations: Vec[int]  # by wire: a rotation that commutes with all written since, or NONE
@@ -70,7 +72,9 @@ class Lowering:
             self.rotation_kinds.push_back(kind)
         for kind in natives.eighth_turns:
             self.eighth_turns.push_back(kind)
-        for entangler in natives.entanglers:
+        weights = [prices.table.weights.get(entangler.kind, 0) for entangler in natives.entanglers]
+        for entangler, weight in zip(natives.entanglers, weights, strict=True):
+            self.penalties.push_back(DEARER * sorted(weights).index(weight))
             self.entanglers.push_back(entangler._asdict())
         self.turners.assign(MINUS * MINUS, NONE)
         for word in range(CLASSES):
@@ -169,7 +173,7 @@ class Lowering:
                     self.tape.wire_of(index, 1 - swapped),
                 )
                 cost = self.side_cost(index, swapped, native, 0)
-                cost += self.side_cost(index, 1 - swapped, native, 1)
+                cost += self.side_cost(index, 1 - swapped, native, 1) + self.penalties[choice]
                 if not self.prices.allows_pair(native.kind, first, second):
                     cost = choice + (ILLEGAL if self.prices.couples(first, second) else UNCOUPLED)
                 if least == NONE or cost < least:

@@ -96,7 +96,7 @@ class Referee:
     def objection(self, challenger: Compilation, holder: Compilation) -> str | None:
         if not challenger.is_legal:
             return "it is not legal on the target"
-        if challenger.census.dead.total() > holder.census.dead.total():
+        if challenger.census.dead.total() > holder.census.dead.total() and holder.is_legal:
             return "it has more dead gates"
         if holder.protected and holder.protected - challenger.protected:
             return "it loses a label or an opaque operation"
@@ -114,7 +114,7 @@ class Referee:
             return True
         if self._freedoms and not self._freedoms.shunned.isdisjoint(tape.used_wires()):
             return True
-        rest = {key for key in device.dead if len(key[1]) != 2 or key[1] in (device.pairs or ())}
+        rest = device.replaceable.union(key for key in device.dead if len(key[1]) != 2)
         gates = tape.records() if rest else ()
         return any((gate_kinds.NAME.get(kind), wires) in rest for kind, wires, _ in gates)
 

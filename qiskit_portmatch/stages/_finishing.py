@@ -10,7 +10,7 @@ from functools import partial
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.device import Compilation, Device, is_legal, translated
-from qiskit_portmatch.graph import PortGraph, recognising, with_tape
+from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
 from qiskit_portmatch.routing import Placement
 from qiskit_portmatch.rules import rule_tables
@@ -49,12 +49,13 @@ def finishes(candidate: Candidate, brief: Brief, sequel: Sequel, run: Run) -> It
     with run.timing("conversion"):
         outer = brief.routed_dag if is_as_it_came else graph.to_dag()
     whole = outer if brief.is_routed_later else with_bodies_rewritten(outer, device, optimise, run)
-    if is_as_it_came and whole is outer:
+    is_mended = bool(device.replaceable) and brief.referee.seems_dead(tape_in(graph))
+    if is_as_it_came and whole is outer and not is_mended:
         return
     verify = partial(_verify, candidate, graph, outer, whole, brief)
     with run.timing("translation"):
         dag = copy(whole)
-        if brief.routed is not None and not is_legal(dag, device):
+        if brief.routed is not None and (is_mended or not is_legal(dag, device)):
             dag = translated(dag, device)
     if dag is not None:
         with run.timing("qiskit"):

@@ -38,7 +38,7 @@ def freedoms_of(
         return Freedoms(unused, moves_end=frees_end)
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
-    is_routed = _swaps_were_needed(stock, properties, graph, plain.placement)
+    is_routed = _swaps_were_needed(stock, device, properties, graph, plain.placement)
     if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.census.dead):
         return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
     if is_routed or not plain.census.dead:
@@ -67,14 +67,18 @@ def _qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
         return False
     if found is None:
         return stock.level == 1 and kept_the_trivial_layout(properties)
-    sabre_routes = config.routing_method in (*_DEFAULT, "sabre") and "routing" not in stock.ours
+    # Qiskit's own layout stage routes too, and with a seed our routing stage does so in its place.
+    is_reproduced = "routing" not in stock.ours or config.seed_transpiler is not None
+    sabre_routes = config.routing_method in (*_DEFAULT, "sabre") and is_reproduced
     return found or not (sabre_routes and routing_stage_routed(properties))
 
 
 def _swaps_were_needed(
-    stock: Stock, properties: PropertySet, graph: PortGraph, placement: Placement
+    stock: Stock, device: Device, properties: PropertySet, graph: PortGraph, placement: Placement
 ) -> bool:
     found = vf2_found_a_layout(properties)
+    if device.names is None and not found:  # with no basis VF2 misses layouts that fit
+        found = None
     if routing_stage_routed(properties) or found is not None:
         return routing_stage_routed(properties) or not found
     if stock.config.initial_layout is not None or placement.starts == placement.ends:

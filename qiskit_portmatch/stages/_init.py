@@ -89,6 +89,8 @@ class InitStage(Stage):
             # Another routing is another chance of a qubit or an edge that lacks an operation.
             is_even = live_qubits(device, size, routing, plain) >= device.live_qubits(size)
             is_free &= is_even and not needs_orientation(device)
+            # Sabre refuses such a target, so only a circuit that fits it can be compiled.
+            is_free &= all(len(place) <= 2 for place in device.local)
             limits = freedoms_of(stock, device, routed, routing, plain)
         gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
         has_candidates = is_free or (is_known and not stock.has_map)

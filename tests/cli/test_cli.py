@@ -190,3 +190,13 @@ def test_a_terminal_shows_progress_and_a_table(tmp_path):
     table = subprocess.check_output(command, stderr=theirs, text=True)
     assert b"Optimising: 3 two-qubit gates" in os.read(ours, 4096)
     assert table.splitlines()[1].split() == ["Two-qubit", "gates", "3", "1"]
+
+
+def test_a_numeric_phase_is_written_beside_parameters(optimize):
+    """The parameter that cancels stays in the phase, times zero."""
+    text = 'OPENQASM 3; include "stdgates.inc"; input float a; input float b; qubit[2] q;'
+    text += "rx(b) q[1]; rz(a) q[0]; gphase(-1.25); cx q[0], q[1]; rz(-a) q[0];"
+    result, _ = optimize(text, output="out.qasm3")
+    values = {"a": 0.3, "b": 1.1}
+    sides = qasm3.loads(text), result
+    assert_equal(*(side.assign_parameters(values, strict=False) for side in sides))

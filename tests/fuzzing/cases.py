@@ -71,7 +71,9 @@ class Case:
     @property
     def is_altered_after_our_stages(self):
         """If so, we cannot know what plain Qiskit would make of the circuit."""
-        last = max(map(STAGES.index, self.our_stages))
+        has_map = self.coupling_map is not None  # or else Qiskit runs no routing stage
+        running = [stage for stage in self.our_stages if has_map or stage != "routing"]
+        last = max(map(STAGES.index, running or self.our_stages))
         if self.own_layout is not None and STAGES[last] == "init":
             return True
         return self.user_pass is not None and STAGES.index(SLOTS[self.user_pass.slot]) >= last

@@ -157,3 +157,13 @@ def test_a_pass_with_an_executor_can_go_to_another_process():
     with ThreadPoolExecutor(1) as executor:
         optimiser = PortmatchOptimization(effort=0.1, seeds=2, executor=executor)
         assert run(dill.loads(dill.dumps(optimiser)), SUBJECT) == run(optimiser, SUBJECT)
+
+
+def test_an_executor_with_a_client_of_its_own_is_not_taken_for_dask_s():
+    class Remote(ThreadPoolExecutor):
+        _client = "a connection, with no `submit`"
+
+    options = {"effort": 0.1, "seeds": 2}
+    with Remote(1) as executor:
+        result = run(PortmatchOptimization(executor=executor, **options), SUBJECT)
+    assert result == run(PortmatchOptimization(**options), SUBJECT)

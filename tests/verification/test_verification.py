@@ -7,13 +7,14 @@ from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import TranspilerError
 
 from qiskit_portmatch.device import Compilation, Device
+from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.verification import _verification
 
 
 class Faulty(PortmatchOptimization):
-    def __init__(self, result):
-        super().__init__(verify=True)
+    def __init__(self, result, **options):
+        super().__init__(verify=True, **options)
         self.result = result
 
     def _best(self, before, run):
@@ -76,3 +77,17 @@ def test_without_qcec_a_wide_circuit_is_undecided(monkeypatch):
     monkeypatch.setattr(_verification, "find_spec", lambda _: None)
     with pytest.warns(RuntimeWarning, match="cannot decide.*30 qubits"):
         assert not run_with_report(Faulty(ladder(30, 0.3)), ladder(30, 0.3))[1].is_verified
+
+
+def test_a_simulation_stops_at_the_time_limit(monkeypatch):
+    late = Faulty(ladder(6, 0.3), time_limit=0)
+    monkeypatch.setattr(_verification, "LEAST_SECONDS", 600)
+    assert run_with_report(late, ladder(6, 0.3))[1].is_verified
+    monkeypatch.setattr(_verification, "LEAST_SECONDS", -1)
+    with pytest.warns(RuntimeWarning, match="cannot decide.*time limit"):
+        assert not run_with_report(late, ladder(6, 0.3))[1].is_verified
+
+
+def test_the_search_leaves_part_of_the_time_limit_for_the_check():
+    unchecked, checked = (Options(time_limit=1e6, verify=v).new_run() for v in (False, True))
+    assert checked.seconds_left() == pytest.approx(0.7 * unchecked.seconds_left(), rel=1e-3)

@@ -1,0 +1,154 @@
+"""The referee by itself."""
+
+from math import pi
+
+import pytest
+from circuits import circuit
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import RXGate, XGate
+from qiskit.converters import circuit_to_dag
+from targets import line, target_on
+
+from qiskit_portmatch.device import Compilation, Device, Referee, device_of
+from qiskit_portmatch.routing import Freedoms, Placement
+
+ANYTHING = Device()
+LINE = device_of(target_on(line(4), errors={("cz", 0, 1): 0.1, ("cz", 2, 3): 1}))
+LOW, MIDDLE, HIGH = (("cz", *edge) for edge in line(4))
+UNMOVED, EXCHANGED = [0, 1, 2, 3], [1, 0, 2, 3]
+
+
+def entry(subject, device=LINE, placement=None):
+    subject = subject if isinstance(subject, QuantumCircuit) else circuit(4, *subject)
+    return Compilation("entry", circuit_to_dag(subject), device, placement)
+
+
+def xs(*qubits):
+    return [("x", qubit) for qubit in qubits]
+
+
+@pytest.mark.parametrize(
+    ("cost", "better", "worse", "reason"),
+    [
+        ("two_qubit", [LOW, MIDDLE, *xs(0, 0)], [LOW, HIGH, HIGH], "fewer two-qubit gates"),
+        ("two_qubit", [LOW, HIGH, *xs(0)], [LOW, MIDDLE], "less two-qubit depth"),
+        ("two_qubit", [LOW, *xs(0)], [LOW, *xs(2, 3)], "fewer gates"),
+        ("gates", [LOW, LOW], xs(0, 1, 2), "fewer gates"),
+        ("gates", xs(0, 0), [LOW, *xs(2)], "fewer two-qubit gates"),
+        ("gates", xs(0, 1), xs(0, 0), "less depth"),
+        ("t", [LOW, LOW, ("t", 0)], [("t", 0), ("tdg", 1)], "fewer T gates"),
+        ("t", xs(0, 0), [LOW], "fewer two-qubit gates"),
+        ("depth", [LOW, HIGH], xs(0, 0), "less depth"),
+        ("depth", xs(0, 1), [LOW], "fewer two-qubit gates"),
+        ({"x": 5, "cz": 2}, [LOW, LOW], xs(0), "less weight"),
+        ({"x": 5}, [LOW], [("h", 0), ("h", 1)], "fewer gates"),
+    ],
+)
+def test_each_cost_orders_its_criteria(cost, better, worse, reason):
+    referee, better, worse = Referee(ANYTHING, cost), *(entry(g, ANYTHING) for g in (better, worse))
+    assert referee.judge(worse, [better]) == (better, reason, {})
+    assert referee.judge(better, [worse]).winner is better
+
+
+def test_the_error_cost_goes_by_the_calibration():
+    verdict = Referee(LINE, "error").judge(entry([LOW]), [longer := entry([MIDDLE] * 3)])
+    assert verdict[:2] == (longer, "less estimated error")
+
+
+def test_legality_comes_before_what_is_dead_and_that_before_the_cost():
+    illegal, dead, live = entry([("cz", 0, 2)]), entry([HIGH] * 2), entry([MIDDLE] * 3)
+    referee = Referee(LINE, "two_qubit")
+    assert referee.judge(illegal, [dead])[:2] == (dead, "only legal gates")
+    assert referee.judge(dead, [illegal, live])[:2] == (live, "nothing dead")
+    assert referee.judge(live, [illegal, dead]).winner is live
+
+
+def test_the_holder_wins_a_tie_and_the_best_wins_in_any_order():
+    referee, holder = Referee(LINE, "two_qubit"), entry([LOW] * 4)
+    assert referee.judge(holder, [entry([MIDDLE] * 4)]) == (holder, "no other was better", {})
+    field = [entry([LOW] * 2), best := entry([LOW]), entry([LOW, *xs(0)])]
+    assert referee.judge(holder, field).winner is referee.judge(holder, field[::-1]).winner is best
+
+
+def refusal(holder, challenger, freedoms=None, device=LINE):
+    verdict = Referee(device, "two_qubit", freedoms).judge(holder, [challenger])
+    assert (verdict.winner is holder) == (challenger in verdict.refusals)
+    return verdict.refusals.get(challenger)
+
+
+def test_an_illegal_challenger_is_refused_even_if_the_holder_is_illegal():
+    assert "not legal" in refusal(entry([("cz", 0, 2)] * 2), entry([("cz", 0, 2)]))
+
+
+def test_an_angle_can_be_illegal():
+    target = target_on(line(4))
+    target.add_instruction(RXGate(pi / 2), {(0,): None})
+    assert entry([("rx", pi / 2, 0)], device_of(target)).is_legal
+    assert not entry([("rx", pi / 3, 0)], device_of(target)).is_legal
+
+
+def test_fewer_gates_do_not_excuse_more_dead_ones():
+    assert "more dead" in refusal(entry([HIGH, LOW, LOW]), entry([HIGH, HIGH]))
+
+
+def test_a_lost_label_or_opaque_operation_is_refused():
+    labelled, measured = circuit(4, LOW, LOW), circuit(4, LOW, LOW, ("measure_all",))
+    labelled.append(XGate(label="echo"), [0])
+    for holder in labelled, measured, [LOW, LOW, ("barrier", 0)]:
+        assert "loses a label" in refusal(entry(holder), entry(xs(0)))
+
+
+def test_a_label_lost_inside_a_body_is_refused():
+    holder, challenger = circuit(4, LOW), circuit(4)
+    for subject, label in (holder, "echo"), (challenger, None):
+        with subject.for_loop(range(2)):
+            subject.append(XGate(label=label), [0])
+    assert "loses a label" in refusal(entry(holder), entry(challenger))
+
+
+@pytest.mark.parametrize(
+    ("freedoms", "starts", "ends", "is_admitted"),
+    [
+        (Freedoms(), UNMOVED, UNMOVED, True),
+        (Freedoms(), UNMOVED, EXCHANGED, False),
+        (Freedoms(moves_end=True), UNMOVED, EXCHANGED, True),
+        (Freedoms(moves_end=True), EXCHANGED, EXCHANGED, False),
+        (Freedoms(moves_start=True, moves_end=True), EXCHANGED, EXCHANGED, True),
+        (Freedoms(frozenset([2]), moves_end=True), UNMOVED, UNMOVED, False),
+        (Freedoms(frozenset([3]), moves_end=True), UNMOVED, UNMOVED, True),
+    ],
+)
+def test_a_challenger_keeps_to_the_freedoms(freedoms, starts, ends, is_admitted):
+    challenger = entry([MIDDLE], placement=Placement(starts, ends))
+    found = refusal(entry([LOW, LOW]), challenger, freedoms)
+    assert found == (None if is_admitted else "it may not move so")
+
+
+def test_a_forced_move_must_leave_all_that_is_dead():
+    forced, moved = Freedoms(moves_end=True, is_forced=True), Placement(UNMOVED, EXCHANGED)
+    holder = entry([HIGH, HIGH])
+    assert refusal(holder, entry([HIGH], placement=moved), forced) == "it may not move so"
+    assert refusal(holder, entry([HIGH]), forced) is None
+    assert refusal(holder, entry([LOW] * 3, placement=moved), forced) is None
+
+
+@pytest.mark.parametrize(("flat", "loop_wins"), [(11, False), (13, True)])
+@pytest.mark.parametrize("cost", ["two_qubit", "gates", "depth", "error", {"cz": 1}], ids=str)
+def test_a_for_body_counts_once_a_turn(cost, flat, loop_wins):
+    looped = QuantumCircuit(4)
+    with looped.for_loop(range(0, 6, 2)), looped.for_loop((5, 1, 1, 9)):
+        looped.cz(1, 2)
+    looped, flat = entry(looped), entry([MIDDLE] * flat)
+    assert (Referee(LINE, cost).judge(flat, [looped]).winner is looped) == loop_wins
+
+
+def test_any_other_body_counts_once():
+    subject = QuantumCircuit(4, 1)
+    with subject.while_loop((0, 1)):
+        with subject.if_test((0, 1)) as otherwise:
+            subject.cz(0, 1)
+            subject.break_loop()
+        with otherwise:
+            subject.cz(2, 3)
+    census = entry(subject).census
+    assert (census.two_qubit_gates, census.gates, census.dead) == (2, 2, {("cz", (2, 3)): 1})

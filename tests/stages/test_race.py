@@ -1,0 +1,72 @@
+"""Successive halving, on candidates of known worth."""
+
+import pytest
+from circuits import circuit
+
+from qiskit_portmatch.device import Referee, device_of
+from qiskit_portmatch.graph import PortGraph
+from qiskit_portmatch.optimiser import Options
+from qiskit_portmatch.routing import Freedoms, Placement
+from qiskit_portmatch.stages import _race
+from qiskit_portmatch.stages._candidates import Brief, Origin
+
+DEVICE = device_of(None, basis_gates=["rz", "sx", "x", "cx"])
+
+
+def candidate(name, gates, padding=0):
+    """A ladder that nothing shortens, after gates that cancel."""
+    ladder = [("cx", qubit, qubit + 1) for qubit in range(gates)]
+    subject = circuit(9, *[("cx", 0, 1)] * 2 * padding, *ladder)
+    return Origin(name, PortGraph.from_circuit(subject), Placement.unmoved(9)).candidate()
+
+
+def raced(candidates, level=2):
+    options, referee = Options(workers=1), Referee(DEVICE, "two_qubit")
+    brief = Brief(
+        routed=None,
+        routed_dag=None,
+        source=None,
+        device=DEVICE,
+        live_qubits=frozenset(range(9)),
+        freedoms=Freedoms(),
+        referee=referee,
+        cost="two_qubit",
+        options=options,
+        level=level,
+        run=options.new_run(),
+    )
+    return _race.race(candidates, brief)
+
+
+def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
+    heat, efforts = _race._heat, []
+    monkeypatch.setattr(_race, "_heat", lambda *given: efforts.append(given[-1]) or heat(*given))
+    finalists, dropped = raced([candidate(f"of {n}", n) for n in (5, 8, 2, 1, 7, 3, 6, 4)])
+    assert [one.name for one in finalists] == ["of 1"]
+    assert dropped == [
+        (f"of {gates}", gates, f"dropped in round {number}")
+        for gates, number in zip(range(2, 9), [3, 2, 2, 1, 1, 1, 1], strict=True)
+    ]
+    assert [effort / efforts[0] for effort in efforts] == [1] * 8 + [2] * 4 + [4] * 2
+
+
+@pytest.mark.parametrize("level", [1, 2, 3])
+def test_the_level_says_how_many_reach_the_final(level):
+    finalists, dropped = raced([candidate(str(n), n) for n in range(8, 0, -1)], level)
+    count = _race.FINALISTS_BY_LEVEL[level]
+    assert [int(one.name) for one in finalists] == list(range(1, count + 1))
+    assert len(dropped) == 8 - count
+
+
+def test_candidates_are_ranked_after_rewriting():
+    [finalist], _ = raced([candidate("short", 4), candidate("padded", 2, padding=5)])
+    assert (finalist.name, finalist.tape.count(2)) == ("padded", 2)
+
+
+def test_control_flow_sends_all_to_the_referee():
+    looped = circuit(9)
+    with looped.for_loop(range(50)):
+        looped.cx(0, 1)
+    hidden = Origin("looped", PortGraph.from_circuit(looped), Placement.unmoved(9)).candidate()
+    finalists, dropped = raced([candidate("plain", 3), hidden])
+    assert ([one.name for one in finalists], dropped) == (["plain", "looped"], [])
