@@ -155,3 +155,36 @@ class Choice:
 class Logged:
     gate: Cx
     previous: int
+
+@dataclass
+class Edge:
+    first: int
+    second: int
+    toll: float
+    has_rzz: bool
+
+@dataclass
+class Spoke:
+    site: int
+    edge: int
+
+@dataclass
+class Outlook:
+    edge: int
+    pair: int
+    on_first: int
+    on_second: int
+    on_both: int
+
+@dataclass
+class Tie:
+    wire: int
+    weight: int
+
+@dataclass
+class Stroke:
+    row: int
+    first: int
+    first_axis: int
+    second: int
+    second_axis: int

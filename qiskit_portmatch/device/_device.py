@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from math import log1p
+from math import log1p, pi
 from statistics import median_low
 from typing import Any
 
@@ -20,6 +20,7 @@ from qiskit_portmatch.search import Cost, pauli_price_table, price_table
 
 DEAD_ERROR = 1.0
 ERROR_SCALE = 1e9
+LEAST_TOLL, MOST_TOLL = 0.25, 25.0
 _ROTATING = {name for name, kind in gate_kinds.KIND.items() if all(gate_kinds.SHAPE[kind])}
 
 Place = tuple[int, ...]
@@ -115,8 +116,31 @@ class Device:
             return None
         return undirected_graph(size, (pair for pair in self.pairs if max(pair) < size))
 
-    def terrain(self, size: int, qubits: Iterable[int]) -> Terrain:
-        return Terrain(size, qubits, self.pairs or ())
+    def terrain(self, size: int, qubits: Iterable[int], caution: float = 0.0) -> Terrain:
+        """Args: caution: An edge's toll is its error over the median one, to this power."""
+        errors: dict[tuple[int, int], float] = {}
+        for place in sorted(self.pairs or ()) if caution else ():
+            if least := min(self.errors.get(place, {}).values(), default=0.0):
+                errors.setdefault((min(place), max(place)), least)
+        typical = median_low(errors.values() or [1.0])
+        tolls = {
+            pair: round(min(max(error / typical, LEAST_TOLL), MOST_TOLL) ** caution, 3)
+            for pair, error in errors.items()
+        }
+        return Terrain(size, qubits, self.pairs or (), tolls)
+
+    def has_rzz(self, first: int, second: int, is_symbolic: bool) -> bool:
+        """Whether it takes any symbol there, or else any number from 0 to π/2."""
+        ways, target = [(first, second), (second, first)], self.target
+        if any("rzz" in (self.names_at(way) or ()) for way in ways):
+            return True
+        if is_symbolic or target is None or "rzz" not in target:
+            return False
+        return any(
+            ("rzz", way) not in self.dead
+            and all(target.instruction_supported("rzz", way, parameters=[a]) for a in (0.0, pi / 2))
+            for way in ways
+        )
 
     def prices(self, cost: Cost, vocabulary: Vocabulary | None = None) -> Prices:
         """Of native gates, and of the vocabulary's."""

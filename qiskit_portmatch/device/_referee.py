@@ -17,6 +17,7 @@ from qiskit_portmatch.graph import Tape, Vocabulary, gate_kinds
 from qiskit_portmatch.routing import Freedoms, Placement
 from qiskit_portmatch.search import Cost
 
+NEAR_TIE = 1.03
 _ORDERS = {
     "two_qubit": ("two_qubit_gates", "two_qubit_depth", "gates"),
     "gates": ("gates", "two_qubit_gates", "depth"),
@@ -80,6 +81,31 @@ class Referee:
                 winner = challenger
         reason = None if winner is holder else self.advantage(winner, holder)
         return Verdict(winner, reason or "no other was better", refusals)
+
+    def judge_finals(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
+        """As `judge`, but idle qubits decay, so a few gates are not bought with depth."""
+        best = verdict = self.judge(holder, challengers)
+        if self._cost != "two_qubit":
+            return verdict
+        most = NEAR_TIE * best.winner.census.two_qubit_gates
+        for rival in holder, *challengers:
+            if rival is verdict.winner or rival.census.two_qubit_gates > most:
+                continue
+            is_sound = rival.is_legal and bool(rival.census.dead) <= bool(best.winner.census.dead)
+            is_sound &= rival is holder or not (
+                self.advantage(holder, rival) or self.objection(rival, holder)
+            )
+            if is_sound and rival.census.two_qubit_depth < verdict.winner.census.two_qubit_depth:
+                verdict = Verdict(
+                    rival, "less two-qubit depth, for nearly the fewest gates", best.refusals
+                )
+        return verdict
+
+    def leader(self, ranks: Sequence[tuple[int, ...]]) -> int:
+        """Which of these ranks, in rising order, `judge_finals` would put first."""
+        dead, fewest = ranks[0][:2]
+        near = [rank for rank in ranks if rank[0] == dead and rank[1] <= NEAR_TIE * fewest]
+        return near.index(min(near, key=lambda rank: rank[2])) if self._cost == "two_qubit" else 0
 
     def advantage(self, first: Compilation, second: Compilation) -> str | None:
         """What makes the first better, if it is. Ties are measured only as far as they go."""

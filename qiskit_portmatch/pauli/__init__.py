@@ -5,25 +5,17 @@ rotations about X, Y or Z by any angle, and the gates C(P, Q), which apply the P
 where the Pauli P of the other is -1. So CX is C(Z, X) and CZ is C(Z, Z).
 """
 
-from qiskit_portmatch.pauli._clifford_phase import phase_on_zeros
-from qiskit_portmatch.pauli._cliffords import (
-    axis_of,
-    controlled_kind,
-    inverse,
-    pulled,
-    pushed,
-    times,
-)
+from qiskit_portmatch.pauli._cliffords import axis_of, controlled_kind, inverse, pushed, times
 from qiskit_portmatch.pauli._merging import merge_rotations
+from qiskit_portmatch.pauli._rotations import Rotations
 from qiskit_portmatch.pauli._straighten import straightened
 
 __all__ = [
+    "Rotations",
     "axis_of",
     "controlled_kind",
     "inverse",
     "merge_rotations",
-    "phase_on_zeros",
-    "pulled",
     "pushed",
     "straightened",
     "times",

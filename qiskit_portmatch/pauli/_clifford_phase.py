@@ -1,81 +1,190 @@
-"""The global phase of a wide Clifford circuit, which a tableau does not hold."""
+"""The global phase of a wide Clifford circuit, which a tableau does not hold.
+
+The state is in the CH form of Bravyi, Browne, Calpin, Campbell, Gosset and Howard (2019): a phase,
+times a circuit C of S, CZ and CX gates, on Hadamards, on a basis state. For each qubit,
+C† Z C = Z^g and C† X C = i^quarters X^f Z^m. Only a Hadamard takes more than one pass over a row.
+"""
 
 from __future__ import annotations
 
-from cmath import phase
-from math import pi
+import cython
 
-from qiskit_portmatch.graph import Tape, as_linear, gate_kinds
-from qiskit_portmatch.pauli._cliffords import axis_of
-from qiskit_portmatch.pauli._straighten import straightened
-from qiskit_portmatch.pauli.clifford_group import REPRESENTATIVES
+if not cython.compiled:
+    from qiskit_portmatch._native import Vec, bit, count_bits, lowest_bit
+    from qiskit_portmatch.pauli._cliffords import (
+        AXIS,
+        CLASSES,
+        MINUS,
+        Y,
+        Z,
+        inverse,
+        pulled,
+        sign_correction,
+        times,
+    )
 
-_Pauli = tuple[int, int, int]  # i^quarters X^xs Z^zs
-
-
-def phase_on_zeros(tape: Tape) -> float:
-    """The φ of a Clifford Pauli form that takes |0...0> to exp(iφ) |0...0>."""
-    tape = straightened(tape)
-    state = _State(tape.used_wires())
-    total = as_linear(tape.global_phase()).constant
-    finals = []
-    for kind, wires, _ in tape.records():
-        if len(wires) == 1:
-            finals.append((kind - gate_kinds.FIRST_CLIFFORD, wires[0]))
-            continue
-        # C(P, Q) is exp(iπ/4) times quarter turns about P, Q and -PQ.
-        first, second = (_single(axis_of(kind, offset), wire) for offset, wire in enumerate(wires))
-        for pauli in first, second, _product((2, 0, 0), _product(first, second)):
-            state.turn(pauli)
-        total += pi / 4
-    # What is left is a product state, which the final Cliffords take to zeros.
-    for element, wire in finals:
-        total += phase(REPRESENTATIVES[element][0, state.basis >> wire & 1])
-    return round((total + state.eighths * pi / 4) * 4 / pi) % 8 * pi / 4
+    HADAMARD, PHASE_GATE = 4, 8
 
 
-class _State:
-    """A stabilizer state, and the phase of its amplitude at one basis state where it has one."""
+class PhasedState:
+    qubit_count: int
+    word_count: int
+    eighths: int
+    f: Vec[int]  # by qubit, then word
+    g: Vec[int]
+    m: Vec[int]
+    quarters: Vec[int]
+    hadamards: Vec[int]
+    basis: Vec[int]
+    pending: Vec[int]  # by qubit: a Clifford that is taken only as far as a gate needs
+    plain: Vec[int]  # where two superposed basis states differ, without a Hadamard
+    turned: Vec[int]  # and with one
+    words: Vec[int]  # those in which they differ
 
-    def __init__(self, wires: list[int]) -> None:
-        self.basis = self.eighths = 0
-        self._stabilizers = [(0, 0, 1 << wire) for wire in wires]
+    def reset(self, qubit_count: int) -> None:
+        self.qubit_count, self.word_count, self.eighths = qubit_count, (qubit_count + 63) // 64, 0
+        self.m.assign(qubit_count * self.word_count, 0)
+        self.f = self.m
+        for qubit in range(qubit_count):
+            self.f[qubit * self.word_count + qubit // 64] = bit(qubit % 64)
+        self.g = self.f
+        self.quarters.assign(qubit_count, 0)
+        self.pending.assign(qubit_count, 0)
+        self.basis.assign(self.word_count, 0)
+        self.hadamards = self.basis
+        self.plain = self.basis
+        self.turned = self.basis
 
-    def turn(self, pauli: _Pauli) -> None:
-        """Applies (1 - i pauli) / √2."""
-        diagonal = self._diagonal_form(pauli)
-        ratio = None if diagonal is None else _quarters_at(diagonal, self.basis)
-        if ratio == 3:  # the amplitude cancels here, and doubles across the Pauli
-            self.eighths += 2 * (_quarters_at(pauli, self.basis) - 1)
-            self.basis ^= pauli[1]
-        elif ratio in (0, 2):
-            self.eighths += ratio - 1
-        for index, other in enumerate(self._stabilizers):
-            if ((other[1] & pauli[2]) ^ (other[2] & pauli[1])).bit_count() & 1:
-                self._stabilizers[index] = _product((pauli[0] + 3, *pauli[1:]), other)
+    def apply_clifford(self, qubit: int, element: int) -> None:
+        self.pending[qubit] = times(element, self.pending[qubit])
 
-    def _diagonal_form(self, pauli: _Pauli) -> _Pauli | None:
-        """The Pauli times stabilizers that cancel its X part, if there are such."""
-        pivots: dict[int, _Pauli] = {}
-        for index, row in enumerate(self._stabilizers if pauli[1] else ()):
-            while row[1] and row[1].bit_length() in pivots:
-                row = _product(row, pivots[row[1].bit_length()])
-            self._stabilizers[index] = pivots[row[1].bit_length()] = row
-        while pauli[1]:
-            if pauli[1].bit_length() not in pivots:
-                return None
-            pauli = _product(pauli, pivots[pauli[1].bit_length()])
-        return pauli
+    def apply_controlled(self, qubit: int, axis: int, other: int, other_axis: int) -> None:
+        first = self.turn_to_z(qubit, axis)
+        second = self.turn_to_z(other, other_axis)
+        for word in range(self.word_count):
+            self.m[qubit * self.word_count + word] ^= self.g[other * self.word_count + word]
+            self.m[other * self.word_count + word] ^= self.g[qubit * self.word_count + word]
+        self.pending[qubit] = times(self.pending[qubit], sign_correction(first, second, 0))
+        self.pending[other] = times(self.pending[other], sign_correction(second, first, 1))
 
+    def eighths_on_zeros(self) -> int:
+        """The phase in eighths of a turn, once the gates have taken the state back to zeros."""
+        for qubit in range(self.qubit_count):
+            if self.turn_to_z(qubit, Z) & MINUS:
+                self.take_hadamard(qubit)
+                self.take_phase_gate(qubit)
+                self.take_phase_gate(qubit)
+                self.take_hadamard(qubit)
+            self.eighths += self.pending[qubit] // CLASSES
+        return self.eighths & 7
 
-def _single(axis: int, wire: int) -> _Pauli:
-    return int(axis == 3), (axis & 1) << wire, axis >> 1 << wire
+    def turn_to_z(self, qubit: int, axis: int) -> int:
+        """Takes gates until the axis is Z or -Z before what is pending, and says which."""
+        if pulled(self.pending[qubit], axis) & AXIS == Y:
+            self.take_phase_gate(qubit)
+        if pulled(self.pending[qubit], axis) & AXIS != Z:
+            self.take_hadamard(qubit)
+        return pulled(self.pending[qubit], axis)
 
+    def take_phase_gate(self, qubit: int) -> None:
+        self.pending[qubit] = times(self.pending[qubit], inverse(PHASE_GATE))
+        for place in range(qubit * self.word_count, (qubit + 1) * self.word_count):
+            self.m[place] ^= self.g[place]
+        self.quarters[qubit] = (self.quarters[qubit] + 3) & 3
 
-def _product(left: _Pauli, right: _Pauli) -> _Pauli:
-    quarters = left[0] + right[0] + 2 * (left[2] & right[1]).bit_count()
-    return quarters & 3, left[1] ^ right[1], left[2] ^ right[2]
+    def take_hadamard(self, qubit: int) -> None:
+        """H is (Z + X) / √2, and each of those takes the basis state to another."""
+        self.pending[qubit] = times(self.pending[qubit], HADAMARD)
+        z_sign = x_sign = 0
+        self.words.clear()
+        for word in range(self.word_count):
+            place, on, basis = (
+                qubit * self.word_count + word,
+                self.hadamards[word],
+                self.basis[word],
+            )
+            f, g, m = self.f[place], self.g[place], self.m[place]
+            z_sign += count_bits(g & ~on & basis)
+            x_sign += count_bits((m & ~on & basis) ^ (f & on & (m ^ basis)))
+            self.basis[word] ^= g & on
+            self.plain[word] = f & ~on
+            self.turned[word] = (g ^ m) & on
+            if self.plain[word] | self.turned[word]:
+                self.words.push_back(word)
+        self.eighths = (self.eighths + 4 * z_sign) & 7
+        self.superpose((self.quarters[qubit] + 2 * (z_sign + x_sign)) & 3)
 
+    def superpose(self, quarters: int) -> None:
+        """Adds the other basis state, times i^quarters, once gates have made it differ in one."""
+        if self.words.empty():
+            self.eighths += 2 - quarters
+            return
+        pivot = self.find_pivot()
+        if self.basis[pivot // 64] & bit(pivot % 64):
+            for word in self.words:
+                self.basis[word] ^= self.plain[word] | self.turned[word]
+            self.eighths += 2 * quarters
+            quarters = -quarters & 3
+        self.plain[pivot // 64] &= ~bit(pivot % 64)
+        self.turned[pivot // 64] &= ~bit(pivot % 64)
+        if self.hadamards[pivot // 64] & bit(pivot % 64):
+            self.fan_in(pivot)
+        else:
+            self.fan_out(pivot)
+        self.settle(pivot, quarters)
 
-def _quarters_at(pauli: _Pauli, basis: int) -> int:
-    return (pauli[0] + 2 * (pauli[2] & basis).bit_count()) & 3
+    def find_pivot(self) -> int:
+        for word in self.words:
+            if self.plain[word]:
+                return 64 * word + lowest_bit(self.plain[word])
+        return 64 * self.words[0] + lowest_bit(self.turned[self.words[0]])
+
+    def fan_out(self, pivot: int) -> None:
+        """C gains a CX from the pivot to each plain qubit, and a CZ to each turned one."""
+        own, mask = pivot // 64, bit(pivot % 64)
+        for row in range(self.qubit_count):
+            start = row * self.word_count
+            has_x = self.f[start + own] & mask
+            in_g = in_m = crossings = 0
+            for word in self.words:
+                in_g += count_bits(self.g[start + word] & self.plain[word])
+                in_m += count_bits(self.m[start + word] & self.plain[word])
+                crossings += count_bits(self.f[start + word] & self.turned[word])
+                if has_x:
+                    self.f[start + word] ^= self.plain[word]
+                    self.m[start + word] ^= self.turned[word]
+            if in_g & 1:
+                self.g[start + own] ^= mask
+            if (in_m + crossings) & 1:
+                self.m[start + own] ^= mask
+            if has_x and crossings & 1:
+                self.quarters[row] ^= 2
+
+    def fan_in(self, pivot: int) -> None:
+        """C gains a CX from each turned qubit to the pivot."""
+        own, mask = pivot // 64, bit(pivot % 64)
+        for row in range(self.qubit_count):
+            start, in_f = row * self.word_count, 0
+            for word in self.words:
+                in_f += count_bits(self.f[start + word] & self.turned[word])
+                if self.g[start + own] & mask:
+                    self.g[start + word] ^= self.turned[word]
+                if self.m[start + own] & mask:
+                    self.m[start + word] ^= self.turned[word]
+            if in_f & 1:
+                self.f[start + own] ^= mask
+
+    def settle(self, pivot: int, quarters: int) -> None:
+        """Brings the pivot, now |0> + i^quarters |1> before its Hadamard, back into the form."""
+        own, mask = pivot // 64, bit(pivot % 64)
+        if self.hadamards[own] & mask and quarters & 1:
+            self.eighths += 2 - quarters
+            quarters ^= 2
+        else:
+            self.hadamards[own] ^= mask
+        if quarters & 2:
+            self.basis[own] |= mask
+        for row in range(self.qubit_count if quarters & 1 else 0):
+            if self.f[row * self.word_count + own] & mask:
+                self.m[row * self.word_count + own] ^= mask
+                self.quarters[row] = (self.quarters[row] + 3) & 3

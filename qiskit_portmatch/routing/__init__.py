@@ -1,20 +1,29 @@
 """Puts a Pauli form on a graph of live edges, and says where its qubits start and end. Private."""
 
-from qiskit_portmatch.routing._pauli_networks import resynthesised_network
-from qiskit_portmatch.routing._placement import Freedoms, Placement, completed
+from qiskit_portmatch.routing._frame_routing import frame_routed
+from qiskit_portmatch.routing._placement import Freedoms, Placement, Routed, completed
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, skeleton_of, with_swaps
+from qiskit_portmatch.routing._segments import PAULI_KINDS
+from qiskit_portmatch.routing._siting import annealed
+from qiskit_portmatch.routing._survey import Survey
 from qiskit_portmatch.routing._terrain import Terrain
+from qiskit_portmatch.routing._twine import twined
 from qiskit_portmatch.routing._unrouting import without_swaps
 
 __all__ = [
+    "PAULI_KINDS",
     "Freedoms",
     "Placement",
+    "Routed",
+    "Survey",
     "Terrain",
+    "annealed",
     "completed",
+    "frame_routed",
     "laid_out",
-    "resynthesised_network",
     "sabre_routed",
     "skeleton_of",
+    "twined",
     "with_swaps",
     "without_swaps",
 ]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.pauli import controlled_kind
+from qiskit_portmatch.pauli.clifford_group import X, Z
 
 
 class Placement(NamedTuple):
@@ -46,3 +48,8 @@ def completed(places: dict[int, int], size: int, first: Iterable[int] = ()) -> l
     taken = set(places.values())
     spare = (place for place in dict.fromkeys([*first, *range(size)]) if place not in taken)
     return [places[qubit] if qubit in places else next(spare) for qubit in range(size)]
+
+
+def append_swap(form: Tape, first: int, second: int) -> None:
+    for pair in (first, second), (second, first), (first, second):
+        form.append(controlled_kind(Z, X), pair)

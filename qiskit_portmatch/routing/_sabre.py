@@ -14,14 +14,11 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from qiskit_portmatch.graph import Tape, gate_kinds
-from qiskit_portmatch.pauli import controlled_kind
-from qiskit_portmatch.pauli.clifford_group import X, Z
-from qiskit_portmatch.routing._placement import Placement, Routed, completed
+from qiskit_portmatch.routing._placement import Placement, Routed, append_swap
 from qiskit_portmatch.routing._terrain import Pair, Terrain
 
 ITERATIONS = 3
 VF2_CALLS = 50_000
-_CX = controlled_kind(Z, X)
 
 # A gate on two qubits that needs an edge, or else a barrier.
 _Bone = tuple[bool, Sequence[int]]
@@ -80,9 +77,7 @@ def laid_out(
         own = [(number[a], number[b]) for a, b in pairs if a in number]
         found = _layout(own, len(wires), terrain.subgraph(part), trials, seed)
         places |= {wire: part[place] for wire, place in zip(wires, found, strict=True)}
-    spare = sorted(set(terrain.qubits).difference(places.values()))
-    places |= dict(zip(sorted(set(busy) - set(places)), spare, strict=False))
-    return completed(places, terrain.size, terrain.qubits)
+    return terrain.completed(places, busy)
 
 
 def _layout(pairs: list[Pair], size: int, graph: Any, trials: int, seed: int) -> list[int]:
@@ -165,8 +160,7 @@ def _fleshed_out(
             continue
         first, second = swaps[time]
         a, b = places[first], places[second]
-        for pair in (a, b), (b, a), (a, b):
-            out.append(_CX, pair)
+        append_swap(out, a, b)
         places[first], places[second] = b, a
     return Routed(out, Placement(starts, places[: len(starts)]))
 

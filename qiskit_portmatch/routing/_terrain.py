@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import rustworkx
+from scipy.sparse.csgraph import shortest_path
 
 from qiskit_portmatch.linear import undirected_graph
+from qiskit_portmatch.routing._placement import completed
 
 Pair = tuple[int, int]
 
@@ -16,7 +19,19 @@ Pair = tuple[int, int]
 class Terrain:
     """Some of `size` qubits, and the edges among them, each of which serves both ways."""
 
-    def __init__(self, size: int, qubits: Iterable[int], edges: Iterable[Sequence[int]]) -> None:
+    def __init__(
+        self,
+        size: int,
+        qubits: Iterable[int],
+        edges: Iterable[Sequence[int]],
+        tolls: Mapping[Pair, float] | None = None,
+        rzz_edges: Collection[Pair] = (),
+    ) -> None:
+        """Args:
+        tolls: By edge, lower qubit first: its gates' price against a typical edge's.
+        rzz_edges: Those on which a two-qubit rotation is one gate, in the same form.
+        """
+        self.tolls, self.rzz_edges = tolls or {}, rzz_edges
         usable = set(qubits)
         self.size, self.qubits = size, sorted(usable)
         self.graph = undirected_graph(size, filter(usable.issuperset, edges))
@@ -26,6 +41,21 @@ class Terrain:
         """The connected ones, the largest first."""
         usable = set(self.qubits)
         return [part for part in _parts_of(self.graph) if part[0] in usable]
+
+    @cached_property
+    def hops(self) -> Any:
+        """The number of edges between each two qubits; `size` if no path joins them."""
+        return rustworkx.distance_matrix(self.graph, null_value=self.size).astype(int)
+
+    @cached_property
+    def distances(self) -> Any:
+        """As `hops`, with each edge at its toll."""
+        if not self.tolls:
+            return self.hops
+        lengths = np.zeros((self.size, self.size))
+        for a, b in self.graph.edge_list():
+            lengths[a, b] = self.tolls.get((min(a, b), max(a, b)), 1.0)
+        return np.minimum(shortest_path(lengths, "D", directed=False), 4 * self.size)
 
     def joins(self, groups: Iterable[Sequence[int]]) -> bool:
         """Whether each group of qubits lies within one part."""
@@ -48,6 +78,12 @@ class Terrain:
                 return None
             host += group
         return [(sorted(own), part) for own, part in zip(guests, self.parts, strict=True) if own]
+
+    def completed(self, places: dict[int, int], busy: Iterable[int]) -> list[int]:
+        """A permutation with these places, in which the other busy wires come first."""
+        spare = sorted(set(self.qubits).difference(places.values()))
+        others = dict(zip(sorted(set(busy) - set(places)), spare, strict=False))
+        return completed(places | others, self.size, self.qubits)
 
     def subgraph(self, part: Sequence[int]) -> Any:
         """The graph on these qubits, numbered in their order."""

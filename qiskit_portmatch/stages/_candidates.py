@@ -15,6 +15,8 @@ from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.routing import Freedoms, Placement, Terrain
 from qiskit_portmatch.search import Cost, Credit, Run
 
+CAUTION = 0.04  # enough to choose among equal places by their errors
+
 
 @dataclass(frozen=True, eq=False)
 class Origin:
@@ -84,7 +86,8 @@ class Brief:
 
     @cached_property
     def terrain(self) -> Terrain:
-        return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned)
+        caution = 1.0 if self.cost == "error" else CAUTION
+        return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned, caution)
 
     def made_by(self, generate: Generator) -> list[Candidate]:
         """A generator runs once, however many others build on its candidates."""

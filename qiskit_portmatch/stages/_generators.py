@@ -17,9 +17,11 @@ from qiskit_portmatch.linear import BlockOptions
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import Placement, laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.stages._candidates import Brief, Candidate, Generator, Origin
+from qiskit_portmatch.stages._frames import on_the_map, with_every_pair
 from qiskit_portmatch.stages._state import relabelled
 from qiskit_portmatch.stages._unplaced import (
     ROWCOL_EFFORT_BY_LEVEL,
+    as_a_form,
     is_mostly_linear,
     resynthesised,
     shortened,
@@ -70,6 +72,15 @@ def by_sabre(brief: Brief) -> Iterator[Candidate]:
             yield candidate.then(f"Sabre {number + 1}" if number else "Sabre", *routed)
 
 
+def by_frames(brief: Brief) -> Iterator[Candidate]:
+    """With no map and a free end, `without_a_map` has offered it."""
+    if brief.is_routed_later or (brief.device.pairs is None and brief.freedoms.moves_end):
+        return
+    forms = brief.made_by(unrouted) or [as_a_form(one, brief) for one in [brief.routed] if one]
+    for candidate in forms[:1]:
+        yield from (with_every_pair if brief.device.pairs is None else on_the_map)(candidate, brief)
+
+
 def by_rowcol(brief: Brief) -> Iterator[Candidate]:
     """Sabre's first routing, with its linear blocks resynthesised on the map."""
     for candidate in brief.made_by(by_sabre)[:1]:
@@ -116,6 +127,7 @@ GENERATORS: tuple[Generator, ...] = (
     without_a_map,
     by_sabre,
     by_rowcol,
+    by_frames,
     round_dead_edges,
 )
 

@@ -3,6 +3,7 @@
           +- Qiskit's own result ------------------------------+
 DAG -> ---+- the routing as it came ------+                    +-> referee -> DAG
           +- swaps undone, Sabre, RowCol -+- race -> finish ---+
+          +- frame router, many settings -+
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ def best_finish(plain: Finish, brief: Brief, sequel: Sequel, run: Run) -> tuple[
         share = run.branch(1 / (len(finalists) - done))
         entries |= {finish.final: finish for finish in finishes(finalist, brief, sequel, share)}
     with run.timing("referee"):
-        verdict = brief.referee.judge(plain.final, list(entries)[1:])
+        verdict = brief.referee.judge_finals(plain.final, list(entries)[1:])
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 
 

@@ -37,11 +37,12 @@ def race(candidates: Sequence[Candidate], brief: Brief) -> Finalists:
     sweeps, number = max(FIRST_SWEEPS, FIRST_SHARE * brief.options.sweeps), 1
     while len(field) > FINALISTS_BY_LEVEL[brief.level]:
         shared = brief.device, brief.cost, brief.referee, sweeps
-        results = brief.run.map(_heat, [candidate.tape for candidate in field], *shared)
+        results = brief.run.map(_heat, [(one.tape, one.is_untouched) for one in field], *shared)
         if None in results:  # an executor is late
             return Finalists(field[:1], dropped)
         pairs = zip(filter(None, results), field, strict=True)
         ranked = sorted(pairs, key=lambda pair: pair[0][0].rank)
+        ranked.insert(0, ranked.pop(brief.referee.leader([pair[0][0].rank for pair in ranked])))
         field = [one.then("", heat.form, credit=credit) for (heat, credit), one in ranked]
         is_sure, kept = ranked[0][0][0].is_sure, ceil(len(field) / 2)
         outcome = f"dropped in round {number}"
@@ -56,10 +57,11 @@ def race(candidates: Sequence[Candidate], brief: Brief) -> Finalists:
 
 
 def _heat(
-    run: Run, tape: Tape, device: Device, cost: Cost, referee: Referee, sweeps: float
+    run: Run, job: tuple[Tape, bool], device: Device, cost: Cost, referee: Referee, sweeps: float
 ) -> _Heat:
-    forms = FormRewriter(device, cost, run)
-    form = forms.merged(forms.lifted(tape, liftings(tape, device.names)[-1]))
+    """A native gate worth several CX stays whole only if we put it there."""
+    (tape, is_untouched), forms = job, FormRewriter(device, cost, run)
+    form = forms.merged(forms.lifted(tape, liftings(tape, device.names)[-is_untouched]))
     form = forms.shortened(form, sweeps)
     lowered = forms.lowered(form)
     return _Heat(form, referee.rank(lowered), device.prices(cost).allows_all(lowered))

@@ -9,15 +9,15 @@ from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, lift
 from qiskit_portmatch.graph import Tape, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser import FormRewriter, rule_search
-from qiskit_portmatch.routing import Placement, resynthesised_network, without_swaps
+from qiskit_portmatch.routing import Placement, without_swaps
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Cost, Plan, Run
-from qiskit_portmatch.stages._candidates import Brief, Candidate
+from qiskit_portmatch.stages._candidates import Brief, Candidate, Origin
+from qiskit_portmatch.stages._frames import with_every_pair
 
 TOFFOLI_SWEEPS = 30
 SWEEPS_SHARE = 0.35  # of the final search's
 ROWCOL_EFFORT_BY_LEVEL = {1: 0.05, 2: 0.1, 3: 1.0}
-NETWORK_ATTEMPTS_BY_LEVEL = {1: 0, 2: 1, 3: 6}
 # With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
 MOST_LINEAR_ROTATIONS = 0.25
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
@@ -26,19 +26,22 @@ _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
 def unrouted(brief: Brief) -> Iterator[Candidate]:
     """Each origin as a merged Pauli form, without its swaps if the end may move."""
-    origins = [brief.source] if brief.source else []
-    if brief.routed and brief.freedoms.moves_end and (brief.level == 3 or not origins):
-        origins.append(brief.routed)
-    for origin in origins:
-        candidate, run = origin.candidate(), brief.run.branch()
-        tape = _with_toffoli_rules(candidate.tape, run)
-        with run.timing("conversion"):
-            form, moves = lifted(tape, _kinds_to_lift(tape, brief)), None
-            if brief.freedoms.moves_end:
-                form, moves = without_swaps(form, brief.size)
-        form = FormRewriter(Device(), "two_qubit", run).merged(form)
-        name = "swaps undone" if origin is brief.routed else origin.name
-        yield replace(candidate.then("", form, moves, run.credit), name=name)
+    if brief.source:
+        yield as_a_form(brief.source, brief)
+    if brief.routed and brief.freedoms.moves_end and (brief.level == 3 or not brief.source):
+        yield replace(as_a_form(brief.routed, brief), name="swaps undone")
+
+
+def as_a_form(origin: Origin, brief: Brief) -> Candidate:
+    candidate, run = origin.candidate(), brief.run.branch()
+    tape = _with_toffoli_rules(candidate.tape, run)
+    with run.timing("conversion"):
+        form, moves = lifted(tape, _kinds_to_lift(tape, brief)), None
+        if brief.freedoms.moves_end:
+            form, moves = without_swaps(form, brief.size)
+    return candidate.then(
+        "", FormRewriter(Device(), "two_qubit", run).merged(form), moves, run.credit
+    )
 
 
 def shortened(brief: Brief) -> Iterator[Candidate]:
@@ -66,13 +69,7 @@ def resynthesised(brief: Brief) -> Iterator[Candidate]:
             effort = ROWCOL_EFFORT_BY_LEVEL[brief.level]
             options = BlockOptions(None, effort, run.next_seed(), True, frees_outputs="always")
             yield from with_rowcol(candidate, options, brief)
-        if not run.is_late():
-            with run.timing("networks"):
-                attempts = NETWORK_ATTEMPTS_BY_LEVEL[brief.level]
-                network = resynthesised_network(candidate.tape, run.next_seed(), attempts)
-            if network is not None:
-                moves = Placement(list(range(brief.size)), network[1][: brief.size])
-                yield candidate.then("Pauli network", network[0], moves)
+        yield from with_every_pair(candidate, brief) if brief.level > 1 else ()
 
 
 def is_mostly_linear(form: Tape) -> bool:

@@ -1,44 +1,19 @@
 """Undoing and making a routing keep the operator, global phase included."""
 
-import numpy as np
-from circuits import CLIFFORD_T, SYMBOLS, bound, circuit, random_circuit, random_coupling, seeds
+from circuits import SYMBOLS, circuit, random_circuit, random_coupling, seeds
+from forms import ROUTED_NAMES, assert_follows, form_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PermutationGate
-from qiskit.quantum_info import Operator
 from targets import line
 
-from qiskit_portmatch.device import Device, lifted
-from qiskit_portmatch.graph import PortGraph, tape_in, with_tape
-from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.routing import Terrain, sabre_routed, without_swaps
-from qiskit_portmatch.search import Run
-
-NAMES = (*CLIFFORD_T, "rz", "rx", "swap", "swap", "iswap", "ecr")
-
-
-def form_of(subject):
-    graph = PortGraph.from_circuit(subject)
-    return graph, lifted(tape_in(graph))
-
-
-def lowered(form):
-    return FormRewriter(Device(), "two_qubit", Run(0)).lowered(form)
-
-
-def assert_follows(subject, graph, routed):
-    (tape, (starts, ends)), whole = routed, QuantumCircuit(subject.num_qubits)
-    whole.append(PermutationGate(starts).inverse(), whole.qubits)
-    whole.compose(bound(with_tape(graph, lowered(tape)).to_circuit()), inplace=True)
-    whole.append(PermutationGate(ends), whole.qubits)
-    assert np.abs(Operator(whole).data - Operator(bound(subject)).data).max() < 1e-8
 
 
 @settings(max_examples=40)
 @given(seeds, st.integers(2, 4))
 def test_leaving_swaps_out_keeps_the_operator(seed, width):
-    subject = random_circuit(seed, width, 25, NAMES, SYMBOLS)
+    subject = random_circuit(seed, width, 25, ROUTED_NAMES, SYMBOLS)
     graph, form = form_of(subject)
     routed = without_swaps(form, width)
     assert routed.placement.starts == list(range(width))
@@ -59,7 +34,7 @@ def test_swaps_are_found_in_any_native_gate(name, level):
 @settings(max_examples=30)
 @given(seeds, st.booleans(), st.integers(3, 5))
 def test_sabre_keeps_the_operator_and_to_the_edges(seed, moves_start, width):
-    subject = QuantumCircuit(5).compose(random_circuit(seed, width, 20, NAMES, SYMBOLS))
+    subject = QuantumCircuit(5).compose(random_circuit(seed, width, 20, ROUTED_NAMES, SYMBOLS))
     terrain = Terrain(5, range(5), random_coupling(seed, 5).get_edges())
     graph, form = form_of(subject)
     routed = sabre_routed(form, (), terrain, moves_start, 2, seed)

@@ -1,0 +1,88 @@
+"""Simulated annealing of a placement, towards short distances between wires that are tied."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from qiskit_portmatch._native import Random, Vec, load, log
+    from qiskit_portmatch._structs import Tie
+
+
+class Annealer:
+    """There is a wire for each place. Most have no ties."""
+
+    size: int
+    distances: Vec[int]  # by two places
+    neighbours: Vec[Vec[int]]  # by place
+    ties: Vec[Vec[Tie]]  # by wire
+    tied: Vec[int]  # the wires that have any
+    places: Vec[int]  # by wire
+    holders: Vec[int]  # by place
+    random: Random
+
+    def __init__(
+        self,
+        distances: Any,
+        edges: Iterable[tuple[int, int]],
+        ties: Mapping[tuple[int, int], int],
+        places: Sequence[int],
+        seed: int,
+    ) -> None:
+        self.size, edges = len(places), list(edges)
+        valid = set(range(self.size))
+        is_square = distances.shape == (self.size, self.size) and set(places) == valid
+        if not (is_square and all(map(valid.issuperset, [*edges, *ties]))):
+            raise ValueError("the distances, edges, ties and places do not agree")
+        load(self.distances, distances.ravel())
+        self.neighbours.resize(self.size)
+        self.ties.resize(self.size)
+        self.holders.resize(self.size)
+        for first, second in edges:
+            self.neighbours[first].push_back(second)
+            self.neighbours[second].push_back(first)
+        for (first, second), weight in ties.items():
+            self.ties[first].push_back(Tie(second, weight))
+            self.ties[second].push_back(Tie(first, weight))
+        for wire in range(self.size):
+            self.places.push_back(places[wire])
+            self.holders[self.places[wire]] = wire
+            if not self.ties[wire].empty():
+                self.tied.push_back(wire)
+        self.random.seed(seed)
+
+    def place_list(self) -> list[int]:
+        return [self.places[wire] for wire in range(self.size)]
+
+    def anneal(self, steps: int, temperature: float) -> None:
+        with cython.nogil:
+            for _ in range(0 if self.tied.empty() else steps):
+                self.propose(temperature)
+
+    def propose(self, temperature: float) -> None:
+        """Takes a wire to a place near its own, or near that of a wire to which it is tied."""
+        wire = self.tied[self.random.below(self.tied.size())]
+        old = place = self.places[wire]
+        if self.random.chance(0.5):
+            place = self.places[self.ties[wire][self.random.below(self.ties[wire].size())].wire]
+        for _ in range(1 + self.random.below(2)):
+            if not self.neighbours[place].empty():
+                place = self.neighbours[place][self.random.below(self.neighbours[place].size())]
+        other = self.holders[place]
+        if other == wire:
+            return
+        change = self.change(wire, place, other) + self.change(other, old, wire)
+        if change <= 0 or change < -temperature * log(1 - self.random.fraction()):
+            self.places[wire], self.places[other] = place, old
+            self.holders[place], self.holders[old] = wire, other
+
+    def change(self, wire: int, place: int, partner: int) -> int:
+        total, old, new = 0, self.places[wire] * self.size, place * self.size
+        for tie in self.ties[wire]:
+            if tie.wire != partner:
+                there = self.places[tie.wire]
+                total += tie.weight * (self.distances[new + there] - self.distances[old + there])
+        return total

@@ -1,0 +1,43 @@
+cimport cython
+
+from qiskit_portmatch._native cimport *
+from qiskit_portmatch.pauli._rows cimport Rows
+from qiskit_portmatch.routing._chart cimport Chart
+from qiskit_portmatch.routing._spans cimport Outlook, Spanner
+
+cdef enum:
+    MOVE_COUNT = 19
+    PAIRS = 16
+
+cdef Vec[int] ENDS
+
+@cython.final
+cdef class Scores:
+    cdef Chart chart
+    cdef Rows rows
+    cdef Spanner spanner
+    cdef Vec[Vec[int]] supports
+    cdef Vec[Vec[Outlook]] outlooks
+    cdef Vec[int] costs, curves, values, touched
+    cdef Vec[int64_t] weights, tables
+    cdef Vec[uint64_t] scored
+    cdef Vec[uint8_t] is_stale
+    cdef int64_t[19] gains
+    cdef int curve_length
+    cdef int64_t work
+
+    cdef void copy_from(self, Scores other) noexcept nogil
+    cdef bint holds(self, int row) noexcept nogil
+    cdef void enter(self, int row, int curve) noexcept nogil
+    cdef void leave(self, int row) noexcept nogil
+    cdef void reweigh(self, int row, int64_t weight) noexcept nogil
+    cdef void follow(self, int first, int second) noexcept nogil
+    cdef void refresh(self, int row, int first, int second) noexcept nogil
+    @cython.locals(is_member=bint)
+    cdef bint mend_support(self, int row, int site) noexcept nogil
+    cdef void measure(self, int row) noexcept nogil
+    cdef int pair_at(self, int row, int edge) noexcept nogil
+    cdef void book_all(self, int row, int64_t weight) noexcept nogil
+    cdef void book(self, int row, Outlook outlook, int64_t weight) noexcept nogil
+    cdef void sum_gains(self, int edge) noexcept nogil
+    cdef int cost_after(self, Outlook outlook, int move) noexcept nogil

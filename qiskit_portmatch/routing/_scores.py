@@ -1,0 +1,177 @@
+"""What each move gains, kept up to date as rows change.
+
+A move changes a row only through the two Paulis at its edge. So each edge has a table of what its
+rows would gain, by their pair of Paulis and by where that pair ends. Sums are whole numbers, so
+taking a row out leaves no trace of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+import numpy as np
+
+from qiskit_portmatch.pauli._rows import Rows
+from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._moves import SUPPORTS
+from qiskit_portmatch.routing._spans import Spanner
+
+if not cython.compiled:
+    from qiskit_portmatch._native import Vec, bit, load, lowest_bit
+    from qiskit_portmatch._structs import Outlook
+
+    MOVE_COUNT, PAIRS = 19, 16
+    ENDS = Vec[int]()
+
+load(ENDS, np.array(SUPPORTS).T.ravel() - 1)  # by pair, then move
+
+
+class Scores:
+    chart: Chart
+    rows: Rows
+    spanner: Spanner
+    scored: Vec[int]  # a bit for each row that counts
+    supports: Vec[Vec[int]]  # by row
+    outlooks: Vec[Vec[Outlook]]
+    costs: Vec[int]
+    weights: Vec[int]
+    curves: Vec[int]  # where its values start
+    values: Vec[int]  # by curve, then cost
+    curve_length: int
+    tables: Vec[int]  # by edge, pair and end
+    is_stale: Vec[bool]  # by edge: whether its table has changed since its reader cleared this
+    gains: Any  # by move, on the edge last summed
+    touched: Vec[int]  # the rows that the last move changed
+    work: int
+
+    def __init__(self, chart: Chart, rows: Rows, curves: Sequence[Any]) -> None:
+        """Args: curves: Arrays of one length, each with a row's value by its cost."""
+        self.chart, self.rows, self.spanner = chart, Rows(), Spanner(chart)
+        self.rows.copy_from(rows)
+        load(self.values, np.concatenate(curves))
+        self.curve_length, row_count = len(curves[0]), 64 * self.rows.word_count
+        self.scored.assign(self.rows.word_count, 0)
+        self.supports.resize(row_count)
+        self.outlooks.resize(row_count)
+        self.costs.assign(row_count, 0)
+        self.weights.assign(row_count, 0)
+        self.curves.assign(row_count, 0)
+        self.tables.assign(3 * PAIRS * self.chart.edges.size(), 0)
+        self.is_stale.assign(self.chart.edges.size(), True)
+
+    def copy_from(self, other: Scores) -> None:
+        """The other has the same chart, rows and curves."""
+        self.rows.copy_from(other.rows)
+        for word in range(self.rows.word_count):
+            rows = other.scored[word]
+            while rows:
+                row = 64 * word + lowest_bit(rows)
+                self.supports[row] = other.supports[row]
+                self.outlooks[row] = other.outlooks[row]
+                rows &= rows - 1
+        self.scored = other.scored
+        self.costs = other.costs
+        self.weights = other.weights
+        self.curves = other.curves
+        self.tables = other.tables
+        self.is_stale.assign(self.chart.edges.size(), True)
+
+    def holds(self, row: int) -> bool:
+        return self.scored[row >> 6] & bit(row & 63) != 0
+
+    def enter(self, row: int, curve: int) -> None:
+        """It has no weight yet."""
+        self.scored[row >> 6] |= bit(row & 63)
+        self.curves[row] = curve * self.curve_length
+        self.supports[row].clear()
+        for site in range(self.chart.size):
+            if self.rows.axis(row, site):
+                self.supports[row].push_back(site)
+        self.measure(row)
+
+    def leave(self, row: int) -> None:
+        self.reweigh(row, 0)
+        self.scored[row >> 6] &= ~bit(row & 63)
+
+    def reweigh(self, row: int, weight: int) -> None:
+        self.book_all(row, weight - self.weights[row])
+        self.weights[row] = weight
+
+    def follow(self, first: int, second: int) -> None:
+        """Catches up with gates that the rows have taken on two sites."""
+        self.touched.clear()
+        for word in range(self.rows.word_count):
+            rows = self.rows.changed[word] & self.scored[word]
+            self.rows.changed[word] = 0
+            while rows:
+                self.touched.push_back(64 * word + lowest_bit(rows))
+                self.refresh(self.touched.back(), first, second)
+                rows &= rows - 1
+
+    def refresh(self, row: int, first: int, second: int) -> None:
+        weight = self.weights[row]
+        if self.mend_support(row, first) | self.mend_support(row, second):
+            self.book_all(row, -weight)
+            self.measure(row)
+            self.book_all(row, weight)
+            return
+        self.work += self.outlooks[row].size()
+        for index in range(self.outlooks[row].size()):
+            edge = self.chart.edges[self.outlooks[row][index].edge]
+            if edge.first in (first, second) or edge.second in (first, second):
+                self.book(row, self.outlooks[row][index], -weight)
+                self.outlooks[row][index].pair = self.pair_at(row, self.outlooks[row][index].edge)
+                self.book(row, self.outlooks[row][index], weight)
+
+    def mend_support(self, row: int, site: int) -> bool:
+        """Whether the site has joined or left it."""
+        is_member = self.rows.axis(row, site) != 0
+        for index in range(self.supports[row].size()):
+            if self.supports[row][index] == site:
+                if not is_member:
+                    self.supports[row][index] = self.supports[row].back()
+                    self.supports[row].pop()
+                return not is_member
+        if is_member:
+            self.supports[row].push_back(site)
+        return is_member
+
+    def measure(self, row: int) -> None:
+        self.costs[row] = self.spanner.span(self.supports[row], self.outlooks[row])
+        for index in range(self.outlooks[row].size()):
+            self.outlooks[row][index].pair = self.pair_at(row, self.outlooks[row][index].edge)
+        weight = self.supports[row].size()
+        self.work += weight * weight // 4 + 4 * self.outlooks[row].size()
+
+    def pair_at(self, row: int, edge: int) -> int:
+        first = self.rows.axis(row, self.chart.edges[edge].first)
+        return 4 * first + self.rows.axis(row, self.chart.edges[edge].second)
+
+    def book_all(self, row: int, weight: int) -> None:
+        for index in range(self.outlooks[row].size() if weight else 0):
+            self.book(row, self.outlooks[row][index], weight)
+
+    def book(self, row: int, outlook: Outlook, weight: int) -> None:
+        curve, last = self.curves[row], self.curve_length - 1
+        now = self.values[curve + min(self.costs[row], last)]
+        place = 3 * (PAIRS * outlook.edge + outlook.pair)
+        self.tables[place] += weight * (now - self.values[curve + min(outlook.on_first, last)])
+        self.tables[place + 1] += weight * (now - self.values[curve + min(outlook.on_second, last)])
+        self.tables[place + 2] += weight * (now - self.values[curve + min(outlook.on_both, last)])
+        self.is_stale[outlook.edge] = True
+
+    def sum_gains(self, edge: int) -> None:
+        for move in range(MOVE_COUNT):
+            self.gains[move] = 0
+        for pair in range(1, PAIRS):
+            place = 3 * (PAIRS * edge + pair)
+            if self.tables[place] | self.tables[place + 1] | self.tables[place + 2]:
+                for move in range(MOVE_COUNT):
+                    self.gains[move] += self.tables[place + ENDS[MOVE_COUNT * pair + move]]
+        self.work += 12
+
+    def cost_after(self, outlook: Outlook, move: int) -> int:
+        end = ENDS[MOVE_COUNT * outlook.pair + move]
+        return outlook.on_both if end == 2 else outlook.on_second if end else outlook.on_first

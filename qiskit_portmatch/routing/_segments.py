@@ -1,0 +1,56 @@
+"""Cuts a Pauli form where foreign operations stand, and wherever it grows too long."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from qiskit_portmatch.graph import GateRecord, Tape, gate_kinds
+from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
+
+# The order of rotations takes time and memory that grow with the square of their number.
+MOST_ROTATIONS = 4096
+ROTATIONS_PER_WIRE = 8  # if that allows more
+_ROTATIONS = frozenset(ROTATION_KINDS.values())
+PAULI_KINDS = _ROTATIONS.union(range(gate_kinds.FIRST_CLIFFORD, gate_kinds.END_CONTROLLED))
+
+
+class Segment(NamedTuple):
+    form: Tape
+    foreign: Tape  # what follows it
+
+
+def segments_of(form: Tape) -> list[Segment]:
+    """Without the phase. What no gate follows, such as a final measurement, comes last."""
+    kinds = form.kinds()
+    most = max(MOST_ROTATIONS, ROTATIONS_PER_WIRE * len(form.used_wires()))
+    rotations = sum(kinds.count(kind) for kind in _ROTATIONS)
+    if rotations <= most and PAULI_KINDS.issuperset(kinds):
+        return [Segment(form.select(range(len(form))), Tape(form.wire_count))]
+    gates, share = form.records(), 1 + rotations // (1 + rotations // most)
+    final = _final_operations(form, gates)
+    own, foreign = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
+    earliest, seen = [0] * form.wire_count, 0
+    for index, (kind, wires, _) in enumerate(gates):
+        if index in final:
+            continue
+        number = max([seen // share, *(earliest[wire] for wire in wires)])
+        is_own = kind in PAULI_KINDS
+        (own if is_own else foreign)[number].append(index)
+        seen += kind in _ROTATIONS
+        for wire in wires:
+            earliest[wire] = number + (not is_own)
+    numbers = sorted({*own, *foreign}) or [0]
+    foreign[numbers[-1]] += sorted(final)
+    return [Segment(form.select(own[n]), form.select(foreign[n])) for n in numbers]
+
+
+def _final_operations(form: Tape, gates: list[GateRecord]) -> set[int]:
+    final, followed = set(), set[int]()
+    for index in reversed(range(len(form))):
+        kind, wires, _ = gates[index]
+        if kind not in PAULI_KINDS and followed.isdisjoint(wires):
+            final.add(index)
+        else:
+            followed.update(wires)
+    return final

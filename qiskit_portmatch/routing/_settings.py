@@ -1,0 +1,89 @@
+"""What steers one run of the frame router. No one setting wins on every circuit."""
+
+from __future__ import annotations
+
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+VALUE_SCALE = 2**14
+RZZ_DISCOUNT = 0.9  # of the last gate of a rotation, where that gate can be the rotation
+
+
+class Settings(NamedTuple):
+    tidiness: float  # the weight of each of the Clifford's rows, against a ready rotation's
+    power: float  # a rotation counts as its cost to this power
+    layer_weight: float  # against the layer before
+    turn_weight: float  # against the rotation before
+    view: int
+    is_by_layer: bool  # or else rotations come into view in the circuit's order
+    clifford_power: float
+    patience: int  # moves with nothing placed, before a rotation is forced
+    offset: float = 0.5  # added to a cost before the power, it softens the lure of the last gate
+    closing_power: float = 0.7
+    haste: float = 0.0  # how far moves at the front of the circuit are put off
+    noise: float = 0.001
+    uses_rzz: bool = False
+
+    def curves(self, length: int) -> list[Any]:
+        """A row's value by its cost: for rotations, for the Clifford, and for it when closing."""
+        costs = np.arange(length + 2.0)
+        own = np.maximum(costs - RZZ_DISCOUNT, 0) if self.uses_rzz else costs
+        rotations = (own + self.offset) ** self.power - self.offset**self.power
+        rotations /= (1 + self.offset) ** self.power - self.offset**self.power
+        values = rotations, costs**self.clifford_power, costs**self.closing_power
+        return [np.round(VALUE_SCALE * curve).astype(int) for curve in values]
+
+    def varied(self, random: Random) -> Settings:
+        changes: dict[str, Any] = {}
+        for name in random.sample(_VARIED, random.randint(1, 3)):
+            value, factor = getattr(self, name), random.choice(_FACTORS)
+            if name == "is_by_layer":
+                changes[name] = not value
+            elif name == "turn_weight":
+                changes[name] = max(0.8, 1 - max(1 - value, 0.002) * factor**2)
+            else:
+                least, most = _RANGES[name]
+                changed = min(max(max(value, least) * factor, least), most)
+                changes[name] = round(changed) if isinstance(most, int) else changed
+        return self._replace(**changes)
+
+
+_FACTORS = (0.5, 0.65, 0.8, 1.25, 1.5, 2.0)
+_RANGES = {
+    "tidiness": (0.003, 1.0),
+    "power": (0.05, 1.0),
+    "layer_weight": (0.1, 0.95),
+    "view": (8, 300),
+    "clifford_power": (0.3, 1.5),
+    "patience": (1, 200),
+    "offset": (0.1, 4.0),
+}
+_VARIED = (*_RANGES, "tidiness", "turn_weight", "is_by_layer")
+
+# For long strings on few qubits the Clifford is cheap to close, however far it strays.
+FOR_LONG_STRINGS = (
+    Settings(0.0, 0.55, 0.7, 0.93, 30, False, 0.7, 3),
+    Settings(0.02, 0.35, 0.7, 0.99, 30, True, 0.75, 1),
+    Settings(0.0, 0.35, 0.45, 0.98, 30, False, 0.7, 4, 0.0),
+    Settings(0.02, 0.4, 0.3, 0.997, 100, False, 0.85, 20, 0.0),
+    Settings(0.04, 0.55, 0.35, 1.0, 100, True, 0.6, 60, 0.0),
+)
+# The tidiest run fastest, and set a limit for the others.
+FOR_SHORT_STRINGS = (
+    Settings(0.13, 0.17, 0.4, 0.997, 100, True, 0.7, 10, 0.0),
+    Settings(0.05, 0.13, 0.3, 1.0, 100, False, 0.85, 8),
+    Settings(0.22, 0.2, 0.2, 0.997, 100, False, 0.6, 40, 0.0),
+    Settings(0.04, 0.3, 0.28, 1.0, 100, True, 0.7, 15),
+    Settings(0.11, 0.4, 0.2, 1.0, 100, True, 0.8, 20),
+    Settings(0.35, 0.14, 0.35, 0.997, 100, True, 1.0, 80, 0.0),
+    Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2),
+)
+LONG_STRING = 3.0  # qubits, on average
+FEW_SITES = 32
+
+
+def first_settings(mean_weight: float, site_count: int) -> tuple[Settings, ...]:
+    is_long = mean_weight > LONG_STRING and site_count <= FEW_SITES
+    return FOR_LONG_STRINGS if is_long else FOR_SHORT_STRINGS

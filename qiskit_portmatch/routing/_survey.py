@@ -1,0 +1,136 @@
+"""Spends an amount of work on a segment: on settings, and then on a beam with the best of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+
+from qiskit_portmatch.pauli import Rotations
+from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._router import Router
+from qiskit_portmatch.routing._settings import Settings, first_settings
+
+ALL = 2**30  # rotations
+SLICE = 2_000_000  # of work, between looks at the clock
+# A run that strays has ever longer rows, so its work gives it away before its gates do.
+MOST_WORK_PER_GATE = 2000
+MOST_WORK_OVER_BEST = 3
+SETUP_WORK, COPY_WORK = 15_000, 1500
+TUNING_SHARE = 0.4
+CHILDREN = 3
+MOST_WIDTH = 8
+LEAST_STRIDE, MOST_STRIDES = 10, 100
+BEAM_NOISES = (0.3, 0.5, 0.8)
+AHEAD_PRICES = (0.15, 0.25, 0.4)  # gates for each unit of cost in view
+CLOSING_PRICES = (0.05, 0.15, 0.3)  # and of the Clifford's
+
+
+class Survey:
+    """A solver for the segments of one form, each of which starts from the last one's settings."""
+
+    def __init__(
+        self,
+        work_per_gate: float,
+        seed: int,
+        is_late: Callable[[], bool],
+        depth_power: float,
+        haste: float = 0.0,
+        uses_rzz: bool = False,
+    ) -> None:
+        """Args:
+        work_per_gate: For each gate of a segment's form.
+        depth_power: Runs are compared by their gates times their depth to this power.
+        """
+        self._work_per_gate, self._random, self._is_late = work_per_gate, Random(seed), is_late
+        self._depth_power, self._haste, self._uses_rzz = depth_power, haste, uses_rzz
+        self._former: list[Settings] = []
+        self._best: Router | None = None
+        self._most_gates = self._work_left = self._run_work = 0.0
+
+    def __call__(self, rotations: Rotations, chart: Chart, most_gates: float) -> Router | None:
+        self._best, self._most_gates = None, most_gates
+        self._work_left = self._work_per_gate * len(rotations.tape)
+        self._run_work = MOST_WORK_PER_GATE * (most_gates + chart.size) / MOST_WORK_OVER_BEST
+        for settings in [*self._former, *first_settings(rotations.mean_weight(), chart.size)]:
+            self._try(
+                rotations, chart, settings._replace(haste=self._haste, uses_rzz=self._uses_rzz)
+            )
+            if self._work_left < 0 and (self._best or not self._former):
+                break
+        while self._best and self._best.ledger.spent and self._affords(2 * CHILDREN):
+            widest = MOST_WIDTH * CHILDREN * self._run_work / (1 - TUNING_SHARE)
+            enough = self._work_left - TUNING_SHARE * min(self._work_left, widest)
+            while self._work_left > enough and not self._is_late():
+                self._try(rotations, chart, self._best.settings.varied(self._random))
+            self._offer(self._beam(self._best))
+        self._former = [self._best.settings] if self._best else []
+        return self._best
+
+    def _affords(self, runs: int) -> bool:
+        return self._work_left > runs * self._run_work and not self._is_late()
+
+    def _try(self, rotations: Rotations, chart: Chart, settings: Settings) -> None:
+        router = Router(rotations, chart, settings, self._random.getrandbits(63))
+        limit = self._most_gates
+        if self._best:
+            limit = min(limit, self._best.ledger.spent * 1.5 ** min(self._depth_power, 1))
+        self._advance(router, ALL, limit, MOST_WORK_OVER_BEST * self._run_work)
+        self._work_left -= SETUP_WORK
+        if self._offer(router):
+            self._run_work = router.work + SETUP_WORK
+
+    def _advance(self, router: Router, goal: int, most_gates: float, work: float) -> bool:
+        """Whether it got that far."""
+        first = router.work
+        while not (router.is_done or router.placed >= goal or router.ledger.spent > most_gates):
+            if router.work - first > work or self._is_late():
+                break
+            router.advance(goal, most_gates, int(min(SLICE, work)))
+        self._work_left -= router.work - first
+        return router.is_done or router.placed >= goal
+
+    def _offer(self, router: Router | None) -> bool:
+        if not (router and router.is_done and router.ledger.spent <= self._most_gates):
+            return False
+        if self._best and self._merit(router) >= self._merit(self._best):
+            return False
+        self._best = router
+        return True
+
+    def _merit(self, router: Router) -> float:
+        return round(router.ledger.spent * router.ledger.depth**self._depth_power, 6)
+
+    def _beam(self, model: Router) -> Router | None:
+        """Randomised children are compared, every few rotations, by gates so far and to come."""
+        random, count, spent = self._random, model.rotations.count, model.ledger.spent
+        width = int(min(max(self._work_left / (CHILDREN * self._run_work), 1), MOST_WIDTH))
+        noise, ahead_price = random.choice(BEAM_NOISES), random.choice(AHEAD_PRICES)
+        closing_price = random.choice(CLOSING_PRICES)
+        depth_price = self._depth_power * spent / max(model.ledger.depth, 1)
+        # A view that slides shows no sign of the rotations that a child has placed beyond its goal.
+        rebate = spent / max(count, 1) * (model.settings.turn_weight < 0.99)
+
+        def prospect(router: Router) -> float:
+            ahead, closing = router.outlook()
+            past = router.ledger.spent + depth_price * router.ledger.depth
+            return past + ahead_price * ahead + closing_price * closing - rebate * router.placed
+
+        size = width * (CHILDREN + 1)
+        spare = [Router(model.rotations, model.chart, model.settings, 0) for _ in range(size)]
+        kept, stride = [spare.pop()], max(LEAST_STRIDE, count // MOST_STRIDES)
+        for goal in [*range(stride, count, stride), ALL]:
+            children: dict[float, Router] = {}
+            for parent in kept:
+                for number in range(CHILDREN):
+                    child = spare.pop()
+                    child.copy_from(parent)
+                    child.shake(random.getrandbits(63), noise if number else model.settings.noise)
+                    work = MOST_WORK_OVER_BEST * self._run_work
+                    is_there = self._advance(child, goal, 1.2 * self._most_gates, work)
+                    self._work_left -= COPY_WORK
+                    if not is_there or children.setdefault(prospect(child), child) is not child:
+                        spare.append(child)
+            ranked = [children[key] for key in sorted(children)]
+            spare, kept = spare + kept + ranked[width:], ranked[:width]
+        self._work_left -= size * SETUP_WORK
+        return min(kept, key=self._merit, default=None)

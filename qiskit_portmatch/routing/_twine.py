@@ -1,0 +1,162 @@
+"""A schedule for dense two-body layers, which greedy moves do not find.
+
+One qubit is carried down a line by two-gate moves, and every other wire is left holding its parity
+with that qubit. The next carry starts from there, and one ladder at the end decodes. So n² - 1 CX
+show every pair of n qubits (Klaver and others, arXiv:2408.10907; Dreier and others,
+arXiv:2501.14020). The frame router follows these gates, and places each rotation as it appears.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+from math import pi
+from statistics import fmean
+
+from qiskit_portmatch.graph import Tape, weighted_sum
+from qiskit_portmatch.pauli import Rotations, controlled_kind
+from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS, X, Y, Z
+from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._frame_routing import frame_routed
+from qiskit_portmatch.routing._placement import Freedoms, Routed
+from qiskit_portmatch.routing._router import Router
+from qiskit_portmatch.routing._segments import segments_of
+from qiskit_portmatch.routing._settings import Settings
+from qiskit_portmatch.routing._terrain import Pair, Terrain
+
+LEAST_DENSITY = 0.3  # the share of all pairs that interact
+LEAST_QUBITS = 4
+MOST_PATH_STEPS = 20_000
+CLOSING_WORK = 10**8
+_FOLLOWING = Settings(0.0, 1.0, 0.5, 1.0, 1, False, 1.0, 1)
+_CX = controlled_kind(Z, X)
+
+
+def twined(form: Tape, terrain: Terrain, freedoms: Freedoms, most_gates: float) -> Routed | None:
+    """None unless the form is dense and two-body, and the terrain has a line for it."""
+    pairs = {frozenset(pair) for pair in form.pair_counts()}
+    wires = sorted(set().union(*pairs))
+    gates = len(wires) ** 2 - 1
+    if len(wires) < LEAST_QUBITS or gates > most_gates or 2 * len(pairs) < LEAST_DENSITY * gates:
+        return None
+    order = _carrying_order(form, wires)
+    line = order and (_long_path(terrain, len(order)) if freedoms.moves_start else order)
+    if not (order and line and all(terrain.graph.has_edge(*pair) for pair in pairwise(line))):
+        return None
+    starts = list(range(terrain.size))
+    if freedoms.moves_start:
+        busy = [wire for wire in form.used_wires() if wire < terrain.size]
+        if len(busy) > len(terrain.qubits):
+            return None
+        starts = terrain.completed(dict(zip(order, line, strict=True)), busy)
+
+    def solve(rotations: Rotations, chart: Chart, most: float) -> Router | None:
+        return _followed(rotations, chart, [chart.places.index(place) for place in line], most)
+
+    track = Terrain(terrain.size, terrain.qubits, pairwise(line))
+    return frame_routed(form, track, starts, solve, most_gates, freedoms.moves_end)
+
+
+def _carrying_order(form: Tape, wires: list[int]) -> list[int] | None:
+    """By how early a wire's two-body rotations come, in the first segment that has many."""
+    used = form.used_wires()
+    qubits = [used.index(wire) if wire in used else -1 for wire in range(form.wire_count)]
+    parts = (segment.form for segment in segments_of(form))
+    part = next((one for one in parts if one.count(2) >= len(wires)), None)
+    if (
+        part is None
+        or (terms := (rotations := Rotations(part, qubits, len(used))).terms(2)) is None
+    ):
+        return None
+    layers = defaultdict(list)
+    for (_, _, axes), layer in zip(terms, rotations.layer_list(), strict=True):
+        for qubit in axes if len(axes) == 2 else ():
+            layers[used[qubit]].append(layer)
+    return sorted(wires, key=lambda wire: fmean(layers[wire] or [len(terms)]))
+
+
+def _long_path(terrain: Terrain, length: int) -> list[int] | None:
+    """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
+    near = {qubit: sorted(terrain.graph.neighbors(qubit)) for qubit in terrain.qubits}
+    starts = sorted(near, key=lambda qubit: len(near[qubit]))
+    for start in starts:
+        path, choices = {start: None}, [list(near[start])]
+        for _ in range(max(MOST_PATH_STEPS // len(starts), 2 * length)):
+            if len(path) == length or not path:
+                break
+            if choices[-1]:
+                path[qubit := choices[-1].pop()] = None
+                free = [other for other in near[qubit] if other not in path]
+                ways = {one: sum(way not in path for way in near[one]) for one in free}
+                choices.append(sorted(free, key=lambda one: -(ways[one] or len(near))))
+            else:
+                path.popitem()
+                choices.pop()
+        if len(path) == length:
+            return list(path)
+    return None
+
+
+def _followed(rotations: Rotations, chart: Chart, line: list[int], most: float) -> Router | None:
+    """A round reverses the line, and the next may start from either end."""
+    form = _along_z(rotations)
+    if form is None:
+        return None
+    rotations, best = Rotations(form, rotations.places, chart.size), None
+    for step, turn in product((1, -1), repeat=2):
+        router, way, placed = Router(rotations, chart, _FOLLOWING, 0), line[::step], -1
+        while placed < router.placed < rotations.count and router.ledger.spent <= most:
+            placed = router.placed
+            router.follow(_round(way))
+            way = way[::turn]
+        if router.placed == rotations.count:
+            router.advance(rotations.count + 1, most, CLOSING_WORK)
+        if router.is_done and router.ledger.spent <= most:
+            best, most = router, router.ledger.spent - 1
+    return best
+
+
+def _round(line: Sequence[int]) -> Iterator[Pair]:
+    for length in range(len(line), 1, -1):
+        for carried, passed in pairwise(line[:length]):
+            yield from ((passed, carried), (carried, passed))
+    yield from pairwise(line[::-1])
+
+
+def _along_z(rotations: Rotations) -> Tape | None:
+    """An equal form of Z and ZZ rotations, between quarter turns that count as rotations too.
+
+    A qubit's X stands alone on a wire just before it is carried, so it can be turned there.
+    """
+    terms, old = rotations.terms(2), rotations.tape
+    if terms is None:
+        return None
+    wire_of = {rotations.places[wire]: wire for wire in old.used_wires()}
+    out, turns = Tape(old.wire_count), []
+    # By wire: the signed axis that each of the input's has become.
+    frames = {wire: {axis: (axis, 1) for axis in (X, Y, Z)} for wire in wire_of.values()}
+    for index, is_negative, axes in terms:
+        sign, wires = -1.0 if is_negative else 1.0, [wire_of[qubit] for qubit in axes]
+        for wire, axis in zip(wires, axes.values(), strict=True):
+            while frames[wire][axis][0] != Z:
+                about = Z if frames[wire][axis][0] == X else X
+                turns.append((ROTATION_KINDS[about], [wire]))
+                out.append(*turns[-1], [pi / 2])
+                frames[wire] = {own: _turned(*now, about) for own, now in frames[wire].items()}
+            sign *= frames[wire][axis][1]
+        ladder = [(_CX, wires, ())] * (len(wires) - 1)
+        angle = weighted_sum([(old.gate(index)[2][0], sign)])
+        for gate in *ladder, (ROTATION_KINDS[Z], wires[-1:], [angle]), *ladder:
+            out.append(*gate)
+    for turn in reversed(turns):
+        out.append(*turn, [-pi / 2])
+    angled = {index for index, _, _ in terms}
+    out.extend(old.select(index for index in range(len(old)) if index not in angled))
+    return out
+
+
+def _turned(axis: int, sign: int, about: int) -> tuple[int, int]:
+    if axis == about:
+        return axis, sign
+    return axis ^ about, sign if (about, axis) in ((X, Y), (Y, Z), (Z, X)) else -sign

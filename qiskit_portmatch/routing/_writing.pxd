@@ -1,0 +1,32 @@
+cimport cython
+
+from qiskit_portmatch._native cimport *
+from qiskit_portmatch.graph._angles cimport PI, Angle, negated
+from qiskit_portmatch.graph._tape cimport Tape
+from qiskit_portmatch.pauli._clifford_phase cimport PhasedState
+from qiskit_portmatch.pauli._cliffords cimport *
+from qiskit_portmatch.pauli._rotations cimport Rotations
+from qiskit_portmatch.routing._ledger cimport Stroke
+from qiskit_portmatch.routing._router cimport Router
+
+cdef int RZZ
+
+@cython.final
+cdef class Writer:
+    cdef Router router
+    cdef Rotations rotations
+    cdef Tape out
+    cdef PhasedState state
+    cdef Vec[int] places, ends
+
+    cdef void run(self) noexcept nogil
+    cdef void undo_clifford(self) noexcept nogil
+    cdef void write(self, Stroke step) noexcept nogil
+    @cython.locals(turns=int)
+    cdef void write_rzz(self, Stroke step, Angle angle) noexcept nogil
+    cdef void finish_wire(self, int wire) noexcept nogil
+
+cdef int element_taking(int axis, int image, int other_axis, int other_image) noexcept nogil
+
+@cython.locals(writer=Writer, place=int)
+cpdef list write_routing(Router router, Tape out)
