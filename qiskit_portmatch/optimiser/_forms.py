@@ -9,7 +9,7 @@ from functools import cached_property
 from qiskit_portmatch.device import Device, Lowering, lifted, native_gates
 from qiskit_portmatch.graph import Tape
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.pauli import merge_rotations, straightened
+from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
 from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search, regions_of
 from qiskit_portmatch.windows import WindowRewriter
 
@@ -43,6 +43,8 @@ class FormRewriter:
 
     def lowered(self, form: Tape) -> Tape:
         with self._run.timing("conversion"):
+            if "rzz" in (self._device.names or ()) and isinstance(self._cost, str):
+                form = with_rzz(straightened(form), self._device.has_rzz)
             return self._lowering.lower(form)
 
     def merged(self, form: Tape) -> Tape:

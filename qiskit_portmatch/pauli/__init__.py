@@ -8,6 +8,7 @@ where the Pauli P of the other is -1. So CX is C(Z, X) and CZ is C(Z, Z).
 from qiskit_portmatch.pauli._cliffords import axis_of, controlled_kind, inverse, pushed, times
 from qiskit_portmatch.pauli._merging import merge_rotations
 from qiskit_portmatch.pauli._rotations import Rotations
+from qiskit_portmatch.pauli._rzz import with_rzz
 from qiskit_portmatch.pauli._straighten import straightened
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "pushed",
     "straightened",
     "times",
+    "with_rzz",
 ]

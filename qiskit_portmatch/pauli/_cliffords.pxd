@@ -21,6 +21,7 @@ cpdef int times(int left, int right) noexcept nogil
 cpdef int inverse(int element) noexcept nogil
 cpdef int pushed(int element, int axis) noexcept nogil
 cpdef int pulled(int element, int axis) noexcept nogil
+cdef int element_taking(int axis, int image, int other_axis, int other_image) noexcept nogil
 cdef bint is_rotation(int kind) noexcept nogil
 cdef bint is_controlled(int kind) noexcept nogil
 cdef int rotation_kind(int axis) noexcept nogil

@@ -45,6 +45,14 @@ def pulled(element: int, axis: int) -> int:
     return pushed(INVERSES[element], axis)
 
 
+def element_taking(axis: int, image: int, other_axis: int, other_image: int) -> int:
+    """The first that pushes two signed axes to their images; the second may be 0."""
+    for element in range(CLASSES):
+        if pushed(element, axis) == image and pushed(element, other_axis) == other_image:
+            return element
+    return 0
+
+
 def is_rotation(kind: int) -> bool:
     return rotation_kind(X) <= kind <= rotation_kind(Y)
 

@@ -1,15 +1,14 @@
 cimport cython
 
 from qiskit_portmatch._native cimport *
-from qiskit_portmatch.graph._angles cimport PI, Angle, negated
+from qiskit_portmatch.graph._angles cimport PI, Angle
 from qiskit_portmatch.graph._tape cimport Tape
 from qiskit_portmatch.pauli._clifford_phase cimport PhasedState
 from qiskit_portmatch.pauli._cliffords cimport *
 from qiskit_portmatch.pauli._rotations cimport Rotations
+from qiskit_portmatch.pauli._rzz cimport add_rzz
 from qiskit_portmatch.routing._ledger cimport Stroke
 from qiskit_portmatch.routing._router cimport Router
-
-cdef int RZZ
 
 @cython.final
 cdef class Writer:
@@ -22,11 +21,7 @@ cdef class Writer:
     cdef void run(self) noexcept nogil
     cdef void undo_clifford(self) noexcept nogil
     cdef void write(self, Stroke step) noexcept nogil
-    @cython.locals(turns=int)
-    cdef void write_rzz(self, Stroke step, Angle angle) noexcept nogil
     cdef void finish_wire(self, int wire) noexcept nogil
-
-cdef int element_taking(int axis, int image, int other_axis, int other_image) noexcept nogil
 
 @cython.locals(writer=Writer, place=int)
 cpdef list write_routing(Router router, Tape out)

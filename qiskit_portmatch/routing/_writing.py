@@ -5,18 +5,15 @@ from __future__ import annotations
 import cython
 
 from qiskit_portmatch.graph._tape import Tape
-from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.pauli._clifford_phase import PhasedState
 from qiskit_portmatch.pauli._rotations import Rotations
 from qiskit_portmatch.routing._router import Router
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Vec, fabs, whole
+    from qiskit_portmatch._native import Vec
     from qiskit_portmatch._structs import Angle, Stroke
-    from qiskit_portmatch.graph._angles import PI, negated
+    from qiskit_portmatch.graph._angles import PI
     from qiskit_portmatch.pauli._cliffords import (
-        CLASSES,
-        MINUS,
         X,
         Z,
         add_clifford,
@@ -24,13 +21,12 @@ if not cython.compiled:
         axis_of,
         controlled_kind,
         element_of,
+        element_taking,
         inverse,
         is_controlled,
         is_rotation,
-        pushed,
     )
-
-RZZ = KIND["rzz"]
+    from qiskit_portmatch.pauli._rzz import add_rzz
 
 
 class Writer:
@@ -71,31 +67,8 @@ class Writer:
         if step.second < 0:
             add_rotation(self.out, step.first_axis, self.places[step.first], angle)
         else:
-            self.write_rzz(step, angle)
-
-    def write_rzz(self, step: Stroke, angle: Angle) -> None:
-        """A number is brought between 0 and π/2, since devices take no other."""
-        first, second = self.places[step.first], self.places[step.second]
-        axis, turns = step.first_axis, 0
-        if angle.form == 0 and fabs(angle.value) < 1e6:
-            turns = whole(angle.value / PI) & 3
-            angle.value -= whole(angle.value / PI) * PI
-            if angle.value < 0:
-                angle, axis = negated(angle), axis ^ MINUS
-            angle.value = min(angle.value, PI / 2)
-        # Half a turn about a Pauli is that Pauli times -i.
-        add_rotation(self.out, step.first_axis, first, Angle(turns * PI, 0))
-        add_clifford(self.out, step.second_axis * (turns & 1), second)
-        on_first, on_second = (
-            element_taking(axis, Z, 0, 0),
-            element_taking(step.second_axis, Z, 0, 0),
-        )
-        add_clifford(self.out, on_first, first)
-        add_clifford(self.out, on_second, second)
-        self.out.add_two(RZZ, first, second)
-        self.out.add_angle(angle)
-        add_clifford(self.out, inverse(on_first), first)
-        add_clifford(self.out, inverse(on_second), second)
+            first, second = self.places[step.first], self.places[step.second]
+            add_rzz(self.out, first, step.first_axis, second, step.second_axis, angle)
 
     def finish_wire(self, wire: int) -> None:
         x_row, z_row = self.rotations.clifford_row(wire, X), self.rotations.clifford_row(wire, Z)
@@ -106,13 +79,6 @@ class Writer:
         add_clifford(self.out, element, self.places[site])
         self.state.apply_clifford(site, element)
         self.ends.push_back(site)
-
-
-def element_taking(axis: int, image: int, other_axis: int, other_image: int) -> int:
-    for element in range(CLASSES):
-        if pushed(element, axis) == image and pushed(element, other_axis) == other_image:
-            return element
-    return 0
 
 
 def write_routing(router: Router, out: Tape) -> list[int]:

@@ -86,8 +86,7 @@ class Brief:
 
     @cached_property
     def terrain(self) -> Terrain:
-        caution = 1.0 if self.cost == "error" else CAUTION
-        return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned, caution)
+        return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned, CAUTION)
 
     def made_by(self, generate: Generator) -> list[Candidate]:
         """A generator runs once, however many others build on its candidates."""

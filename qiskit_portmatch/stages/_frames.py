@@ -33,6 +33,7 @@ MOST_QUBITS, MOST_GATES = 2048, 500_000
 MOST_ALL_PAIRS_QUBITS = 32
 DEPTH_POWER = 0.05
 DEPTH_POWER_FOR_DEPTH, HASTE_FOR_DEPTH = 3.0, 2.0
+CAUTION_FOR_ERROR = 0.7
 
 
 class _Trial(NamedTuple):
@@ -42,7 +43,7 @@ class _Trial(NamedTuple):
     moves_end: bool
     work: float
     gates_to_beat: float
-    is_for_depth: bool
+    is_for_depth: bool = False
 
 
 def on_the_map(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
@@ -81,9 +82,14 @@ def _tried(
 ) -> Iterator[Candidate]:
     form, level = candidate.tape, brief.level
     work = WORK_BY_LEVEL[level] * brief.options.sweeps / SWEEPS_BY_LEVEL[level] * (gates + 100)
-    is_for_depth = brief.cost == "depth"
-    trial = _Trial(form, terrain, steps, brief.freedoms.moves_end, work, gates, is_for_depth)
+    trial = _Trial(form, terrain, steps, brief.freedoms.moves_end, work, gates)
     trials = [trial] * ceil(TRIALS_BY_LEVEL[level] * share)
+    # Plain trials stay, since a steered one may lose on its own measure.
+    if brief.cost == "depth":
+        trials += [one._replace(is_for_depth=True) for one in trials]
+    if brief.cost == "error" and terrain is brief.terrain:
+        careful = brief.device.terrain(terrain.size, terrain.qubits, CAUTION_FOR_ERROR)
+        trials += [one._replace(terrain=careful) for one in trials]
     if share == 1 and (rotating := _with_rzz(terrain, form, brief)):
         trials += [one._replace(terrain=rotating) for one in trials]
     results = filter(None, brief.run.map(_routed, trials))

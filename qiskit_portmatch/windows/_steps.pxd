@@ -3,7 +3,7 @@ cimport cython
 from qiskit_portmatch._native cimport *
 from qiskit_portmatch.graph._angles cimport PI
 from qiskit_portmatch.graph._linked cimport NONE
-from qiskit_portmatch.pauli._cliffords cimport AXIS, CLASSES, ELEMENTS, MINUS, X, Z, pushed
+from qiskit_portmatch.pauli._cliffords cimport *
 from qiskit_portmatch.windows._frames cimport PAULIS
 
 cdef struct Step:

@@ -14,7 +14,16 @@ if not cython.compiled:
     from qiskit_portmatch._structs import Step
     from qiskit_portmatch.graph._angles import PI
     from qiskit_portmatch.graph._linked import NONE
-    from qiskit_portmatch.pauli._cliffords import AXIS, CLASSES, ELEMENTS, MINUS, X, Z, pushed
+    from qiskit_portmatch.pauli._cliffords import (
+        AXIS,
+        CLASSES,
+        ELEMENTS,
+        MINUS,
+        X,
+        Z,
+        element_taking,
+        pushed,
+    )
     from qiskit_portmatch.windows._frames import PAULIS
 
     PRODUCT_SIGNS, ENTRIES = Vec[int](), Vec[float]()
@@ -93,10 +102,7 @@ class Tableau:
     def local_element(self, qubit: int) -> int:
         """What K does to a qubit, once it entangles nothing."""
         x_axis, z_axis = self.axis_for(qubit, X << 2 * qubit), self.axis_for(qubit, Z << 2 * qubit)
-        for element in range(CLASSES):
-            if pushed(element, x_axis) == X and pushed(element, z_axis) == Z:
-                return element
-        return NONE
+        return element_taking(x_axis, X, z_axis, Z)
 
 
 def phase_between(old: Vec[Step], new: Vec[Step]) -> float:

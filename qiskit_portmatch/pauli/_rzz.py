@@ -1,0 +1,102 @@
+"""Writes a rotation about two qubits as one `rzz`, for devices that have that gate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import cython
+
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph.gate_kinds import KIND
+
+if not cython.compiled:
+    from qiskit_portmatch._native import fabs, whole
+    from qiskit_portmatch._structs import Angle
+    from qiskit_portmatch.graph._angles import PI, negated
+    from qiskit_portmatch.pauli._cliffords import (
+        MINUS,
+        Z,
+        add_clifford,
+        add_rotation,
+        axis_of,
+        element_taking,
+        inverse,
+        is_controlled,
+        is_rotation,
+    )
+
+RZZ = KIND["rzz"]
+
+
+def add_rzz(out: Tape, first: int, axis: int, second: int, other_axis: int, angle: Angle) -> None:
+    """The second axis is positive. A number is brought between 0 and π/2, as devices need."""
+    if angle.form == 0 and fabs(angle.value) < 1e6:
+        # Half a turn about a Pauli is that Pauli times -i.
+        turns = whole(angle.value / PI)
+        add_rotation(out, axis, first, Angle((turns & 3) * PI, 0))
+        add_clifford(out, other_axis * (turns & 1), second)
+        angle.value -= turns * PI
+        if angle.value < 0:
+            angle, axis = negated(angle), axis ^ MINUS
+        angle.value = min(angle.value, PI / 2)
+    on_first, on_second = element_taking(axis, Z, 0, 0), element_taking(other_axis, Z, 0, 0)
+    add_clifford(out, on_first, first)
+    add_clifford(out, on_second, second)
+    out.add_two(RZZ, first, second)
+    out.add_angle(angle)
+    add_clifford(out, inverse(on_first), first)
+    add_clifford(out, inverse(on_second), second)
+
+
+def with_rzz(form: Tape, is_native: Callable[[int, int, bool], bool]) -> Tape:
+    """A straightened form in which each rotation between twin gates is one `rzz`.
+
+    Args:
+        is_native: Of two wires, and whether the angle has a symbol.
+    """
+    sandwiches, out = find_sandwiches(form, is_native), Tape(form.wire_count)
+    twins = set().union(*sandwiches.values())
+    for index in range(form.gates.size()):
+        gate = form.gates[index]
+        if index in sandwiches:
+            pair, wire = sandwiches[index][0], form.wire_of(index, 0)
+            side = 1 if form.wire_of(pair, 0) == wire else 0
+            other, other_axis = form.wire_of(pair, side), axis_of(form.gates[pair].kind, side)
+            angle = out.forms.adopt(form.forms, form.angles[gate.angle])
+            add_rzz(out, wire, axis_of(gate.kind, 0), other, other_axis, angle)
+        elif index not in twins:
+            out.copy_gate(form, index)
+    out.copy_phase(form)
+    return out
+
+
+def find_sandwiches(
+    form: Tape, is_native: Callable[[int, int, bool], bool]
+) -> dict[int, tuple[int, int]]:
+    """By rotation, twin gates between which it is the only one that they do not commute with."""
+    sandwiches: dict[int, tuple[int, int]] = {}
+    opened: dict[int, int] = {}  # by wire: its last gate but for rotations, if that is controlled
+    fillings: dict[int, list[int]] = {}
+    for index in range(form.gates.size()):
+        kind, wires = form.gates[index].kind, form.gate(index)[1]
+        first = opened.get(wires[0], -1) if wires else -1
+        if is_rotation(kind):
+            if first >= 0 and axis_of(kind, 0) != axes_of(form, first)[wires[0]]:
+                fillings[first].append(index)
+            continue
+        is_open = [opened.pop(wire, -1) for wire in wires] == [first] * 2 and first >= 0
+        if not is_controlled(kind):
+            continue
+        if is_open and len(fillings[first]) == 1 and axes_of(form, first) == axes_of(form, index):
+            rotation = fillings[first][0]
+            if is_native(wires[0], wires[1], isinstance(form.gate(rotation)[2][0], tuple)):
+                sandwiches[rotation] = first, index
+                continue
+        opened |= dict.fromkeys(wires, index)
+        fillings[index] = []
+    return sandwiches
+
+
+def axes_of(form: Tape, index: int) -> dict[int, int]:
+    kind, wires, _ = form.gate(index)
+    return {wires[0]: axis_of(kind, 0), wires[1]: axis_of(kind, 1)}
