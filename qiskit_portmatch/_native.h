@@ -61,6 +61,16 @@ inline int lowest_bit(uint64_t word) {
 #endif
 }
 
+inline int highest_bit(uint64_t word) {
+#if defined(__GNUC__)
+    return 63 - __builtin_clzll(word);
+#else
+    int index = 0;
+    while (word >>= 1) ++index;
+    return index;
+#endif
+}
+
 // The finaliser of the SplitMix64 generator.
 inline uint64_t scramble(uint64_t word) {
     word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9;

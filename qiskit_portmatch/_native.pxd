@@ -41,6 +41,7 @@ cdef extern from "_native.h" namespace "portmatch" nogil:
 
     uint64_t bit(int)
     int count_bits(uint64_t)
+    int highest_bit(uint64_t)
     int lowest_bit(uint64_t)
     uint64_t scramble(uint64_t)
 

@@ -28,6 +28,7 @@ cdef class Rewriter:
     cdef Random random
 
     cpdef attach(self, LinkedGraph graph, Prices prices, uint64_t seed, Versions versions)
+    cdef bint is_seed(self, int node) noexcept nogil
     cdef int find(self, int node) noexcept nogil
     cdef bint build(self, int index, Rewrite out) noexcept nogil
     cdef bint sample(self, int node, int64_t allowance, Rewrite out) noexcept nogil

@@ -79,6 +79,10 @@ class Rewriter:
     def raise_any_failure(self) -> None:
         """Raises what a user's callback raised while the search ran without the GIL."""
 
+    def is_seed(self, node: int) -> bool:
+        """Whether `sample` can ever succeed at such a node."""
+        return True
+
     def find(self, node: int) -> int:
         """Looks for rewrites at a node, and says how many `build` may be asked for."""
         return 1

@@ -8,8 +8,11 @@ from qiskit_portmatch.graph._rewrite import Rewrite, Rewriter
 from qiskit_portmatch.search._history import History
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Random, whole
+    from qiskit_portmatch._native import Random, Vec, whole
     from qiskit_portmatch.graph._linked import NONE
+
+RIVALS = 3  # of each node drawn: the one that has failed least is tried
+FAILURE = 16  # so that a mean keeps its fraction
 
 
 class Walk:
@@ -17,6 +20,7 @@ class Walk:
     rewriter: Rewriter
     rewrite: Rewrite
     random: Random
+    failures: Vec[int]  # by node: attempts without a gain, there or on what it replaced
 
     def __init__(self, history: History, rewriter: Rewriter, seed: int) -> None:
         self.history, self.rewriter, self.rewrite = history, rewriter, Rewrite(history.graph)
@@ -42,9 +46,33 @@ class Walk:
         if uphill > 0 and self.random.chance(uphill):
             allowance += self.history.prices.step * (1 + self.random.below(2))
         self.rewrite.reset()
-        node = self.history.live[self.random.below(self.history.live.size())]
+        node = self.any_node()
+        if not self.rewriter.is_seed(node):
+            return
+        self.failures.resize(self.history.graph.gates.size(), 0)
+        for _ in range(RIVALS):
+            rival = self.any_node()
+            if self.failures[rival] < self.failures[node] and self.rewriter.is_seed(rival):
+                node = rival
+        self.failures[node] += FAILURE
         if self.rewriter.sample(node, allowance, self.rewrite):
             event = self.history.record(self.rewrite, allowance)
             if event != NONE and self.history.events[event].weight > allowance:
                 self.history.undo(event)
                 self.history.forget_last()
+            elif event != NONE:
+                self.bequeath_failures(event)
+
+    def any_node(self) -> int:
+        return self.history.live[self.random.below(self.history.live.size())]
+
+    def bequeath_failures(self, event: int) -> None:
+        """A gain opens others near it, so only then do the new nodes start afresh."""
+        total = seeds = 0
+        for node in self.rewrite.deleted:
+            if self.rewriter.is_seed(node):
+                total += self.failures[node]
+                seeds += 1
+        if 2 * self.history.events[event].change < -self.history.prices.step:
+            total = 0
+        self.failures.resize(self.history.graph.gates.size(), total // max(seeds, 1))

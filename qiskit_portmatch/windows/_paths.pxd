@@ -2,7 +2,7 @@ cimport cython
 
 from qiskit_portmatch._native cimport *
 from qiskit_portmatch.graph._linked cimport NONE
-from qiskit_portmatch.windows._frames cimport FRAMES, LEVELS, MOVES, Frames, anticommute
+from qiskit_portmatch.windows._frames cimport FRAMES, LEVELS, MOVES, PAULIS, Frames, anticommute
 
 cdef struct Demand:
     int pauli
@@ -24,6 +24,7 @@ cdef class PathFinder:
     cdef Vec[Memo] memos
     cdef uint64_t problem
     cdef int move_count, node_limit, nodes_left
+    cdef int[192] takers
 
     cdef void restart(self, uint64_t seed) noexcept nogil
     cdef void begin(self, int move_count) noexcept nogil
@@ -35,7 +36,7 @@ cdef class PathFinder:
     @cython.locals(generators="int[4]")
     cpdef shortest_length(self, list offers, list paulis, int pair_count, int most_moves)
     cdef bint find_shortest(self, int frame, int most_moves) noexcept nogil
-    cdef bint find(self, int frame, int most_moves) noexcept nogil
-    @cython.locals(wanted=uint64_t, reach="uint64_t*")
+    cdef bint find(self, int frame, int most_moves, int node_limit) noexcept nogil
+    @cython.locals(wanted=uint64_t, count=int, moves="int[28]", lefts="int[27]", reach="uint64_t*")
     cdef bint descend(self, int frame, int waiting, int moves_left) noexcept nogil
     cdef bint is_new(self, int frame, int waiting, int moves_left) noexcept nogil

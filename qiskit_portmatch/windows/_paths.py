@@ -13,10 +13,18 @@ import cython
 from qiskit_portmatch.windows._frames import Frames, shared_frames
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Random, Vec, bit, lowest_bit, scramble
+    from qiskit_portmatch._native import (
+        Random,
+        Vec,
+        bit,
+        count_bits,
+        highest_bit,
+        lowest_bit,
+        scramble,
+    )
     from qiskit_portmatch._structs import Demand, Memo
     from qiskit_portmatch.graph._linked import NONE
-    from qiskit_portmatch.windows._frames import FRAMES, LEVELS, MOVES, anticommute
+    from qiskit_portmatch.windows._frames import FRAMES, LEVELS, MOVES, PAULIS, anticommute
 
 MEMOS = 1024
 
@@ -25,6 +33,7 @@ class PathFinder:
     frames: Frames
     random: Random
     demands: Vec[Demand]
+    takers: Any  # by qubit and Pauli: the demands that it would meet
     path: Vec[int]  # the moves last found
     trail: Vec[int]
     memos: Vec[Memo]  # states that failed; a clash overwrites
@@ -46,6 +55,9 @@ class PathFinder:
     def begin(self, move_count: int) -> None:
         """Starts a problem, whose demands are to be added next."""
         self.move_count = move_count
+        for demand in self.demands:
+            for qubit in range(3):
+                self.takers[PAULIS * qubit + demand.pauli] = 0
         self.demands.clear()
 
     def add_demand(self, pauli: int, qubits: int) -> None:
@@ -53,6 +65,8 @@ class PathFinder:
         for later in range(self.demands.size()):
             if anticommute(self.demands[later].pauli, pauli):
                 self.require(later, self.demands.size())
+        for qubit in range(3):
+            self.takers[PAULIS * qubit + pauli] |= (qubits >> qubit & 1) << self.demands.size()
         self.demands.push_back(Demand(pauli, qubits, 0))
 
     def require(self, demand: int, needed: int) -> None:
@@ -70,9 +84,14 @@ class PathFinder:
         return NONE
 
     def after_placing(self, frame: int, waiting: int) -> int:
-        for demand in range(self.demands.size() - 1, -1, -1):
-            if self.qubit_for(demand, frame, waiting) != NONE:
-                waiting ^= 1 << demand
+        offered = 0
+        for offer in range(9):
+            offered |= self.takers[PAULIS * (offer // 3) + self.frames.offers[9 * frame + offer]]
+        offered &= waiting
+        while offered:
+            demand = highest_bit(offered)
+            offered ^= 1 << demand
+            waiting ^= 0 if waiting & self.demands[demand].needs else 1 << demand
         return waiting
 
     def shortest_length(
@@ -88,16 +107,16 @@ class PathFinder:
         return self.path.size() if is_found else None
 
     def find_shortest(self, frame: int, most_moves: int) -> bool:
-        if not self.find(frame, most_moves):
+        if not self.find(frame, most_moves, self.node_limit):
             return False
-        while self.find(frame, self.path.size() - 1):
+        while self.find(frame, self.path.size() - 1, self.node_limit):
             pass
         return True
 
-    def find(self, frame: int, most_moves: int) -> bool:
+    def find(self, frame: int, most_moves: int, node_limit: int) -> bool:
         """Looks for any path within the limits, and leaves `path` as it was if it finds none."""
         self.problem += 1
-        self.nodes_left = self.node_limit
+        self.nodes_left = node_limit
         self.trail.clear()
         waiting = self.after_placing(frame, self.everything())
         if most_moves < 0 or not self.descend(frame, waiting, min(most_moves, LEVELS)):
@@ -107,6 +126,8 @@ class PathFinder:
 
     def descend(self, frame: int, waiting: int, moves_left: int) -> bool:
         reach: Any
+        moves: Any
+        lefts: Any
         if frame == 0 and waiting == 0:
             return True
         if moves_left == 0 or self.nodes_left == 0 or not self.is_new(frame, waiting, moves_left):
@@ -120,17 +141,28 @@ class PathFinder:
             reach = cython.address(self.frames.triangle_reach[(moves_left - 1) * FRAMES])
         else:
             reach = cython.address(self.frames.line_reach[(moves_left - 1) * FRAMES])
-        # A stride that shares no factor with 9, 18 or 27 visits every move once.
-        move = self.random.below(self.move_count)
-        stride = ((3 * self.random.below(8) + 1) | 1) % self.move_count
-        for _ in range(self.move_count):
-            move += stride - (self.move_count if move + stride >= self.move_count else 0)
+        count = 0
+        for move in range(self.move_count):
+            moves[count] = move
+            count += not wanted & ~reach[self.frames.successors[frame * MOVES + move]]
+        # Moves that leave the fewest demands come first, and otherwise the order is random.
+        for index in range(count):
+            move = moves[index]
+            lefts[move] = self.after_placing(self.frames.successors[frame * MOVES + move], waiting)
+            moves[index] = count_bits(lefts[move]) << 13 | self.random.below(256) << 5 | move
+        while count:
+            best = 0
+            for index in range(1, count):
+                best = index if moves[index] < moves[best] else best
+            count -= 1
+            move, moves[best] = moves[best] & 31, moves[count]
+            self.trail.push_back(move)
             following = self.frames.successors[frame * MOVES + move]
-            if not wanted & ~reach[following]:
-                self.trail.push_back(move)
-                if self.descend(following, self.after_placing(following, waiting), moves_left - 1):
-                    return True
-                self.trail.pop()
+            if self.descend(following, lefts[move], moves_left - 1):
+                return True
+            self.trail.pop()
+            if self.nodes_left == 0:
+                break
         return False
 
     def is_new(self, frame: int, waiting: int, moves_left: int) -> bool:

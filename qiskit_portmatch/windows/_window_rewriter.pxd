@@ -19,7 +19,7 @@ cdef struct Payload:
     int outside_axis
     int sign  # of a pinned gate's Pauli
 
-cdef int MOST_LOOK_AHEAD, LONGEST_DETOUR
+cdef int MOST_LOOK_AHEAD, LONGEST_DETOUR, SIZES
 
 @cython.final
 cdef class WindowRewriter(Rewriter):

@@ -55,6 +55,7 @@ if not cython.compiled:
 
 MOST_LOOK_AHEAD = 8
 LONGEST_DETOUR = 3
+SIZES = 4  # of windows, from the largest down; many are blocked before they are full
 
 
 class WindowRewriter(Rewriter):
@@ -70,7 +71,7 @@ class WindowRewriter(Rewriter):
     old: Vec[Step]
     new: Vec[Step]
 
-    def __init__(self, most_gates: int = 8, most_demands: int = 12, node_limit: int = 300) -> None:
+    def __init__(self, most_gates: int = 9, most_demands: int = 12, node_limit: int = 50) -> None:
         if not (1 < most_gates <= 15 and 0 <= most_demands <= 24 and node_limit > 0):
             raise ValueError("a window holds 2 to 15 gates and up to 24 rotations")
         self.most_gates, self.most_demands = most_gates, most_demands
@@ -84,12 +85,15 @@ class WindowRewriter(Rewriter):
         self.window.random.seed(self.random.word())
         self.finder.restart(self.random.word())
 
+    def is_seed(self, node: int) -> bool:
+        return is_controlled(self.graph.gates[node].kind)
+
     def sample(self, node: int, allowance: int, out: Rewrite) -> bool:
-        if not is_controlled(self.graph.gates[node].kind):
+        if not self.is_seed(node):
             return False
         if not self.prices.couples(self.graph.wire_of(node, 0), self.graph.wire_of(node, 1)):
             return False
-        most_gates = 2 + self.random.below(self.most_gates - 1)
+        most_gates = self.most_gates - self.random.below(min(self.most_gates - 1, SIZES))
         self.window.grow(node, self.random.below(2), most_gates, self.most_demands)
         detour = self.choose_detour(node)
         self.finder.begin(self.choose_moves(detour))
@@ -104,7 +108,9 @@ class WindowRewriter(Rewriter):
         frame, length = self.start_frame(), self.window.gate_count
         if not self.finder.find_shortest(frame, length - 1):
             uphill = 1 if allowance >= self.prices.step else 0
-            if not self.finder.find(frame, length + max(uphill, detour)):
+            # Most of these searches end at once, and another window is cheaper than the rest.
+            node_limit = 1 + self.finder.node_limit // 3
+            if not self.finder.find(frame, length + max(uphill, detour), node_limit):
                 return False
         self.follow_path(frame)
         self.write(out)
