@@ -101,7 +101,7 @@ class Referee:
                 )
         return verdict
 
-    def leader(self, ranks: Sequence[tuple[int, ...]]) -> int:
+    def leader(self, ranks: Sequence[tuple[float, ...]]) -> int:
         """Which of these ranks, in rising order, `judge_finals` would put first."""
         dead, fewest = ranks[0][:2]
         near = [rank for rank in ranks if rank[0] == dead and rank[1] <= NEAR_TIE * fewest]

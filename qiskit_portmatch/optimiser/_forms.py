@@ -10,7 +10,7 @@ from qiskit_portmatch.device import Device, Lowering, lifted, native_gates
 from qiskit_portmatch.graph import Tape
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
-from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search, regions_of
+from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
 
 PROBE_SWEEPS = 2.0
@@ -23,11 +23,18 @@ UPHILL_CHANCE = 0.1  # in each full epoch of a search that has several
 LEAST_BLOCK_QUBITS = 4
 LEAST_BLOCK_DENSITY = 3.0
 LEAST_BLOCK_GAIN = 0.2
-SAMPLE_STRIDE = 10
+SAMPLE_STRIDE, LEAST_SAMPLE, SAMPLE_PER_WIRE = 50, 1000, 64
 
 
 def sweeps_for(tape: Tape, sweeps: float) -> float:
     return sweeps * min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
+
+
+def _samples_of(form: Tape) -> list[Tape]:
+    """None of a short form."""
+    size = max(LEAST_SAMPLE, SAMPLE_PER_WIRE * len(form.used_wires()))
+    firsts = range(size, len(form) - size, SAMPLE_STRIDE * size)
+    return [form.select(range(first, first + size)) for first in firsts]
 
 
 class FormRewriter:
@@ -62,10 +69,9 @@ class FormRewriter:
         graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
         options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
         with self._run.timing("rowcol"):
-            regions = regions_of(form, 0.0)
-            samples = regions[len(regions) // 2 % SAMPLE_STRIDE :: SAMPLE_STRIDE]
+            samples = _samples_of(form)
             for with_phases in False, True:
-                if len(regions) > 1 and not any(
+                if samples and not any(
                     self._gains(sample, options, with_phases) for sample in samples
                 ):
                     continue

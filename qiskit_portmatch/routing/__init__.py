@@ -4,6 +4,7 @@ from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._placement import Freedoms, Placement, Routed, completed
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, skeleton_of, with_swaps
 from qiskit_portmatch.routing._segments import PAULI_KINDS
+from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._siting import annealed
 from qiskit_portmatch.routing._survey import Survey
 from qiskit_portmatch.routing._terrain import Terrain
@@ -20,6 +21,7 @@ __all__ = [
     "annealed",
     "completed",
     "frame_routed",
+    "has_long_strings",
     "laid_out",
     "sabre_routed",
     "skeleton_of",

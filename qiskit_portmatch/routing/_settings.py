@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.pauli import Rotations
+from qiskit_portmatch.routing._segments import segments_of
+
 VALUE_SCALE = 2**14
 RZZ_DISCOUNT = 0.9  # of the last gate of a rotation, where that gate can be the rotation
 
@@ -81,9 +85,23 @@ FOR_SHORT_STRINGS = (
     Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2),
 )
 LONG_STRING = 3.0  # qubits, on average
+LONG_SHARE = 0.4
 FEW_SITES = 32
 
 
-def first_settings(mean_weight: float, site_count: int) -> tuple[Settings, ...]:
-    is_long = mean_weight > LONG_STRING and site_count <= FEW_SITES
+def first_settings(rotations: Rotations) -> tuple[Settings, ...]:
+    is_long = rotations.qubit_count <= FEW_SITES and rotations.mean_weight() > LONG_STRING
     return FOR_LONG_STRINGS if is_long else FOR_SHORT_STRINGS
+
+
+def has_long_strings(form: Tape) -> bool:
+    """Whether its rotations are each on a good part of its few qubits, as in chemistry."""
+    wires = form.used_wires()
+    if len(wires) > 2 * FEW_SITES:
+        return False
+    part = max((segment.form for segment in segments_of(form)), key=len)
+    number = {wire: qubit for qubit, wire in enumerate(part.used_wires())}
+    rotations = Rotations(
+        part, [number.get(wire, -1) for wire in range(part.wire_count)], len(number)
+    )
+    return rotations.mean_weight() > max(LONG_STRING, LONG_SHARE * len(number))

@@ -51,7 +51,7 @@ class Survey:
         self._best, self._most_gates = None, most_gates
         self._work_left = self._work_per_gate * len(rotations.tape)
         self._run_work = MOST_WORK_PER_GATE * (most_gates + chart.size) / MOST_WORK_OVER_BEST
-        for settings in [*self._former, *first_settings(rotations.mean_weight(), chart.size)]:
+        for settings in [*self._former, *first_settings(rotations)]:
             self._try(
                 rotations, chart, settings._replace(haste=self._haste, uses_rzz=self._uses_rzz)
             )

@@ -3,7 +3,6 @@
 from qiskit_portmatch.search._costs import Cost, check_cost, pauli_price_table, price_table
 from qiskit_portmatch.search._epoch import Plan, Strategy, explore
 from qiskit_portmatch.search._history import History
-from qiskit_portmatch.search._regions import regions_of
 from qiskit_portmatch.search._run import Credit, Log, Run
 from qiskit_portmatch.search._search import Proposer, Search
 from qiskit_portmatch.search._selection import applied_events, describe_events, event_sources
@@ -27,5 +26,4 @@ __all__ = [
     "explore",
     "pauli_price_table",
     "price_table",
-    "regions_of",
 ]

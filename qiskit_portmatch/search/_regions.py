@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import pairwise
+from math import isqrt
 
 from qiskit_portmatch.graph import Tape
 
-LEAST_GATES = 8192
+LEAST_GATES = 200
 MOST_GATES = 131_072
 # A region of a wide circuit must be long, or most of it would lie at a seam.
-GATES_PER_WIRE = 64
+GATES_PER_WIRE = 6
 
 
 def regions_of(tape: Tape, shift: float) -> list[Tape]:
-    """The cuts move along by `shift` of a region, from 0 to 1. A short tape stays whole."""
-    if len(tape) < 2 * LEAST_GATES:
-        return [tape]
-    size = min(max(LEAST_GATES, GATES_PER_WIRE * len(tape.used_wires())), MOST_GATES)
-    count = len(tape) // size
+    """The cuts move along by `shift` of a region, from 0 to 1. A short tape stays whole.
+
+    Seams and jobs both cost something, so regions grow in size as well as in number.
+    """
+    least = max(LEAST_GATES, GATES_PER_WIRE * len(tape.used_wires()))
+    size = min(max(least, isqrt(least * len(tape) // 2)), MOST_GATES)
+    count = len(tape) // (2 * size) * 2  # even, to share well among workers
     if count < 2:
         return [tape]
     cuts = {0, len(tape), *(int((index + shift) * len(tape) / count) for index in range(count))}

@@ -15,6 +15,7 @@ from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.routing import Freedoms, Placement, Terrain
 from qiskit_portmatch.search import Cost, Credit, Run
 
+THOROUGH_SWEEPS = 40
 CAUTION = 0.04  # enough to choose among equal places by their errors
 
 
@@ -77,6 +78,7 @@ class Brief:
     level: int
     run: Run
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out
+    forecasts: dict[str, float] = field(default_factory=dict)  # of two-qubit gates, by candidate
     _made: dict[Any, list[Candidate]] = field(default_factory=dict)
 
     @property
@@ -87,6 +89,11 @@ class Brief:
     @cached_property
     def terrain(self) -> Terrain:
         return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned, CAUTION)
+
+    @property
+    def is_thrifty(self) -> bool:
+        """Whether generators leave out what is unlikely to win."""
+        return self.options.sweeps < THOROUGH_SWEEPS and self.cost == "two_qubit"
 
     def made_by(self, generate: Generator) -> list[Candidate]:
         """A generator runs once, however many others build on its candidates."""

@@ -37,7 +37,10 @@ def finishes(candidate: Candidate, brief: Brief, sequel: Sequel, run: Run) -> It
     device = brief.device
 
     def optimise(graph: PortGraph, device: Device, run: Run) -> PortGraph:
-        return optimised(graph, device, replace(brief.options, cost=brief.cost), run)
+        options = replace(brief.options, cost=brief.cost)
+        if device is brief.device and brief.routed:  # RowCol has had a candidate of its own
+            options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))
+        return optimised(graph, device, options, run)
 
     graph = candidate.graph
     if not candidate.is_untouched:

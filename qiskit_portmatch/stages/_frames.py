@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
-from math import ceil
+from math import ceil, inf
 from statistics import fmean
 from typing import NamedTuple
 
@@ -23,12 +23,13 @@ from qiskit_portmatch.routing import (
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Brief, Candidate
 
-TRIALS_BY_LEVEL = {1: 1, 2: 2, 3: 4}
+TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
 # For each trial and each two-qubit gate to beat. A million take about a hundredth of a second.
-WORK_BY_LEVEL = {1: 1500, 2: 7000, 3: 40_000}
+WORK_BY_LEVEL = {1: 600, 2: 2000, 3: 30_000}
 ALL_PAIRS_SHARE = 0.5
-ANNEALING_STEPS_BY_LEVEL = {1: 1000, 2: 3000, 3: 20_000}  # for each qubit
+ANNEALING_STEPS_BY_LEVEL = {1: 1000, 2: 2500, 3: 20_000}  # for each qubit
 MOST_OVER = 1.2  # the gates to beat, since rewriting follows
+MOST_OVER_FORECAST = 1.5
 MOST_QUBITS, MOST_GATES = 2048, 500_000
 MOST_ALL_PAIRS_QUBITS = 32
 DEPTH_POWER = 0.05
@@ -42,7 +43,7 @@ class _Trial(NamedTuple):
     annealing_steps: int  # none if the start may not move
     moves_end: bool
     work: float
-    gates_to_beat: float
+    most_gates: float
     is_for_depth: bool = False
 
 
@@ -52,9 +53,13 @@ def on_the_map(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
         return
     gates = brief.routed.candidate().tape.count(2)
     with brief.run.timing("frames"):
-        dense = twined(form, terrain, brief.freedoms, MOST_OVER * gates)
+        dense = twined(form, terrain, brief.freedoms, _most_gates(gates, brief))
     if dense is not None:
         yield candidate.then("twine", *dense)
+        if brief.is_thrifty and MOST_OVER_FORECAST * dense.tape.count(2) < _most_gates(
+            gates, brief
+        ):
+            return
     steps = ANNEALING_STEPS_BY_LEVEL[brief.level] * brief.freedoms.moves_start
     yield from _tried(candidate, "frame router", terrain, steps, gates, 1.0, brief)
 
@@ -82,7 +87,7 @@ def _tried(
 ) -> Iterator[Candidate]:
     form, level = candidate.tape, brief.level
     work = WORK_BY_LEVEL[level] * brief.options.sweeps / SWEEPS_BY_LEVEL[level] * (gates + 100)
-    trial = _Trial(form, terrain, steps, brief.freedoms.moves_end, work, gates)
+    trial = _Trial(form, terrain, steps, brief.freedoms.moves_end, work, _most_gates(gates, brief))
     trials = [trial] * ceil(TRIALS_BY_LEVEL[level] * share)
     # Plain trials stay, since a steered one may lose on its own measure.
     if brief.cost == "depth":
@@ -110,9 +115,14 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
     )
     work, uses_rzz = trial.work / len(form), bool(terrain.rzz_edges)
     survey = Survey(work, run.next_seed(), run.is_late, power, haste, uses_rzz)
-    most = MOST_OVER * trial.gates_to_beat * max(1, fmean(terrain.tolls.values() or [1]))
+    most = trial.most_gates * max(1, fmean(terrain.tolls.values() or [1]))
     with run.timing("frames"):
         return frame_routed(form, terrain, starts, survey, most, trial.moves_end)
+
+
+def _most_gates(gates: int, brief: Brief) -> float:
+    forecast = min(brief.forecasts.values(), default=inf) if brief.is_thrifty else inf
+    return min(MOST_OVER * gates, MOST_OVER_FORECAST * forecast)
 
 
 def _with_rzz(terrain: Terrain, form: Tape, brief: Brief) -> Terrain | None:

@@ -11,9 +11,10 @@ from itertools import product
 from qiskit.circuit import BoxOp
 from qiskit.converters import dag_to_circuit
 
-from qiskit_portmatch.device import joined_width, placed_instructions
+from qiskit_portmatch.device import joined_width, liftings, placed_instructions
 from qiskit_portmatch.graph import PortGraph, opaque_nodes
 from qiskit_portmatch.linear import BlockOptions
+from qiskit_portmatch.optimiser import SWEEPS_BY_LEVEL, FormRewriter
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import Placement, laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.stages._candidates import Brief, Candidate, Generator, Origin
@@ -29,7 +30,8 @@ from qiskit_portmatch.stages._unplaced import (
     with_rowcol,
 )
 
-SABRE_TRIALS_BY_LEVEL = {1: 4, 2: 8, 3: 16}
+SABRE_TRIALS_BY_LEVEL = {1: 2, 2: 4, 3: 16}
+SABRE_LEEWAY_BY_LEVEL = {1: 1.0, 2: 1.25, 3: 1.5}
 SABRE_RUNS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
@@ -40,6 +42,19 @@ def as_it_came(brief: Brief) -> Iterator[Candidate]:
         yield brief.routed.candidate()
 
 
+def with_blocks_in_place(brief: Brief) -> Iterator[Candidate]:
+    """RowCol comes before windows, which scramble the axes of blocks."""
+    for origin in filter(None, [brief.routed] * ("rowcol" in brief.options.rewriters)):
+        run, tape = brief.run.branch(), origin.candidate().tape
+        forms = FormRewriter(brief.device, brief.cost, run)
+        form = forms.lifted(tape, liftings(tape, brief.device.names)[-1])
+        if is_mostly_linear(form, brief) or not brief.is_thrifty:
+            effort = min(1, brief.options.sweeps / SWEEPS_BY_LEVEL[3])
+            shorter = forms.with_blocks_resynthesised(form := forms.merged(form), effort)
+            if shorter is not form:
+                yield origin.candidate().then("RowCol", shorter, credit=run.credit)
+
+
 def without_a_map(brief: Brief) -> Iterator[Candidate]:
     if brief.is_routed_later:
         yield from brief.made_by(shortened)
@@ -48,7 +63,7 @@ def without_a_map(brief: Brief) -> Iterator[Candidate]:
 
 
 def by_sabre(brief: Brief) -> Iterator[Candidate]:
-    if not _may_route(brief) or _holds_a_routing(brief):
+    if not _may_route(brief) or _holds_a_routing(brief) or _is_outclassed(brief):
         return
     run, trials = brief.run, SABRE_TRIALS_BY_LEVEL[brief.level]
     entries = brief.made_by(shortened) + brief.made_by(unrouted)
@@ -84,7 +99,7 @@ def by_frames(brief: Brief) -> Iterator[Candidate]:
 def by_rowcol(brief: Brief) -> Iterator[Candidate]:
     """Sabre's first routing, with its linear blocks resynthesised on the map."""
     for candidate in brief.made_by(by_sabre)[:1]:
-        if is_mostly_linear(brief.made_by(unrouted)[0].tape):
+        if is_mostly_linear(brief.made_by(unrouted)[0].tape, brief):
             nodes = enumerate(opaque_nodes(candidate.graph))
             options = BlockOptions(
                 brief.terrain.graph,
@@ -122,14 +137,18 @@ def round_dead_edges(brief: Brief) -> Iterator[Candidate]:
         yield Origin("Sabre on live edges", PortGraph.from_dag(dag), placement).candidate()
 
 
-GENERATORS: tuple[Generator, ...] = (
-    as_it_came,
-    without_a_map,
-    by_sabre,
-    by_rowcol,
-    by_frames,
-    round_dead_edges,
+WAVES: tuple[tuple[Generator, ...], ...] = (
+    (as_it_came, with_blocks_in_place, without_a_map),
+    (by_frames,),
+    (by_sabre, by_rowcol, round_dead_edges),
 )
+
+
+def _is_outclassed(brief: Brief) -> bool:
+    """Whether another routing by Sabre would be too like Qiskit's to catch up."""
+    own = brief.forecasts.get(brief.routed.name, 0.0) if brief.routed else 0.0
+    best = min(brief.forecasts.values(), default=own)
+    return brief.is_thrifty and own > SABRE_LEEWAY_BY_LEVEL[brief.level] * best
 
 
 def _may_route(brief: Brief) -> bool:

@@ -2,8 +2,8 @@
 
           +- Qiskit's own result ------------------------------+
 DAG -> ---+- the routing as it came ------+                    +-> referee -> DAG
-          +- swaps undone, Sabre, RowCol -+- race -> finish ---+
-          +- frame router, many settings -+
+          +- frame router, many settings -+- race -> finish ---+
+          +- swaps undone, Sabre, RowCol -+
 """
 
 from __future__ import annotations
@@ -13,13 +13,15 @@ from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Brief
 from qiskit_portmatch.stages._finishing import Finish, Sequel, finishes
-from qiskit_portmatch.stages._generators import GENERATORS
-from qiskit_portmatch.stages._race import race
+from qiskit_portmatch.stages._generators import WAVES
+from qiskit_portmatch.stages._race import Race
 
 
 def best_finish(plain: Finish, brief: Brief, sequel: Sequel, run: Run) -> tuple[Finish, Contest]:
-    candidates = [candidate for generate in GENERATORS for candidate in brief.made_by(generate)]
-    finalists, dropped = race(candidates, brief)
+    race = Race(brief)
+    for wave in WAVES:
+        race.enter([candidate for generate in wave for candidate in brief.made_by(generate)])
+    finalists, dropped = race.finalists()
     entries = {plain.final: plain}
     for done, finalist in enumerate(finalists):
         share = run.branch(1 / (len(finalists) - done))

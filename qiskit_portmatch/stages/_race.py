@@ -14,8 +14,11 @@ from qiskit_portmatch.search import Cost, Run
 from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 FINALISTS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
-FIRST_SWEEPS = 1.5
+MARGIN_BY_LEVEL = {1: 1.0, 2: 1.05, 3: 1.25}  # over the best forecast, to stay in the race
+FIRST_SWEEPS = 0.8
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
+# A candidate that has just shrunk by some factor will shrink by about this power of it again.
+MOMENTUM = 0.45
 
 
 class Finalists(NamedTuple):
@@ -24,36 +27,64 @@ class Finalists(NamedTuple):
 
 
 class _Heat(NamedTuple):
-    form: Tape
-    rank: tuple[int, ...]
+    form: Tape | None  # None if it is no better for the rewriting
+    rank: tuple[float, ...]  # that it is expected to reach
+    gates: float
     is_sure: bool  # whether finishing will leave the circuit much as it is ranked
 
 
-def race(candidates: Sequence[Candidate], brief: Brief) -> Finalists:
-    field, dropped, is_sure = list(candidates), list[Standing](), True
-    # Ranks see neither a routing that is still to come, nor into control flow.
-    if brief.is_routed_later or any(map(_has_control_flow, field)):
-        return Finalists(field, dropped)
-    sweeps, number = max(FIRST_SWEEPS, FIRST_SHARE * brief.options.sweeps), 1
-    while len(field) > FINALISTS_BY_LEVEL[brief.level]:
-        shared = brief.device, brief.cost, brief.referee, sweeps
-        results = brief.run.map(_heat, [(one.tape, one.is_untouched) for one in field], *shared)
-        if None in results:  # an executor is late
-            return Finalists(field[:1], dropped)
-        pairs = zip(filter(None, results), field, strict=True)
-        ranked = sorted(pairs, key=lambda pair: pair[0][0].rank)
-        ranked.insert(0, ranked.pop(brief.referee.leader([pair[0][0].rank for pair in ranked])))
-        field = [one.then("", heat.form, credit=credit) for (heat, credit), one in ranked]
-        is_sure, kept = ranked[0][0][0].is_sure, ceil(len(field) / 2)
-        outcome = f"dropped in round {number}"
-        dropped[:0] = [Standing(one.name, one.tape.count(2), outcome) for one in field[kept:]]
-        field, sweeps, number = field[:kept], 2 * sweeps, number + 1
-        brief.run.note(field[0].tape.count(2))
-    for safe in candidates[:1]:
-        if safe.is_untouched and not (is_sure and _is_ranked_fairly(safe, brief)):
-            field = [safe, *(one for one in field if one.name != safe.name)]
-            dropped = [standing for standing in dropped if standing.name != safe.name]
-    return Finalists(field, dropped)
+class Race:
+    """Candidates enter in waves, so that a generator knows what it has to beat."""
+
+    def __init__(self, brief: Brief) -> None:
+        self._brief, self._entered = brief, list[Candidate]()
+        self._field: list[tuple[_Heat, Candidate]] = []
+        self._sweeps = max(FIRST_SWEEPS, FIRST_SHARE * brief.options.sweeps)
+        # Ranks see neither a routing that is still to come, nor into control flow.
+        self._is_blind = brief.is_routed_later
+
+    def enter(self, candidates: Sequence[Candidate]) -> None:
+        self._entered += candidates
+        self._is_blind |= any(map(_has_control_flow, candidates))
+        if not self._is_blind:
+            self._field += self._heated(candidates)
+            self._brief.forecasts.update({one.name: heat.gates for heat, one in self._field})
+
+    def finalists(self) -> Finalists:
+        brief, dropped, number = self._brief, list[Standing](), 1
+        if self._is_blind or not self._field:
+            return Finalists(self._entered if self._is_blind else self._entered[:1], dropped)
+        field, most = self._field, FINALISTS_BY_LEVEL[brief.level]
+        while True:
+            field = sorted(field, key=lambda entry: entry[0].rank)
+            field.insert(0, field.pop(brief.referee.leader([heat.rank for heat, _ in field])))
+            kept = [entry for entry in field if _is_near(entry[0], field[0][0], brief)]
+            kept = kept[: max(most, ceil(len(field) / 2))]
+            outcome, losers = f"dropped in round {number}", (e[1] for e in field if e not in kept)
+            dropped[:0] = [Standing(one.name, one.tape.count(2), outcome) for one in losers]
+            brief.run.note(field[0][1].tape.count(2))
+            if len(kept) <= most:
+                break
+            self._sweeps, number = 2 * self._sweeps, number + 1
+            field = self._heated([one for _, one in kept]) or kept[:1]
+        winners = [one for _, one in kept]
+        for safe in self._entered[:1]:
+            if safe.is_untouched and not (kept[0][0].is_sure and _is_ranked_fairly(safe, brief)):
+                winners = [safe, *(one for one in winners if one.name != safe.name)]
+                dropped = [standing for standing in dropped if standing.name != safe.name]
+        return Finalists(winners, dropped)
+
+    def _heated(self, candidates: Sequence[Candidate]) -> list[tuple[_Heat, Candidate]]:
+        """Without those for which an executor is late."""
+        brief, field = self._brief, []
+        jobs = [(one.tape, one.is_untouched) for one in candidates]
+        results = brief.run.map(_heat, jobs, brief.device, brief.cost, brief.referee, self._sweeps)
+        for one, result in zip(candidates, results, strict=True):
+            if result is not None:
+                heat, credit = result
+                rewritten = one if heat.form is None else one.then("", heat.form, credit=credit)
+                field.append((heat, rewritten))
+        return field
 
 
 def _heat(
@@ -64,7 +95,18 @@ def _heat(
     form = forms.merged(forms.lifted(tape, liftings(tape, device.names)[-is_untouched]))
     form = forms.shortened(form, sweeps)
     lowered = forms.lowered(form)
-    return _Heat(form, referee.rank(lowered), device.prices(cost).allows_all(lowered))
+    rank, gates = referee.rank(lowered), lowered.count(2)
+    if is_untouched and (own := referee.rank(tape)) <= rank:
+        return _Heat(None, own, tape.count(2), True)
+    trend = 1.0 if cost == "t" else round(min(gates / max(tape.count(2), 1), 1) ** MOMENTUM, 6)
+    expected = rank[0], *(figure * trend for figure in rank[1:])
+    return _Heat(form, expected, gates * trend, device.prices(cost).allows_all(lowered))
+
+
+def _is_near(heat: _Heat, best: _Heat, brief: Brief) -> bool:
+    pairs = zip(heat.rank[1:], best.rank[1:], strict=True)
+    own, least = next((pair for pair in pairs if any(pair)), (0, 0))
+    return heat.rank[0] == best.rank[0] and own <= MARGIN_BY_LEVEL[brief.level] * least
 
 
 def _has_control_flow(candidate: Candidate) -> bool:

@@ -9,7 +9,7 @@ from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, lift
 from qiskit_portmatch.graph import Tape, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser import FormRewriter, rule_search
-from qiskit_portmatch.routing import Placement, without_swaps
+from qiskit_portmatch.routing import Placement, has_long_strings, without_swaps
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Cost, Plan, Run
 from qiskit_portmatch.stages._candidates import Brief, Candidate, Origin
@@ -19,7 +19,9 @@ TOFFOLI_SWEEPS = 30
 SWEEPS_SHARE = 0.35  # of the final search's
 ROWCOL_EFFORT_BY_LEVEL = {1: 0.05, 2: 0.1, 3: 1.0}
 # With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
-MOST_LINEAR_ROTATIONS = 0.25
+MOST_LINEAR_ROTATIONS, THRIFTY_LINEAR_ROTATIONS = 0.25, 0.03
+LEAST_GAIN = 0.95  # or else a rewritten form would be routed much as it was
+FEW_GATES = 80
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
 _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
@@ -48,6 +50,8 @@ def shortened(brief: Brief) -> Iterator[Candidate]:
     """Rewritten on the pairs that it uses, and on any. Either can double the routed count."""
     entries = []
     for candidate in brief.made_by(unrouted):
+        if brief.is_thrifty and not brief.is_routed_later and has_long_strings(candidate.tape):
+            continue  # windows do more for these after a routing
         own = Device(pairs=frozenset(candidate.tape.pair_counts()))
         entries.append((candidate, "rewritten in place", own))
         entries += [(candidate, "rewritten", Device())] * (brief.level > 1)
@@ -55,9 +59,14 @@ def shortened(brief: Brief) -> Iterator[Candidate]:
     cost = "two_qubit" if brief.cost == "error" else brief.cost
     sweeps = brief.options.sweeps * (1 if brief.is_routed_later else SWEEPS_SHARE)
     jobs = [(candidate.tape, device) for candidate, _, device in entries]
+    keeps_all = brief.is_routed_later or not brief.is_thrifty
     results = brief.run.map(_rewritten, jobs, cost, sweeps)
     for (candidate, step, _), result in zip(entries, results, strict=True):
-        if result is not None:
+        if result is not None and (
+            keeps_all
+            or (result[0].count(2) < LEAST_GAIN * candidate.tape.count(2))
+            or candidate not in brief.made_by(unrouted)
+        ):
             yield candidate.then(step, result[0], credit=result[1])
 
 
@@ -65,16 +74,21 @@ def resynthesised(brief: Brief) -> Iterator[Candidate]:
     """Up to a permutation: its linear blocks by RowCol, or all of it as Pauli rotations."""
     run = brief.run
     for candidate in brief.made_by(unrouted)[:1] if brief.freedoms.moves_end else ():
-        if is_mostly_linear(candidate.tape):
+        if is_mostly_linear(candidate.tape, brief):
             effort = ROWCOL_EFFORT_BY_LEVEL[brief.level]
             options = BlockOptions(None, effort, run.next_seed(), True, frees_outputs="always")
             yield from with_rowcol(candidate, options, brief)
-        yield from with_every_pair(candidate, brief) if brief.level > 1 else ()
+        is_routed = brief.device.pairs is not None or brief.is_routed_later
+        is_hopeful = candidate.tape.count(2) < FEW_GATES or has_long_strings(candidate.tape)
+        if not (is_routed and brief.is_thrifty) or (is_hopeful and brief.level > 1):
+            yield from with_every_pair(candidate, brief)
 
 
-def is_mostly_linear(form: Tape) -> bool:
+def is_mostly_linear(form: Tape, brief: Brief) -> bool:
     rotations = sum(kind in _ROTATIONS for kind in form.kinds())
-    return rotations < MOST_LINEAR_ROTATIONS * form.count(2)
+    return rotations < (
+        THRIFTY_LINEAR_ROTATIONS if brief.is_thrifty else MOST_LINEAR_ROTATIONS
+    ) * form.count(2)
 
 
 def with_rowcol(candidate: Candidate, options: BlockOptions, brief: Brief) -> Iterator[Candidate]:
