@@ -14,6 +14,7 @@ from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 # A gate on no wire would have no place in the graph, so it is read as opaque.
 _KIND = {name: kind for name, kind in gate_kinds.KIND.items() if name != "global_phase"}
+_FIXED = frozenset(kind for kind in _KIND.values() if not gate_kinds.SHAPE[kind][1])
 
 
 class DagCodec:
@@ -40,13 +41,16 @@ class DagCodec:
 
     def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> Tape:
         tape = Tape(self.wire_count)
-        wire, read_angle = self._wire, self.symbols.read
+        read_angle, places = self.symbols.read, dict[Any, list[int]]()
         for node in dag.topological_op_nodes() if nodes is None else nodes:
             kind = _KIND.get(node.name)
             if kind is not None and node.is_standard_gate() and node.label is None:
-                angles: list[Any] = [read_angle(value) for value in node.params]
+                angles: Any = () if kind in _FIXED else [read_angle(one) for one in node.params]
                 if None not in angles:
-                    tape.append(kind, [wire[qubit] for qubit in node.qargs], angles)
+                    wires = places.get(qubits := node.qargs)
+                    if wires is None:
+                        wires = places[qubits] = [self._wire[qubit] for qubit in qubits]
+                    tape.append(kind, wires, angles)
                     continue
             tape.append(gate_kinds.OPAQUE, self._wires_of(dag, node), (), len(self.opaque))
             self.opaque.append(node)

@@ -59,6 +59,8 @@ class Symbols:
 
     def read(self, value: Any) -> AngleValue | None:
         """A gate's parameter as an angle, or None if we cannot calculate with it safely."""
+        if type(value) is float:
+            return value if abs(value) <= LARGEST_ANGLE else None
         if isinstance(value, ParameterExpression) and value.parameters:
             if value not in self._read:
                 linear = self._read[value] = self._decompose(value)

@@ -8,7 +8,7 @@ from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._siting import annealed
 from qiskit_portmatch.routing._survey import Survey
 from qiskit_portmatch.routing._terrain import Terrain
-from qiskit_portmatch.routing._twine import twined
+from qiskit_portmatch.routing._twine import starred, twined
 from qiskit_portmatch.routing._unrouting import without_swaps
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "laid_out",
     "sabre_routed",
     "skeleton_of",
+    "starred",
     "twined",
     "with_swaps",
     "without_swaps",

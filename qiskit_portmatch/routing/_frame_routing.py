@@ -16,6 +16,7 @@ from qiskit_portmatch.routing._siting import region
 from qiskit_portmatch.routing._terrain import Terrain
 from qiskit_portmatch.routing._writing import write_routing
 
+MOST_OVER_PACE = 1.5  # a segment may take so much more than its share of the gates
 # A finished router that has spent no more than it was given, or else None.
 Solver = Callable[[Rotations, Chart, float], Router | None]
 
@@ -41,9 +42,11 @@ def frame_routed(
     chart, site_of = chart_of(terrain, places), {place: site for site, place in enumerate(places)}
     out, ends = Tape(form.wire_count), list(starts)
     out.shift_phase(form.global_phase())
+    pace = MOST_OVER_PACE * most_gates / max(form.count(2), 1)
     for segment in segments_of(form):
+        most = min(most_gates, pace * (segment.form.count(2) + len(places)))
         sites = [site_of.get(place, -1) for place in ends]
-        router = solve(Rotations(segment.form, sites, len(places)), chart, most_gates)
+        router = solve(Rotations(segment.form, sites, len(places)), chart, most)
         if router is None:
             return None
         most_gates -= router.ledger.spent

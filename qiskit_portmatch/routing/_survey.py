@@ -13,9 +13,11 @@ from qiskit_portmatch.routing._settings import Settings, first_settings
 ALL = 2**30  # rotations
 SLICE = 2_000_000  # of work, between looks at the clock
 # A run that strays has ever longer rows, so its work gives it away before its gates do.
-MOST_WORK_PER_GATE = 2000
+FIRST_WORK_PER_GATE = 600, 2000  # the least and the most that a first run is allowed
 MOST_WORK_OVER_BEST = 3
 SETUP_WORK, COPY_WORK = 15_000, 1500
+NEARLY = 0.8  # of the rotations: a run that is given up before then has failed
+WORK_PER_FAILURE = 4000  # for each gate; with less, a second failure in a row ends the survey
 TUNING_SHARE = 0.4
 CHILDREN = 3
 MOST_WIDTH = 8
@@ -50,12 +52,18 @@ class Survey:
     def __call__(self, rotations: Rotations, chart: Chart, most_gates: float) -> Router | None:
         self._best, self._most_gates = None, most_gates
         self._work_left = self._work_per_gate * len(rotations.tape)
-        self._run_work = MOST_WORK_PER_GATE * (most_gates + chart.size) / MOST_WORK_OVER_BEST
-        for settings in [*self._former, *first_settings(rotations)]:
-            self._try(
-                rotations, chart, settings._replace(haste=self._haste, uses_rzz=self._uses_rzz)
-            )
-            if self._work_left < 0 and (self._best or not self._former):
+        least, most = (limit * (most_gates + chart.size) for limit in FIRST_WORK_PER_GATE)
+        self._run_work = min(max(self._work_left, least), most) / MOST_WORK_OVER_BEST
+        failures = 0
+        for settings in dict.fromkeys(
+            [*self._former, *map(self._steered, first_settings(rotations))]
+        ):
+            router = self._try(rotations, chart, settings)
+            failures += router.placed < NEARLY * rotations.count
+            is_spent = self._work_left < 0 and (self._best or not self._former)
+            if is_spent or (
+                not self._best and failures > self._work_per_gate // WORK_PER_FAILURE + 1
+            ):
                 break
         while self._best and self._best.ledger.spent and self._affords(2 * CHILDREN):
             widest = MOST_WIDTH * CHILDREN * self._run_work / (1 - TUNING_SHARE)
@@ -66,10 +74,13 @@ class Survey:
         self._former = [self._best.settings] if self._best else []
         return self._best
 
+    def _steered(self, settings: Settings) -> Settings:
+        return settings._replace(haste=self._haste, uses_rzz=self._uses_rzz)
+
     def _affords(self, runs: int) -> bool:
         return self._work_left > runs * self._run_work and not self._is_late()
 
-    def _try(self, rotations: Rotations, chart: Chart, settings: Settings) -> None:
+    def _try(self, rotations: Rotations, chart: Chart, settings: Settings) -> Router:
         router = Router(rotations, chart, settings, self._random.getrandbits(63))
         limit = self._most_gates
         if self._best:
@@ -78,6 +89,7 @@ class Survey:
         self._work_left -= SETUP_WORK
         if self._offer(router):
             self._run_work = router.work + SETUP_WORK
+        return router
 
     def _advance(self, router: Router, goal: int, most_gates: float, work: float) -> bool:
         """Whether it got that far."""

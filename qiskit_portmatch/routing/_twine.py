@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import cycle, pairwise
 from math import pi
 from statistics import fmean
 
@@ -27,6 +27,7 @@ from qiskit_portmatch.routing._terrain import Pair, Terrain
 
 LEAST_DENSITY = 0.3  # the share of all pairs that interact
 LEAST_QUBITS = 4
+LEAST_PARTNERS = 2  # pairs for each qubit
 MOST_PATH_STEPS = 20_000
 CLOSING_WORK = 10**8
 _FOLLOWING = Settings(0.0, 1.0, 0.5, 1.0, 1, False, 1.0, 1)
@@ -52,10 +53,36 @@ def twined(form: Tape, terrain: Terrain, freedoms: Freedoms, most_gates: float) 
         starts = terrain.completed(dict(zip(order, line, strict=True)), busy)
 
     def solve(rotations: Rotations, chart: Chart, most: float) -> Router | None:
-        return _followed(rotations, chart, [chart.places.index(place) for place in line], most)
+        sites = [chart.places.index(place) for place in line]
+        out, back = list(_round(sites)), list(_round(sites[::-1]))
+        # A round reverses the line, and the next may start from either end.
+        return _followed(rotations, chart, [[out], [back], [out, back], [back, out]], most)
 
     track = Terrain(terrain.size, terrain.qubits, pairwise(line))
     return frame_routed(form, track, starts, solve, most_gates, freedoms.moves_end)
+
+
+def starred(form: Tape, terrain: Terrain, moves_end: bool, most_gates: float) -> Routed | None:
+    """With every pair coupled nothing need be carried, and a pair shows after one gate."""
+    pairs = {(min(pair), max(pair)) for pair in form.pair_counts()}
+    wires = sorted(set().union(*pairs))
+    order = _carrying_order(form, wires) if len(pairs) > LEAST_PARTNERS * len(wires) else None
+    if order is None:
+        return None
+    turn = {wire: index for index, wire in enumerate(order)}
+    firsts = list(range(len(order)))
+    for early, late in (sorted(map(turn.__getitem__, pair)) for pair in pairs):
+        firsts[late] = min(firsts[late], early)
+    gates = [(order[control], order[target]) for control, target in _star(firsts)]
+    if len(gates) > most_gates:
+        return None
+
+    def solve(rotations: Rotations, chart: Chart, most: float) -> Router | None:
+        site = {place: index for index, place in enumerate(chart.places)}
+        return _followed(rotations, chart, [[[(site[a], site[b]) for a, b in gates]]], most)
+
+    track = Terrain(terrain.size, wires, {*pairs, *gates})
+    return frame_routed(form, track, range(terrain.size), solve, most_gates, moves_end)
 
 
 def _carrying_order(form: Tape, wires: list[int]) -> list[int] | None:
@@ -98,18 +125,19 @@ def _long_path(terrain: Terrain, length: int) -> list[int] | None:
     return None
 
 
-def _followed(rotations: Rotations, chart: Chart, line: list[int], most: float) -> Router | None:
-    """A round reverses the line, and the next may start from either end."""
+def _followed(
+    rotations: Rotations, chart: Chart, plans: list[list[list[Pair]]], most: float
+) -> Router | None:
+    """The best of the plans, each of which repeats its rounds until every rotation is placed."""
     form = _along_z(rotations)
     if form is None:
         return None
     rotations, best = Rotations(form, rotations.places, chart.size), None
-    for step, turn in product((1, -1), repeat=2):
-        router, way, placed = Router(rotations, chart, _FOLLOWING, 0), line[::step], -1
+    for rounds in map(cycle, plans):
+        router, placed = Router(rotations, chart, _FOLLOWING, 0), -1
         while placed < router.placed < rotations.count and router.ledger.spent <= most:
             placed = router.placed
-            router.follow(_round(way))
-            way = way[::turn]
+            router.follow(next(rounds))
         if router.placed == rotations.count:
             router.advance(rotations.count + 1, most, CLOSING_WORK)
         if router.is_done and router.ledger.spent <= most:
@@ -122,6 +150,16 @@ def _round(line: Sequence[int]) -> Iterator[Pair]:
         for carried, passed in pairwise(line[:length]):
             yield from ((passed, carried), (carried, passed))
     yield from pairwise(line[::-1])
+
+
+def _star(firsts: Sequence[int]) -> Iterator[Pair]:
+    """Args: firsts: By qubit, the earliest with which it must be shown."""
+    for hub in range(len(firsts)):
+        later = range(hub + 1, len(firsts))
+        yield from ((hub, qubit) for qubit in later if firsts[qubit] < hub)
+        if firsts[hub] < hub:
+            yield hub - 1, hub
+        yield from ((hub, qubit) for qubit in later if firsts[qubit] == hub)
 
 
 def _along_z(rotations: Rotations) -> Tape | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from qiskit.dagcircuit import DAGCircuit
 
@@ -62,6 +62,11 @@ class Candidate:
         )
 
 
+class Forecast(NamedTuple):
+    gates: float  # on two qubits, once it is finished
+    is_dead: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Brief:
     """Everything that a generator of candidates may use."""
@@ -78,7 +83,7 @@ class Brief:
     level: int
     run: Run
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out
-    forecasts: dict[str, float] = field(default_factory=dict)  # of two-qubit gates, by candidate
+    forecasts: dict[str, Forecast] = field(default_factory=dict)  # by candidate
     _made: dict[Any, list[Candidate]] = field(default_factory=dict)
 
     @property

@@ -18,6 +18,7 @@ from qiskit_portmatch.routing import (
     Terrain,
     annealed,
     frame_routed,
+    starred,
     twined,
 )
 from qiskit_portmatch.search import Run
@@ -25,9 +26,9 @@ from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
 # For each trial and each two-qubit gate to beat. A million take about a hundredth of a second.
-WORK_BY_LEVEL = {1: 600, 2: 2000, 3: 30_000}
+WORK_BY_LEVEL = {1: 150, 2: 2000, 3: 30_000}
 ALL_PAIRS_SHARE = 0.5
-ANNEALING_STEPS_BY_LEVEL = {1: 1000, 2: 2500, 3: 20_000}  # for each qubit
+ANNEALING_STEPS_BY_LEVEL = {1: 600, 2: 2500, 3: 20_000}  # for each qubit
 MOST_OVER = 1.2  # the gates to beat, since rewriting follows
 MOST_OVER_FORECAST = 1.5
 MOST_QUBITS, MOST_GATES = 2048, 500_000
@@ -56,9 +57,7 @@ def on_the_map(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
         dense = twined(form, terrain, brief.freedoms, _most_gates(gates, brief))
     if dense is not None:
         yield candidate.then("twine", *dense)
-        if brief.is_thrifty and MOST_OVER_FORECAST * dense.tape.count(2) < _most_gates(
-            gates, brief
-        ):
+        if _is_far_ahead(dense, gates, brief):
             return
     steps = ANNEALING_STEPS_BY_LEVEL[brief.level] * brief.freedoms.moves_start
     yield from _tried(candidate, "frame router", terrain, steps, gates, 1.0, brief)
@@ -73,6 +72,13 @@ def with_every_pair(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
         edges = combinations(wires, 2) if len(wires) <= MOST_ALL_PAIRS_QUBITS else pairs
         terrain = Terrain(brief.size, wires, edges)
         share = 1.0 if brief.device.pairs is None else ALL_PAIRS_SHARE
+        if brief.device.pairs is None and not brief.is_routed_later:
+            with brief.run.timing("frames"):
+                dense = starred(form, terrain, brief.freedoms.moves_end, form.count(2))
+            if dense is not None:
+                yield candidate.then("star", *dense)
+                if _is_far_ahead(dense, form.count(2), brief):
+                    return
         yield from _tried(candidate, "frames", terrain, 0, form.count(2), share, brief)
 
 
@@ -120,8 +126,14 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
         return frame_routed(form, terrain, starts, survey, most, trial.moves_end)
 
 
+def _is_far_ahead(routed: Routed, gates: int, brief: Brief) -> bool:
+    return brief.is_thrifty and MOST_OVER_FORECAST * routed.tape.count(2) < _most_gates(
+        gates, brief
+    )
+
+
 def _most_gates(gates: int, brief: Brief) -> float:
-    forecast = min(brief.forecasts.values(), default=inf) if brief.is_thrifty else inf
+    forecast = min(brief.forecasts.values()).gates if brief.is_thrifty and brief.forecasts else inf
     return min(MOST_OVER * gates, MOST_OVER_FORECAST * forecast)
 
 

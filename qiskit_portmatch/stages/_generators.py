@@ -31,7 +31,7 @@ from qiskit_portmatch.stages._unplaced import (
 )
 
 SABRE_TRIALS_BY_LEVEL = {1: 2, 2: 4, 3: 16}
-SABRE_LEEWAY_BY_LEVEL = {1: 1.0, 2: 1.25, 3: 1.5}
+SABRE_LEEWAY_BY_LEVEL = {1: 0.0, 2: 1.25, 3: 1.5}
 SABRE_RUNS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
@@ -146,9 +146,9 @@ WAVES: tuple[tuple[Generator, ...], ...] = (
 
 def _is_outclassed(brief: Brief) -> bool:
     """Whether another routing by Sabre would be too like Qiskit's to catch up."""
-    own = brief.forecasts.get(brief.routed.name, 0.0) if brief.routed else 0.0
-    best = min(brief.forecasts.values(), default=own)
-    return brief.is_thrifty and own > SABRE_LEEWAY_BY_LEVEL[brief.level] * best
+    own = brief.forecasts.get(brief.routed.name) if brief.routed and brief.is_thrifty else None
+    best = min((one.gates for one in brief.forecasts.values() if not one.is_dead), default=None)
+    return bool(own and best and own.gates > SABRE_LEEWAY_BY_LEVEL[brief.level] * best)
 
 
 def _may_route(brief: Brief) -> bool:

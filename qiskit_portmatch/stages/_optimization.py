@@ -41,7 +41,15 @@ class OptimizationStage(Stage):
                 ours = ours.after(stock["translation"])
             finished = ours.copy().after(finisher["optimization"])
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
-            for output in [finished] if moves else [finished, ours]:
+            is_enough = moves or (brief.is_thrifty and _is_no_longer(finished.dag, ours.dag))
+            for output in [finished] if is_enough else [finished, ours]:
                 yield output, self._compilation(candidate.name, output)
 
         return self._decide(routed.dag, plain, brief, sequel, run)
+
+
+def _is_no_longer(first: DAGCircuit, second: DAGCircuit) -> bool:
+    if first.control_flow_op_nodes():
+        return False
+    pairs, other_pairs = len(first.two_qubit_ops()), len(second.two_qubit_ops())
+    return pairs <= other_pairs and first.size() <= second.size()

@@ -11,11 +11,11 @@ from qiskit_portmatch.graph import Tape, opaque_nodes
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.passes import Standing
 from qiskit_portmatch.search import Cost, Run
-from qiskit_portmatch.stages._candidates import Brief, Candidate
+from qiskit_portmatch.stages._candidates import Brief, Candidate, Forecast
 
 FINALISTS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
 MARGIN_BY_LEVEL = {1: 1.0, 2: 1.05, 3: 1.25}  # over the best forecast, to stay in the race
-FIRST_SWEEPS = 0.8
+FIRST_SWEEPS_BY_LEVEL = {1: 0.25, 2: 0.8, 3: 1.5}
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
 MOMENTUM = 0.45
@@ -39,7 +39,7 @@ class Race:
     def __init__(self, brief: Brief) -> None:
         self._brief, self._entered = brief, list[Candidate]()
         self._field: list[tuple[_Heat, Candidate]] = []
-        self._sweeps = max(FIRST_SWEEPS, FIRST_SHARE * brief.options.sweeps)
+        self._sweeps = max(FIRST_SWEEPS_BY_LEVEL[brief.level], FIRST_SHARE * brief.options.sweeps)
         # Ranks see neither a routing that is still to come, nor into control flow.
         self._is_blind = brief.is_routed_later
 
@@ -48,7 +48,8 @@ class Race:
         self._is_blind |= any(map(_has_control_flow, candidates))
         if not self._is_blind:
             self._field += self._heated(candidates)
-            self._brief.forecasts.update({one.name: heat.gates for heat, one in self._field})
+            for heat, one in self._field:
+                self._brief.forecasts[one.name] = Forecast(heat.gates, bool(heat.rank[0]))
 
     def finalists(self) -> Finalists:
         brief, dropped, number = self._brief, list[Standing](), 1
