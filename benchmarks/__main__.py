@@ -22,6 +22,7 @@ BENCHMARKS = (
     "rule_sets",
     "scaling",
     "peers",
+    "utility",
 )
 
 
@@ -30,13 +31,17 @@ def parse_arguments() -> argparse.Namespace:
         prog="python -m benchmarks", description="Reproduces the published figures and plots."
     )
     add = parser.add_argument
-    add("data", type=Path, help="the folder that holds workloads/, arithmetic/, large/ and ecc/")
+    add(
+        "data",
+        type=Path,
+        help="the folder that holds utility/, workloads/, arithmetic/, large/, ecc/",
+    )
     add("names", nargs="*", help=f"of {', '.join(BENCHMARKS)} (default: all)")
     add("--quick", action="store_true", help="check that it runs; the figures mean nothing")
     add("--out", type=Path, default=Path(__file__).parent / "results", help="where results go")
     add("--seconds", type=float, default=4.0, help="gate_count: time limit (default: 4)")
     add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="peers: which to run")
-    add("--peer-seconds", type=float, default=20.0, help="peers: cap per circuit (default: 20)")
+    add("--peer-seconds", type=float, default=20.0, help="a peer's cap per circuit (default: 20)")
     add("--most-gates", type=int, help="peers: leave out circuits of more gates, once unrolled")
     arguments = parser.parse_intermixed_args()
     if not arguments.data.is_dir():

@@ -1,9 +1,12 @@
 """Circuits from files."""
 
+import json
 from functools import cache
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
 
 NAM_GATES = ["h", "x", "rz", "cx"]
 
@@ -11,6 +14,8 @@ NAM_GATES = ["h", "x", "rz", "cx"]
 @cache
 def read_circuit(path: Path) -> QuantumCircuit:
     """A file's gates alone: peers differ in what they do at measurements and barriers."""
+    if path.suffix == ".json":
+        return trotter_step(path)
     written = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
     circuit = QuantumCircuit(written.num_qubits, name=path.stem)
     for instruction in written.data:
@@ -18,6 +23,15 @@ def read_circuit(path: Path) -> QuantumCircuit:
             circuit.append(
                 instruction.operation, [written.find_bit(q).index for q in instruction.qubits]
             )
+    return circuit
+
+
+def trotter_step(path: Path) -> QuantumCircuit:
+    """Of a Hamiltonian, given as lists of `paulis` and `coeffs`."""
+    terms = json.loads(path.read_text())
+    hamiltonian = SparsePauliOp(terms["paulis"], terms["coeffs"])
+    circuit = QuantumCircuit(hamiltonian.num_qubits, name=path.stem)
+    circuit.append(PauliEvolutionGate(hamiltonian, 1.0), circuit.qubits)
     return circuit
 
 

@@ -17,9 +17,11 @@ class Options:
 
     def suite(self, folder: str) -> list[Path]:
         """The circuit files of a folder, or in quick mode the smallest few."""
-        paths = sorted((self.data / folder).glob("*.qasm"))
+        paths = sorted(
+            one for one in (self.data / folder).glob("*") if one.suffix in (".qasm", ".json")
+        )
         if not paths:
-            raise FileNotFoundError(f"{self.data / folder} holds no .qasm files")
+            raise FileNotFoundError(f"{self.data / folder} holds no .qasm or .json files")
         if self.quick:
             return sorted(paths, key=lambda path: path.stat().st_size)[:QUICK_CIRCUITS]
         return paths

@@ -4,10 +4,11 @@ Each imports its library when called, since all are optional.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
-from qiskit import QuantumCircuit, qasm2
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.transpiler.passes import HLSConfig
 
 
 class Peer(NamedTuple):
@@ -49,6 +50,20 @@ def numerical_resynthesis(circuit: QuantumCircuit) -> QuantumCircuit:
     return bqskit_to_qiskit(result)
 
 
+def by_plugin(name: str, circuit: QuantumCircuit) -> QuantumCircuit:
+    """One of Qiskit's plugins for Pauli evolutions, keeping their order and the whole operator."""
+    config = HLSConfig(PauliEvolution=[(name, {"preserve_order": True})])
+    return transpile(circuit, basis_gates=["u", "cx"], optimization_level=0, hls_config=config)
+
+
+def by_phoenix(circuit: QuantumCircuit) -> QuantumCircuit:
+    """It reorders the terms of a Trotter step, and so changes the operator."""
+    import phoenix
+
+    terms = circuit.data[0].operation.operator
+    return phoenix.compile_hamiltonian_simulation(phoenix.Hamiltonian(terms.paulis, terms.coeffs))
+
+
 @cache
 def _bqskit_compiler() -> Any:
     from bqskit.compiler import Compiler
@@ -71,3 +86,9 @@ PEERS = {
     "pyzx": Peer("PyZX", ("pyzx",), phase_teleportation),
     "bqskit": Peer("BQSKit", ("bqskit",), numerical_resynthesis, most_gates=150),
 }
+# These take only a Trotter step.
+EVOLUTION_PEERS = (
+    Peer("Qiskit's Rustiq plugin", ("qiskit",), partial(by_plugin, "rustiq")),
+    Peer("Qiskit's MonteQ plugin", ("qiskit",), partial(by_plugin, "mcts")),
+    Peer("PHOENIX", ("phoenix-quantum",), by_phoenix),
+)

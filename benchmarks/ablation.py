@@ -2,15 +2,17 @@
 
 import random
 from dataclasses import replace
+from pathlib import Path
 
 from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.transpiler import Target
 
 from benchmarks._circuits import read_circuit, small_circuit
-from benchmarks._compiling import QISKIT_OPTIONS, target_named
-from benchmarks._measures import Outcome, mean_ratios, run_passes
+from benchmarks._compiling import OPTIMIZATION, QISKIT_OPTIONS, target_named
+from benchmarks._measures import Outcome, mean_ratios, run_passes, timed
 from benchmarks._options import Options
 from benchmarks._results import Result, Row, table
+from qiskit_portmatch import generate_pass_manager
 from qiskit_portmatch.optimiser import REWRITERS
 from qiskit_portmatch.passes import PortmatchOptimization
 
@@ -28,6 +30,9 @@ def run(options: Options) -> Result:
         "RowCol is for dense CX blocks, which those circuits lack. The same for random circuits of "
         f"{CX_PER_QUBIT} CX a qubit, on {CX_WIDTHS[0]} to {CX_WIDTHS[-1]} qubits:",
         table(ablate(list(map(cx_circuit, CX_WIDTHS)))[0]),
+        "The frame router works in the stage, and not in the pass. Level 2 without it, over that "
+        "with it, on the circuits of the size that people run:",
+        table([ablate_router(options.suite("utility"))]),
     ]
     return Result(paragraphs, rows, peers=["qiskit-ibm-runtime"])
 
@@ -49,6 +54,18 @@ def ablate(circuits: list[QuantumCircuit]) -> tuple[list[Row], list[Row]]:
         for left_out, found in outcomes.items()
         for circuit, outcome in zip(circuits, found, strict=True)
     ]
+
+
+def ablate_router(paths: list[Path]) -> Row:
+    target = target_named("FakeTorino")
+    manager = generate_pass_manager(2, target=target, stages=OPTIMIZATION, **QISKIT_OPTIONS)
+    [stage] = manager.optimization.to_flow_controller().tasks
+    manager.run(small_circuit())
+    outcomes = []
+    for uses_frames in False, True:
+        stage._options = replace(stage._options, uses_frames=uses_frames)
+        outcomes.append([Outcome(*timed(manager.run, read_circuit(path))) for path in paths])
+    return {"Left out": "frame router"} | mean_ratios(*outcomes)
 
 
 def cx_circuit(width: int) -> QuantumCircuit:

@@ -18,6 +18,7 @@ PROBE_SWEEPS = 2.0
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
+SHARED_EPOCH = 1.5  # with several seeds, so that each soon builds on the others' gains
 UPHILL_CHANCE = 0.1  # in each full epoch of a search that has several
 # Windows do better on smaller or sparser blocks, and after RowCol they find less.
 LEAST_BLOCK_QUBITS = 4
@@ -103,11 +104,12 @@ class FormRewriter:
             return search.best
         self._run.log.stop_reason = "budget"
         left = 0.85 * sweeps - plan.sweeps
+        is_long = left > LONGEST_EPOCH
         while left > 0 and not self._run.is_late():
-            length = min(left, LONGEST_EPOCH)
-            search.epoch(
-                replace(plan, sweeps=length, uphill=UPHILL_CHANCE if left > length else 0.0)
-            )
+            length = min(left, LONGEST_EPOCH if self._run.seeds == 1 else SHARED_EPOCH)
+            uphill = UPHILL_CHANCE if left > length == LONGEST_EPOCH else 0.0
+            drifts = cost == "two_qubit" and (is_long or self._run.seeds > 1)
+            search.epoch(replace(plan, sweeps=length, uphill=uphill, drifts=drifts))
             search.restart(self.merged(search.best) if merges else straightened(search.best))
             left -= length
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))

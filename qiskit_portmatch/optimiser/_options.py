@@ -15,7 +15,7 @@ from qiskit_portmatch.search import Cost, Run, Workers, check_cost
 
 REWRITERS = ("merging", "rowcol", "windows", "rules")
 # A *sweep* is one attempt for each gate.
-SWEEPS_BY_LEVEL = {1: 0.7, 2: 6.0, 3: 100.0}
+SWEEPS_BY_LEVEL = {1: 0.7, 2: 6.0, 3: 70.0}
 VERIFICATION_SHARE = 0.3  # of a time limit
 
 
@@ -34,11 +34,14 @@ class Options:
     workers: int | None = None
     executor: Executor | None = None
     seeds: int = 1
+    duration: float | None = None
     extract: bool = True  # for ablation
+    uses_frames: bool = True  # likewise
 
     def __post_init__(self) -> None:
         check_amount("effort", self.effort)
         check_amount("time_limit", self.time_limit)
+        check_amount("duration", self.duration)
         _check_count("seeds", self.seeds)
         _check_count("workers", 1 if self.workers is None else self.workers)
         if self.cost is not None:
@@ -76,8 +79,11 @@ class Options:
     def new_run(self) -> Run:
         seed = secrets.randbits(63) if self.seed is None else int(self.seed)
         workers = Workers(self.workers, self.executor)
-        run = Run(seed, self.time_limit, self.progress, workers, self.seeds)
-        run.reserve(VERIFICATION_SHARE * (self.time_limit or 0) * self.verify)
+        limit = min(
+            (one for one in (self.time_limit, self.duration) if one is not None), default=None
+        )
+        run = Run(seed, limit, self.progress, workers, self.seeds)
+        run.reserve(VERIFICATION_SHARE * (limit or 0) * self.verify)
         return run
 
 

@@ -14,6 +14,8 @@ cdef struct Visit:
     int arc
     int64_t room  # what it and those after it can absorb
 
+cdef int64_t DRIFTS_PER_STEP
+
 @cython.final
 cdef class Closure:
     cdef Vec[int64_t] weights
@@ -28,5 +30,5 @@ cdef class Closure:
     cdef int64_t pay_losses(self, int gain) noexcept nogil
     cdef void reach_losses(self, int gain) noexcept nogil
 
-@cython.locals(closure=Closure, visits=int64_t)
-cpdef keep_best_closure(History history, double seconds)
+@cython.locals(closure=Closure, step=double, weight=int64_t, visits=int64_t)
+cpdef keep_best_closure(History history, double seconds, bint drifts=*)

@@ -11,13 +11,14 @@ import cython
 from qiskit_portmatch.search._history import History
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Vec
+    from qiskit_portmatch._native import Vec, whole
     from qiskit_portmatch._structs import Arc, Visit
 
 # About half a second, so that Ctrl-C is answered.
 MOST_VISITS = 5_000_000
 VISITS_A_SECOND = 8e6
 LEAST_VISITS = 50_000
+DRIFTS_PER_STEP = 2**24  # more than a walk has events
 
 
 class Closure:
@@ -106,13 +107,20 @@ class Closure:
             index += 1
 
 
-def keep_best_closure(history: History, seconds: float) -> None:
-    """Undoes the events of a walk that no net gain depends on, unless that closes a cycle."""
+def keep_best_closure(history: History, seconds: float, drifts: bool = False) -> None:
+    """Undoes the events of a walk that no net gain depends on, unless that closes a cycle.
+
+    With `drifts` it undoes only what loses on the main cost, and keeps the moves that led nowhere.
+    """
     closure = Closure()
     visits = int(min(MOST_VISITS, max(LEAST_VISITS, seconds * VISITS_A_SECOND)))
+    step = max(history.prices.step, 1)
     with cython.nogil:
         for event in range(history.events.size()):
-            closure.weights.push_back(history.events[event].weight)
+            weight = history.events[event].weight
+            if drifts:
+                weight = DRIFTS_PER_STEP * whole(history.events[event].change / step) - 1
+            closure.weights.push_back(weight)
             parents = history.events[event].parents
             for index in range(parents.first, parents.end):
                 closure.arcs.push_back(Arc(history.parents[index], event, 0))

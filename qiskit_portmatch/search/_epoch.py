@@ -32,6 +32,9 @@ class Plan:
     uphill: float = 0.0  # falls to zero over the sweeps
     looseness: float = 0.0
     extract: bool = True  # for ablation
+    # Whether to keep the moves that led nowhere. Undoing them would send each epoch of a long
+    # search back to the same spot of a plateau.
+    drifts: bool = False
 
 
 class Exploration(NamedTuple):
@@ -105,6 +108,6 @@ def explore(
         apply_best_events(history)
     elif plan.strategy == "backtracking":
         explorer.check_out_best()
-    elif plan.extract:
-        keep_best_closure(history, seconds_left())
+    elif plan.extract and (plan.uphill or not plan.drifts):
+        keep_best_closure(history, seconds_left(), plan.drifts)
     return Exploration(history, taken, is_exhausted)

@@ -25,8 +25,9 @@ from qiskit_portmatch.search._selection import (
     select_events,
 )
 
-# The solver's time has no bound, so a larger part of a problem is chosen greedily.
-MOST_SOLVED_EVENTS = 150
+# Past either bound on the solver's work, a part of a problem is chosen greedily.
+MOST_SOLVED_EVENTS = 2000
+MOST_CONFLICTS = 2000
 MOST_BLOCKED_CYCLES = 50
 
 
@@ -83,8 +84,8 @@ def best_events(
     chosen: list[int] = []
     for part in _independent_parts(variables, blockings):
         clauses = [blocking for blocking in blockings if not blocking.owners.isdisjoint(part)]
-        solve = _solve_exactly if len(part) <= MOST_SOLVED_EVENTS else _solve_greedily
-        chosen += solve(variables, part, clauses)
+        best = _solve_exactly(variables, part, clauses) if len(part) <= MOST_SOLVED_EVENTS else None
+        chosen += _solve_greedily(variables, part, clauses) if best is None else best
     return _with_ancestors(events, chosen)
 
 
@@ -162,7 +163,7 @@ def _independent_parts(
 
 def _solve_exactly(
     variables: dict[int, _Variable], part: list[int], blockings: list[Blocking]
-) -> list[int]:
+) -> list[int] | None:
     literal = {event: number for number, event in enumerate(part, 1)}
     clauses: list[tuple[int, ...]] = []
     for event, own in literal.items():
@@ -175,11 +176,14 @@ def _solve_exactly(
         owners = [-literal[event] for event in sorted(blocking.owners)]
         clauses.append((*owners, *(literal[event] for event in sorted(blocking.deleters))))
     weights = tuple(variables[event].weight for event in part)
-    return [part[number - 1] for number in _true_literals(tuple(clauses), weights)]
+    numbers = _true_literals(tuple(clauses), weights)
+    return None if numbers is None else [part[number - 1] for number in numbers]
 
 
 @lru_cache(maxsize=256)  # circuits repeat themselves, and so do the parts of their histories
-def _true_literals(clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...]) -> list[int]:
+def _true_literals(
+    clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...]
+) -> list[int] | None:
     formula = WCNF()
     formula.extend([list(clause) for clause in clauses])
     for literal, weight in enumerate(weights, 1):
@@ -187,12 +191,13 @@ def _true_literals(clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...
             formula.append([literal if weight < 0 else -literal], weight=abs(weight))
     # On the main thread python-sat would take over Ctrl-C, and not hand it back.
     with RC2(formula, adapt=True) as solver, ThreadPoolExecutor(1, "portmatch") as aside:
+        solver.oracle.conf_budget(MOST_CONFLICTS)
         try:
             model = aside.submit(solver.compute, expect_interrupt=True).result()
         except BaseException:
             solver.interrupt()
             raise
-    return [literal for literal in model if literal > 0]
+    return None if model is None else [literal for literal in model if literal > 0]
 
 
 def _solve_greedily(

@@ -60,7 +60,8 @@ class Search:
         self._run.log.events += result.events
         self._is_exhausted = result.is_exhausted
         score, former = self._judge(result.tape), self._score
-        if (result.tally and score <= former) or not plan.extract:
+        minds_ties = plan.extract and not plan.drifts
+        if result.tally and (score <= former if minds_ties else score[0] <= former[0]):
             self._credit(result.tape, result.tally)
             self.best, self._score = result.tape, score
         self._run.note(self.best.count(2))
@@ -99,7 +100,7 @@ class Search:
     def _explored(self, plan: Plan) -> Result:
         run, tape, proposer = self._run, self.best, self._proposer
         is_baseline = plan.strategy == "backtracking"
-        regions = [tape] if is_baseline else regions_of(tape, run.next_shift())
+        regions = [tape] if is_baseline else regions_of(tape, run.next_shift(), run.seeds)
         if len(regions) * run.seeds == 1:
             job = Job(tape, self._prices, plan, run.next_seed(), run.seconds_left())
             return job.run(self._rewriter, run.stop)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from qiskit_portmatch.graph import Prices, Tape
@@ -17,21 +18,23 @@ def spread_epoch(
     whole: Tape, regions: list[Tape], recipe: Sequence[Any], prices: Prices, plan: Plan, run: Run
 ) -> Result:
     """Args: recipe: A rewriter's class, and its arguments."""
-    seconds = run.seconds_left()
+    # Regions merge without loss, so the same gates are searched twice only if workers are left.
+    seconds, copies = run.seconds_left(), max(1, run.seeds // len(regions))
+    plan = replace(plan, sweeps=plan.sweeps * run.seeds / copies)
     jobs = [
         Job(region, prices, plan, run.next_seed(), seconds)
         for region in regions
-        for _ in range(run.seeds)
+        for _ in range(copies)
     ]
     for job in jobs:
-        job.wants_patches = run.seeds > 1
+        job.wants_patches = copies > 1
     # The longest first, so that the workers finish together.
     queue = sorted(jobs, key=lambda job: -len(job.tape))
     outcomes = run.workers.run_all(Job.run_anew, queue, recipe, run.is_overdue, run.stop)
     by_job = {job: found or Result(job.tape) for job, found in zip(queue, outcomes, strict=True)}
     results = [by_job[job] for job in jobs]
     bests = [
-        _best_of(region, prices, results[index * run.seeds : (index + 1) * run.seeds])
+        _best_of(region, prices, results[index * copies : (index + 1) * copies])
         for index, region in enumerate(regions)
     ]
     tally: Counter[int] = Counter()

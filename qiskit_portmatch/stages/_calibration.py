@@ -13,7 +13,7 @@ from qiskit_portmatch.routing import Placement, completed, skeleton_of
 from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 MOST_GATES = 300  # in the skeleton, which has each edge's gates in proportion
-CALLS_BY_LEVEL = {1: 10_000, 2: 30_000, 3: 1_000_000}
+CALLS_BY_LEVEL = {1: 3_000, 2: 30_000, 3: 1_000_000}
 MOST_TRIALS = 2500
 
 

@@ -100,6 +100,9 @@ class Brief:
         """Whether generators leave out what is unlikely to win."""
         return self.options.sweeps < THOROUGH_SWEEPS and self.cost == "two_qubit"
 
+    def again(self, options: Options, run: Run) -> Brief:
+        return replace(self, options=options, run=run, forecasts={}, _made={})
+
     def made_by(self, generate: Generator) -> list[Candidate]:
         """A generator runs once, however many others build on its candidates."""
         if generate not in self._made:

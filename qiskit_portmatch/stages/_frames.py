@@ -26,16 +26,16 @@ from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
 # For each trial and each two-qubit gate to beat. A million take about a hundredth of a second.
-WORK_BY_LEVEL = {1: 150, 2: 2000, 3: 30_000}
+WORK_BY_LEVEL = {1: 150, 2: 2000, 3: 20_000}
 ALL_PAIRS_SHARE = 0.5
-ANNEALING_STEPS_BY_LEVEL = {1: 600, 2: 2500, 3: 20_000}  # for each qubit
+ANNEALING_STEPS_BY_LEVEL = {1: 600, 2: 2500, 3: 12_000}  # for each qubit
 MOST_OVER = 1.2  # the gates to beat, since rewriting follows
 MOST_OVER_FORECAST = 1.5
 MOST_QUBITS, MOST_GATES = 2048, 500_000
 MOST_ALL_PAIRS_QUBITS = 32
 DEPTH_POWER = 0.05
 DEPTH_POWER_FOR_DEPTH, HASTE_FOR_DEPTH = 3.0, 2.0
-CAUTION_FOR_ERROR = 0.7
+CAUTION_FOR_ERROR = 0.6
 
 
 class _Trial(NamedTuple):
@@ -94,7 +94,7 @@ def _tried(
     form, level = candidate.tape, brief.level
     work = WORK_BY_LEVEL[level] * brief.options.sweeps / SWEEPS_BY_LEVEL[level] * (gates + 100)
     trial = _Trial(form, terrain, steps, brief.freedoms.moves_end, work, _most_gates(gates, brief))
-    trials = [trial] * ceil(TRIALS_BY_LEVEL[level] * share)
+    trials = [trial] * ceil(TRIALS_BY_LEVEL[level] * brief.options.seeds * share)
     # Plain trials stay, since a steered one may lose on its own measure.
     if brief.cost == "depth":
         trials += [one._replace(is_for_depth=True) for one in trials]
@@ -147,7 +147,8 @@ def _with_rzz(terrain: Terrain, form: Tape, brief: Brief) -> Terrain | None:
 
 
 def _suits(form: Tape, brief: Brief) -> bool:
-    return brief.size <= MOST_QUBITS and 1 < form.count(2) <= MOST_GATES and not brief.run.is_late()
+    is_within_limits = brief.size <= MOST_QUBITS and 1 < form.count(2) <= MOST_GATES
+    return is_within_limits and brief.options.uses_frames and not brief.run.is_late()
 
 
 def _needs_edges(candidate: Candidate) -> bool:

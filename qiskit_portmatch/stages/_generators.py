@@ -48,7 +48,7 @@ def with_blocks_in_place(brief: Brief) -> Iterator[Candidate]:
         run, tape = brief.run.branch(), origin.candidate().tape
         forms = FormRewriter(brief.device, brief.cost, run)
         form = forms.lifted(tape, liftings(tape, brief.device.names)[-1])
-        if is_mostly_linear(form, brief) or not brief.is_thrifty:
+        if is_mostly_linear(form) or not brief.is_thrifty:
             effort = min(1, brief.options.sweeps / SWEEPS_BY_LEVEL[3])
             shorter = forms.with_blocks_resynthesised(form := forms.merged(form), effort)
             if shorter is not form:
@@ -67,8 +67,8 @@ def by_sabre(brief: Brief) -> Iterator[Candidate]:
         return
     run, trials = brief.run, SABRE_TRIALS_BY_LEVEL[brief.level]
     entries = brief.made_by(shortened) + brief.made_by(unrouted)
-    gates = 0
-    for number, candidate in product(range(SABRE_RUNS_BY_LEVEL[brief.level]), entries):
+    gates, runs = 0, max(SABRE_RUNS_BY_LEVEL[brief.level], brief.options.seeds // 2)
+    for number, candidate in product(range(runs), entries):
         if gates and (run.is_late() or gates > MOST_ROUTED_GATES):
             return
         gates += len(candidate.tape)
@@ -99,7 +99,7 @@ def by_frames(brief: Brief) -> Iterator[Candidate]:
 def by_rowcol(brief: Brief) -> Iterator[Candidate]:
     """Sabre's first routing, with its linear blocks resynthesised on the map."""
     for candidate in brief.made_by(by_sabre)[:1]:
-        if is_mostly_linear(brief.made_by(unrouted)[0].tape, brief):
+        if is_mostly_linear(brief.made_by(unrouted)[0].tape):
             nodes = enumerate(opaque_nodes(candidate.graph))
             options = BlockOptions(
                 brief.terrain.graph,

@@ -24,8 +24,9 @@ from qiskit_portmatch.stages._freedoms import (
     may_move,
 )
 from qiskit_portmatch.stages._orientation import needs_orientation
+from qiskit_portmatch.stages._portfolio import RACE_SHARE
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
-from qiskit_portmatch.stages._stage import PLAIN, RACE_SHARE, Stage
+from qiskit_portmatch.stages._stage import PLAIN, Stage
 from qiskit_portmatch.stages._state import State
 
 # Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn. Nor does it

@@ -40,10 +40,11 @@ class OptimizationStage(Stage):
             if candidate.origin is brief.source:  # a backend's translation may do more than ours
                 ours = ours.after(stock["translation"])
             finished = ours.copy().after(finisher["optimization"])
+            yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
-            is_enough = moves or (brief.is_thrifty and _is_no_longer(finished.dag, ours.dag))
-            for output in [finished] if is_enough else [finished, ours]:
-                yield output, self._compilation(candidate.name, output)
+            is_sound = brief.is_thrifty and final.is_legal and not final.census.dead
+            if not (moves or (is_sound and _is_no_longer(finished.dag, ours.dag))):
+                yield ours, self._compilation(candidate.name, ours)
 
         return self._decide(routed.dag, plain, brief, sequel, run)
 

@@ -43,6 +43,7 @@ def generate_pass_manager(
     cost: Cost | None = None,
     rules: RuleSet | Iterable[Rule] | None = None,
     time_limit: float | None = None,
+    duration: float | None = None,
     verify: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -60,10 +61,11 @@ def generate_pass_manager(
         cost: What our stages lower.
         rules: Rules of your own.
         time_limit: Seconds for our searches. Qiskit's passes take more.
+        duration: Seconds to spend, on ever more effort, for the best circuit found in them.
         verify: Whether to check our rewriting and routing. Qiskit's passes go unchecked.
         workers: How many threads to use.
         executor: Where to run the searches, in place of threads.
-        seeds: From how many seeds to search at once.
+        seeds: How many searches to run side by side, for so many workers.
         progress: Called with the seconds so far and the number of two-qubit gates.
         **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
     """
@@ -79,6 +81,7 @@ def generate_pass_manager(
         workers=workers,
         executor=executor,
         seeds=seeds,
+        duration=duration,
     )
     methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
     token = _OPTIONS.set(options)

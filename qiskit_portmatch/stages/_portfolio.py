@@ -8,6 +8,9 @@ DAG -> ---+- the routing as it came ------+                    +-> referee -> DA
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from qiskit_portmatch.device import Compilation, Metrics, Verdict
 from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.search import Run
@@ -16,19 +19,40 @@ from qiskit_portmatch.stages._finishing import Finish, Sequel, finishes
 from qiskit_portmatch.stages._generators import WAVES
 from qiskit_portmatch.stages._race import Race
 
+RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
+LEAST_GROWTH, MOST_GROWTH = 0.05, 8.0  # of the effort, from one round to the next
+MOST_ROUNDS = 12
+
 
 def best_finish(plain: Finish, brief: Brief, sequel: Sequel, run: Run) -> tuple[Finish, Contest]:
-    race = Race(brief)
-    for wave in WAVES:
-        race.enter([candidate for generate in wave for candidate in brief.made_by(generate)])
-    finalists, dropped = race.finalists()
-    entries = {plain.final: plain}
-    for done, finalist in enumerate(finalists):
-        share = run.branch(1 / (len(finalists) - done))
-        entries |= {finish.final: finish for finish in finishes(finalist, brief, sequel, share)}
+    entries, dropped = {plain.final: plain}, list[Standing]()
+    for each in _rounds(brief, run):
+        race = Race(each)
+        for wave in WAVES:
+            race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
+        finalists, dropped = race.finalists()
+        for done, finalist in enumerate(finalists):
+            share = run.branch(1 / (len(finalists) - done))
+            entries |= {finish.final: finish for finish in finishes(finalist, each, sequel, share)}
     with run.timing("referee"):
         verdict = brief.referee.judge_finals(plain.final, list(entries)[1:])
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
+
+
+def _rounds(brief: Brief, run: Run) -> Iterator[Brief]:
+    """One, or as many as fit in a duration, each at an effort that should take half the rest."""
+    options = brief.options
+    for number in range(1 if options.duration is None else MOST_ROUNDS):
+        began = run.elapsed()
+        yield brief.again(options, run.branch(RACE_SHARE)) if number else brief
+        growth = run.seconds_left() / 2 / max(run.elapsed() - began, 1e-3)
+        if growth < LEAST_GROWTH:
+            return
+        if options.duration is not None:
+            seeds = max(options.seeds, run.workers.threads_each(1) // 2)
+            options = replace(
+                options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds
+            )
 
 
 def _contest(finals: list[Compilation], verdict: Verdict, dropped: list[Standing]) -> Contest:

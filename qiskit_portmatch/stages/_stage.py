@@ -17,13 +17,12 @@ from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Brief, Origin
 from qiskit_portmatch.stages._finishing import Finish, Sequel
 from qiskit_portmatch.stages._freedoms import freedoms_of, live_qubits
-from qiskit_portmatch.stages._portfolio import best_finish
+from qiskit_portmatch.stages._portfolio import RACE_SHARE, best_finish
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 PLAIN = "Qiskit alone"
-RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
 
 
 class Stage(ReportingPass):

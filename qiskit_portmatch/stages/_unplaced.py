@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, liftings
 from qiskit_portmatch.graph import Tape, gate_kinds
@@ -19,7 +20,7 @@ TOFFOLI_SWEEPS = 30
 SWEEPS_SHARE = 0.35  # of the final search's
 ROWCOL_EFFORT_BY_LEVEL = {1: 0.05, 2: 0.1, 3: 1.0}
 # With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
-MOST_LINEAR_ROTATIONS, THRIFTY_LINEAR_ROTATIONS = 0.25, 0.03
+MOST_LINEAR_ROTATIONS = 0.04
 LEAST_GAIN = 0.95  # or else a rewritten form would be routed much as it was
 FEW_GATES = 80
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
@@ -62,11 +63,10 @@ def shortened(brief: Brief) -> Iterator[Candidate]:
     keeps_all = brief.is_routed_later or not brief.is_thrifty
     results = brief.run.map(_rewritten, jobs, cost, sweeps)
     for (candidate, step, _), result in zip(entries, results, strict=True):
-        if result is not None and (
-            keeps_all
-            or (result[0].count(2) < LEAST_GAIN * candidate.tape.count(2))
-            or candidate not in brief.made_by(unrouted)
-        ):
+        most = inf
+        if not keeps_all and candidate in brief.made_by(unrouted):
+            most = LEAST_GAIN * candidate.tape.count(2)
+        if result is not None and result[0].count(2) < most:
             yield candidate.then(step, result[0], credit=result[1])
 
 
@@ -74,7 +74,7 @@ def resynthesised(brief: Brief) -> Iterator[Candidate]:
     """Up to a permutation: its linear blocks by RowCol, or all of it as Pauli rotations."""
     run = brief.run
     for candidate in brief.made_by(unrouted)[:1] if brief.freedoms.moves_end else ():
-        if is_mostly_linear(candidate.tape, brief):
+        if is_mostly_linear(candidate.tape):
             effort = ROWCOL_EFFORT_BY_LEVEL[brief.level]
             options = BlockOptions(None, effort, run.next_seed(), True, frees_outputs="always")
             yield from with_rowcol(candidate, options, brief)
@@ -84,11 +84,9 @@ def resynthesised(brief: Brief) -> Iterator[Candidate]:
             yield from with_every_pair(candidate, brief)
 
 
-def is_mostly_linear(form: Tape, brief: Brief) -> bool:
+def is_mostly_linear(form: Tape) -> bool:
     rotations = sum(kind in _ROTATIONS for kind in form.kinds())
-    return rotations < (
-        THRIFTY_LINEAR_ROTATIONS if brief.is_thrifty else MOST_LINEAR_ROTATIONS
-    ) * form.count(2)
+    return rotations < MOST_LINEAR_ROTATIONS * form.count(2)
 
 
 def with_rowcol(candidate: Candidate, options: BlockOptions, brief: Brief) -> Iterator[Candidate]:

@@ -152,3 +152,14 @@ def test_any_other_body_counts_once():
             subject.cz(2, 3)
     census = entry(subject).census
     assert (census.two_qubit_gates, census.gates, census.dead) == (2, 2, {("cz", (2, 3)): 1})
+
+
+def test_of_those_with_nearly_the_fewest_gates_the_shallowest_wins():
+    def with_depth(gates, depth):
+        return entry([LOW] * depth + [HIGH] * (gates - depth), ANYTHING)
+
+    referee, fewest = Referee(ANYTHING, "two_qubit"), with_depth(100, 90)
+    near, far = with_depth(103, 70), with_depth(104, 52)
+    assert referee.judge_finals(with_depth(200, 100), [fewest, near, far]).winner is near
+    assert referee.judge_finals(with_depth(102, 95), [fewest, near, far]).winner is fewest
+    assert Referee(ANYTHING, "gates").judge_finals(far, [fewest, near]).winner is fewest

@@ -26,6 +26,7 @@ from qiskit_portmatch.routing import (
     _segments,
     annealed,
     frame_routed,
+    starred,
     twined,
 )
 from qiskit_portmatch.routing._chart import Chart
@@ -225,6 +226,15 @@ def test_dense_layers_take_the_square_of_their_width(subject, rounds):
     assert routed.tape.count(2) <= rounds * (subject.num_qubits**2 - 1)
     assert all(terrain.graph.has_edge(*pair) for pair in routed.tape.pair_counts())
     assert_follows(wide, graph, routed)
+
+
+@pytest.mark.parametrize("degree", [0, 2])
+def test_with_every_pair_coupled_a_fourier_transform_takes_a_gate_a_pair(degree):
+    subject = synth_qft_full(7, do_swaps=False, approximation_degree=degree)
+    graph, form = form_of(subject)
+    routed = starred(form, Terrain(7, range(7), combinations(range(7), 2)), False, 1000)
+    assert routed.tape.count(2) <= subject.count_ops()["cp"] + 6
+    assert_follows(subject, graph, routed)
 
 
 def test_the_dense_schedule_declines_what_it_does_not_suit():

@@ -118,3 +118,15 @@ def test_closure_ends_when_large_gains_meet_small_losses():
     Walk(history, RuleRewriter(RuleSet.builtin("nam")._tables), 0).advance(30_000, 0.1, 1)
     keep_best_closure(history, float("inf"))
     assert prices.total(history.flatten()) < before
+
+
+def test_a_drifting_closure_keeps_the_moves_that_led_nowhere():
+    subject, kept = random_circuit(5, 4, 100), []
+    for drifts in False, True:
+        history, _ = history_of(subject, Prices(PriceTable({KIND["cx"]: 8}, step=8)))
+        before = history.flatten().count(2)
+        Walk(history, RuleRewriter(RuleSet.builtin("nam")._tables), 0).advance(3000, 0.05, 0)
+        keep_best_closure(history, float("inf"), drifts)
+        assert history.flatten().count(2) <= before
+        kept.append(history.tally().total())
+    assert kept[0] < kept[1]

@@ -26,6 +26,7 @@ ENDLESS_SOLVING = """
 import os, signal, threading, time
 from itertools import combinations
 from qiskit_portmatch.search._maxsat import _true_literals
+from qiskit_portmatch.search import _maxsat
 
 def interrupted(action):
     timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
@@ -39,6 +40,8 @@ def interrupted(action):
 signal.signal(signal.SIGINT, signal.default_int_handler)
 pigeons = [tuple(range(1 + 20 * pigeon, 21 + 20 * pigeon)) for pigeon in range(21)]
 apart = [(-a, -b) for hole in zip(*pigeons) for a, b in combinations(hole, 2)]
+print(_true_literals((*pigeons, *apart), (-2,)))
+_maxsat.MOST_CONFLICTS = 10**9
 interrupted(lambda: _true_literals((*pigeons, *apart), (-1,)))
 print(threading.active_count(), _true_literals(((-1, -2),), (-1, -3)))
 interrupted(lambda: time.sleep(20))
@@ -46,7 +49,7 @@ interrupted(lambda: time.sleep(20))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there `os.kill` ends the process")
-def test_ctrl_c_in_the_maxsat_solver_interrupts_and_so_does_the_next():
+def test_the_maxsat_solver_stops_at_its_budget_and_at_each_ctrl_c():
     command = [sys.executable, "-c", ENDLESS_SOLVING]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert done.stdout.splitlines() == ["interrupted", "1 [2]", "interrupted"], done.stderr
+    assert done.stdout.splitlines() == ["None", "interrupted", "1 [2]", "interrupted"], done.stderr

@@ -35,10 +35,13 @@ def raced(candidates, level=2):
         level=level,
         run=options.new_run(),
     )
-    return _race.race(candidates, brief)
+    race = _race.Race(brief)
+    race.enter(candidates)
+    return race.finalists()
 
 
 def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
+    monkeypatch.setitem(_race.MARGIN_BY_LEVEL, 2, 10)
     heat, efforts = _race._heat, []
     monkeypatch.setattr(_race, "_heat", lambda *given: efforts.append(given[-1]) or heat(*given))
     finalists, dropped = raced([candidate(f"of {n}", n) for n in (5, 8, 2, 1, 7, 3, 6, 4)])
@@ -51,11 +54,17 @@ def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
 
 
 @pytest.mark.parametrize("level", [1, 2, 3])
-def test_the_level_says_how_many_reach_the_final(level):
+def test_the_level_says_how_many_reach_the_final(level, monkeypatch):
+    monkeypatch.setitem(_race.MARGIN_BY_LEVEL, level, 10)
     finalists, dropped = raced([candidate(str(n), n) for n in range(8, 0, -1)], level)
     count = _race.FINALISTS_BY_LEVEL[level]
     assert [int(one.name) for one in finalists] == list(range(1, count + 1))
     assert len(dropped) == 8 - count
+
+
+def test_a_candidate_far_behind_is_dropped_at_once():
+    _, dropped = raced([candidate(str(n), n) for n in (2, 4, 6, 8)])
+    assert {standing.outcome for standing in dropped} == {"dropped in round 1"}
 
 
 def test_candidates_are_ranked_after_rewriting():

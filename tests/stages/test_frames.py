@@ -1,0 +1,99 @@
+"""The frame router in the portfolio, on circuits as people write them."""
+
+from math import pi
+
+import pytest
+from circuits import SYMBOLS, circuit
+from pipelines import OPTIMIZATION, assert_compiles_to, plain, starts, with_report
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter, Reset
+from qiskit.circuit.library import RZZGate
+from qiskit.transpiler import CouplingMap
+from rustworkx import undirected_gnm_random_graph
+from targets import illegal_gates, line, target_on
+
+HEAVY_HEX = target_on(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
+HEAVY_HEX.add_instruction(Reset())
+
+
+def qaoa(width=24, angles=(0.4, 0.7), between=None, idle=0):
+    subject, graph = QuantumCircuit(width + idle), undirected_gnm_random_graph(width, 2 * width, 1)
+    subject.h(range(width))
+    for layer in range(2):
+        for edge in graph.edge_list():
+            subject.rzz(angles[0], *edge)
+        subject.rx(angles[1], range(width))
+        if between and layer == 0:
+            between(subject)
+    return subject
+
+
+def reported(subject, level=2, **options):
+    return with_report(subject, OPTIMIZATION, level, **{"target": HEAVY_HEX, "effort": 1} | options)
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        qaoa(),
+        qaoa(angles=SYMBOLS).measure_all(inplace=False),
+        qaoa(between=QuantumCircuit.barrier),
+        qaoa(between=lambda subject: subject.reset(3)),
+        qaoa(idle=9),
+    ],
+    ids=["bare", "unbound and measured", "barrier", "reset", "idle"],
+)
+@pytest.mark.parametrize("level", [1, 2])
+def test_the_router_wins_on_qaoa_however_it_is_written(subject, level):
+    result, report = reported(subject, level)
+    assert "frame router" in report.winner
+    assert report.after.two_qubit_gates < 0.8 * report.stock.two_qubit_gates
+    assert illegal_gates(result, HEAVY_HEX) == []
+
+
+def test_the_router_keeps_the_user_s_start():
+    subject, target, layout = qaoa(7), target_on(line(8)), [5, 1, 6, 2, 4, 0, 3]
+    result, report = reported(subject, target=target, initial_layout=layout, effort=10)
+    assert any("frame router" in standing.name for standing in report.candidates)
+    assert starts(result) == layout
+    assert_compiles_to(subject, result)
+
+
+def test_the_depth_cost_beats_the_default_on_depth():
+    assert reported(qaoa(), cost="depth")[0].depth() < reported(qaoa())[0].depth()
+
+
+def test_the_error_cost_beats_the_default_on_error():
+    edges = {tuple(sorted(edge)) for edge in HEAVY_HEX["cz"]}
+    errors = {("cz", *edge): 0.002 * (1 + 9 * (sum(edge) % 3 == 0)) for edge in edges}
+    target = target_on(sorted(edges), errors=errors)
+    careful, default = (
+        sum(
+            reported(qaoa(), target=target, cost=cost, seed_transpiler=seed)[1].after.error
+            for seed in range(3)
+        )
+        for cost in ("error", None)
+    )
+    assert careful < default
+
+
+@pytest.mark.parametrize(("angle", "bounds"), [(SYMBOLS[0], None), (-2.0, [(0, pi / 2)])])
+def test_a_rotation_on_an_edge_is_one_native_rzz(angle, bounds):
+    target = target_on(line(4))
+    target.add_instruction(
+        RZZGate(Parameter("t")), dict.fromkeys(target["cz"]), angle_bounds=bounds
+    )
+    steps = [(("cx", a, b), ("rz", angle, b), ("cx", a, b), ("rx", 0.3, b)) for a, b in line(4)]
+    subject = circuit(4, *(gate for step in steps for gate in step))
+    result, _ = reported(subject, 1, target=target)
+    assert result.num_nonlocal_gates() == result.count_ops()["rzz"] == 3
+    assert plain(subject, 1, target=target).num_nonlocal_gates() == 6
+    assert_compiles_to(subject, result)
+
+
+def test_a_duration_is_spent_on_more_rounds_and_loses_nothing():
+    once, longer = (reported(qaoa(12), **options)[1] for options in ({}, {"duration": 5}))
+    assert longer.attempts > 2 * once.attempts
+    assert longer.after.two_qubit_gates <= 1.03 * once.after.two_qubit_gates
+    with pytest.raises(ValueError, match="duration must be a finite number"):
+        reported(qaoa(12), duration=-1)
