@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import rustworkx
 from qiskit.circuit import Barrier, QuantumRegister
 from qiskit.circuit.library import CXGate
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from qiskit_portmatch.graph import Tape, gate_kinds
@@ -59,7 +60,7 @@ def with_swaps(
     dag: DAGCircuit, terrain: Terrain, trials: int, seed: int
 ) -> tuple[DAGCircuit, list[int]]:
     """A placed DAG, routed, and where what it ended on each qubit now ends."""
-    sabre = SabreSwap(_coupling_map(terrain.graph), heuristic="decay", seed=seed, trials=trials)
+    sabre = SabreSwap(_target_of(terrain.graph), heuristic="decay", seed=seed, trials=trials)
     routed = sabre.run(dag)
     return routed, [sabre.property_set["final_layout"][qubit] for qubit in dag.qubits]
 
@@ -91,7 +92,7 @@ def _layout(pairs: list[Pair], size: int, graph: Any, trials: int, seed: int) ->
         ):
             return sorted(found.keys(), key=found.__getitem__)
     sabre = SabreLayout(
-        _coupling_map(graph),
+        _target_of(graph),
         seed=seed,
         max_iterations=ITERATIONS,
         swap_trials=1,
@@ -103,11 +104,15 @@ def _layout(pairs: list[Pair], size: int, graph: Any, trials: int, seed: int) ->
     return [sabre.property_set["layout"][qubit] for qubit in skeleton.qubits]
 
 
-def _coupling_map(graph: Any) -> CouplingMap:
-    coupling, edges = CouplingMap(), list(graph.edge_list())
-    coupling.graph.add_nodes_from(range(len(graph)))
-    coupling.graph.add_edges_from_no_data([*edges, *((b, a) for a, b in edges)])
-    return coupling
+def _target_of(graph: Any) -> Target:
+    return _target_on(len(graph), tuple(graph.edge_list()))
+
+
+@lru_cache(maxsize=4)  # from a coupling map, Sabre would build one again for each candidate
+def _target_on(size: int, edges: tuple[Pair, ...]) -> Target:
+    target = Target(num_qubits=size)
+    target.add_instruction(CXGate(), dict.fromkeys([*edges, *((b, a) for a, b in edges)]))
+    return target
 
 
 def _bones(gates: list[tuple[int, ...]], linked: dict[int, Pair]) -> list[_Bone]:

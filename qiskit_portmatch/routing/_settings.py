@@ -76,12 +76,12 @@ FOR_LONG_STRINGS = (
 )
 # The tidiest run fastest, and set a limit for the others.
 FOR_SHORT_STRINGS = (
-    Settings(0.13, 0.17, 0.4, 0.997, 100, True, 0.7, 10, 0.0),
+    Settings(0.13, 0.17, 0.4, 0.997, 250, True, 0.7, 10, 0.0),
     Settings(0.05, 0.13, 0.3, 1.0, 100, False, 0.85, 8),
     Settings(0.22, 0.2, 0.2, 0.997, 100, False, 0.6, 40, 0.0),
-    Settings(0.04, 0.3, 0.28, 1.0, 100, True, 0.7, 15),
-    Settings(0.11, 0.4, 0.2, 1.0, 100, True, 0.8, 20),
-    Settings(0.35, 0.14, 0.35, 0.997, 100, True, 1.0, 80, 0.0),
+    Settings(0.04, 0.3, 0.28, 1.0, 250, True, 0.7, 15),
+    Settings(0.11, 0.4, 0.2, 1.0, 250, True, 0.8, 20),
+    Settings(0.35, 0.14, 0.35, 0.997, 250, True, 1.0, 80, 0.0),
     Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2),
 )
 LONG_STRING = 3.0  # qubits, on average
