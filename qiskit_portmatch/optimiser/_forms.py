@@ -19,7 +19,7 @@ TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
 SHARED_EPOCH = 1.5  # with several seeds, so that each soon builds on the others' gains
-UPHILL_CHANCE = 0.1  # in each full epoch of a search that has several
+UPHILL_CHANCE = 0.3  # in each full epoch of a search that has several
 # Windows do better on smaller or sparser blocks, and after RowCol they find less.
 LEAST_BLOCK_QUBITS = 4
 LEAST_BLOCK_DENSITY = 3.0

@@ -13,7 +13,7 @@ from qiskit_portmatch.rules import RuleSet, rule_tables, shipped_name_for
 from qiskit_portmatch.search import Plan, Run
 
 # A longer search starts afresh from its best circuit, so that rewriters build on each other's work.
-LONGEST_ROUND = 200.0
+LONGEST_ROUND = 400.0
 # A rule takes about this much less time to try than a window.
 RULES_PER_WINDOW = 6
 

@@ -15,7 +15,7 @@ if not cython.compiled:
     from qiskit_portmatch.pauli._cliffords import (
         MINUS,
         X,
-        Z,
+        Y,
         axis_of,
         element_of,
         is_controlled,
@@ -24,7 +24,7 @@ if not cython.compiled:
 
 
 class Rotations:
-    """The first rows are the rotations. Then come those that end as each qubit's X and Z.
+    """The first rows are the rotations. Then come those that end as each qubit's X, Z and Y.
 
     It never changes, so threads may share it.
     """
@@ -93,12 +93,12 @@ class Rotations:
         return self.qubits[self.tape.wire_of(index, offset)]
 
     def clifford_row(self, qubit: int, axis: int) -> int:
-        return self.count + 2 * qubit + axis - X
+        return self.count + 3 * qubit + axis - X
 
     def read(self) -> None:
-        self.rows.reset(self.qubit_count, self.count + 2 * self.qubit_count)
+        self.rows.reset(self.qubit_count, self.count + 3 * self.qubit_count)
         for qubit in range(self.qubit_count):
-            for axis in range(X, Z + 1):
+            for axis in range(X, Y + 1):
                 self.rows.put(self.clifford_row(qubit, axis), qubit, axis)
         row = self.count
         for index in range(self.tape.gates.size() - 1, -1, -1):

@@ -1,7 +1,7 @@
 cimport cython
 
 from qiskit_portmatch._native cimport *
-from qiskit_portmatch.pauli._cliffords cimport X, Z
+from qiskit_portmatch.pauli._cliffords cimport X, Y, Z
 from qiskit_portmatch.pauli._rotations cimport Rotations
 from qiskit_portmatch.routing._chart cimport Chart
 from qiskit_portmatch.routing._ledger cimport Ledger, Stroke

@@ -23,7 +23,7 @@ from qiskit_portmatch.routing._view import View
 if not cython.compiled:
     from qiskit_portmatch._native import Random, Vec, load
     from qiskit_portmatch._structs import Stroke
-    from qiskit_portmatch.pauli._cliffords import X, Z
+    from qiskit_portmatch.pauli._cliffords import X, Y, Z
     from qiskit_portmatch.routing._scores import ENDS, MOVE_COUNT
     from qiskit_portmatch.routing._view import FULL_WEIGHT
 
@@ -127,7 +127,7 @@ class Router:
         for turn in self.view.seen:
             row = self.view.order[turn]
             ahead += self.scores.weights[row] * self.scores.costs[row]
-        for row in range(self.rotations.count, self.rotations.count + 2 * self.chart.size):
+        for row in range(self.rotations.count, self.rotations.count + 3 * self.chart.size):
             closing += self.scores.costs[row]
         return ahead / FULL_WEIGHT, closing
 
@@ -139,10 +139,13 @@ class Router:
                     raise ValueError(f"no path joins the sites {first} and {second}")
 
     def weigh_clifford(self, curve: int, weight: int) -> None:
-        for row in range(self.rotations.count, self.rotations.count + 2 * self.chart.size):
-            self.scores.leave(row)
-            self.scores.enter(row, curve)
-            self.scores.reweigh(row, weight)
+        """The Y rows add little but time until closing, where they tell which sites are dear."""
+        for wire in range(self.chart.size):
+            for axis in range(X, (Y if self.is_closing else Z) + 1):
+                row = self.rotations.clifford_row(wire, axis)
+                self.scores.leave(row)
+                self.scores.enter(row, curve)
+                self.scores.reweigh(row, weight)
 
     def step(self) -> None:
         if self.view.placed == self.rotations.count:
@@ -178,7 +181,7 @@ class Router:
         best, least = -1, 0
         for wire in range(self.chart.size):
             cost = 0
-            for axis in range(X, Z + 1):
+            for axis in range(X, Y + 1):
                 cost += self.scores.costs[self.rotations.clifford_row(wire, axis)]
             if cost and (best < 0 or cost < least):
                 best, least = wire, cost

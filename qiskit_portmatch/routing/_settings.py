@@ -25,7 +25,7 @@ class Settings(NamedTuple):
     clifford_power: float
     patience: int  # moves with nothing placed, before a rotation is forced
     offset: float = 0.5  # added to a cost before the power, it softens the lure of the last gate
-    closing_power: float = 0.7
+    focus: float = 0.6  # when closing, a gain on a row of cost c counts (1 + c) ** -focus
     haste: float = 0.0  # how far moves at the front of the circuit are put off
     noise: float = 0.001
     uses_rzz: bool = False
@@ -36,7 +36,8 @@ class Settings(NamedTuple):
         own = np.maximum(costs - RZZ_DISCOUNT, 0) if self.uses_rzz else costs
         rotations = (own + self.offset) ** self.power - self.offset**self.power
         rotations /= (1 + self.offset) ** self.power - self.offset**self.power
-        values = rotations, costs**self.clifford_power, costs**self.closing_power
+        closing = np.cumsum(np.concatenate([[0], (1 + costs[:-1]) ** -self.focus]))
+        values = rotations, costs**self.clifford_power, closing
         return [np.round(VALUE_SCALE * curve).astype(int) for curve in values]
 
     def varied(self, random: Random) -> Settings:
@@ -62,14 +63,15 @@ _RANGES = {
     "view": (8, 300),
     "clifford_power": (0.3, 1.5),
     "patience": (1, 200),
+    "focus": (0.1, 2.6),
     "offset": (0.1, 4.0),
 }
-_VARIED = (*_RANGES, "tidiness", "turn_weight", "is_by_layer")
+_VARIED = (*_RANGES, "tidiness", "focus", "turn_weight", "is_by_layer")
 
 # For long strings on few qubits the Clifford is cheap to close, however far it strays.
 FOR_LONG_STRINGS = (
-    Settings(0.0, 0.55, 0.7, 0.93, 30, False, 0.7, 3),
-    Settings(0.02, 0.35, 0.7, 0.99, 30, True, 0.75, 1),
+    Settings(0.0, 0.55, 0.7, 0.93, 30, False, 0.7, 3, focus=1.2),
+    Settings(0.02, 0.35, 0.7, 0.99, 30, True, 0.75, 1, focus=1.8),
     Settings(0.0, 0.35, 0.45, 0.98, 30, False, 0.7, 4, 0.0),
     Settings(0.02, 0.4, 0.3, 0.997, 100, False, 0.85, 20, 0.0),
     Settings(0.04, 0.55, 0.35, 1.0, 100, True, 0.6, 60, 0.0),
@@ -77,12 +79,12 @@ FOR_LONG_STRINGS = (
 # The tidiest run fastest, and set a limit for the others.
 FOR_SHORT_STRINGS = (
     Settings(0.13, 0.17, 0.4, 0.997, 250, True, 0.7, 10, 0.0),
-    Settings(0.05, 0.13, 0.3, 1.0, 100, False, 0.85, 8),
+    Settings(0.05, 0.13, 0.3, 1.0, 100, False, 0.85, 8, focus=1.2),
     Settings(0.22, 0.2, 0.2, 0.997, 100, False, 0.6, 40, 0.0),
     Settings(0.04, 0.3, 0.28, 1.0, 250, True, 0.7, 15),
     Settings(0.11, 0.4, 0.2, 1.0, 250, True, 0.8, 20),
     Settings(0.35, 0.14, 0.35, 0.997, 250, True, 1.0, 80, 0.0),
-    Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2),
+    Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2, focus=1.5),
 )
 LONG_STRING = 3.0  # qubits, on average
 LONG_SHARE = 0.4

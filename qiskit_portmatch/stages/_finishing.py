@@ -20,7 +20,7 @@ from qiskit_portmatch.stages._candidates import Brief, Candidate
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.verification import verify_equal, verify_moved
 
-EFFORT_WITHOUT_A_MAP = 2.5  # it has the time that routings would have taken
+EFFORT_WITHOUT_A_MAP = {1: 2.5, 2: 2.5, 3: 5.0}  # it has the time that routings would have taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,9 @@ def finishes(candidate: Candidate, brief: Brief, sequel: Sequel, run: Run) -> It
     device = brief.device
 
     def optimise(graph: PortGraph, device: Device, run: Run) -> PortGraph:
-        effort = brief.options.effort * (EFFORT_WITHOUT_A_MAP if device.pairs is None else 1)
+        effort = brief.options.effort * (
+            EFFORT_WITHOUT_A_MAP[brief.level] if device.pairs is None else 1
+        )
         options = replace(brief.options, cost=brief.cost, effort=effort)
         if device is brief.device and brief.routed:  # RowCol has had a candidate of its own
             options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))
