@@ -22,7 +22,6 @@ TRANSPILERS = {
     BASELINE: (2, STOCK),
     "Qiskit level 3": (3, STOCK),
     OUR_DEFAULT: (2, OPTIMIZATION),
-    "portmatch level 3": (3, OPTIMIZATION),
 }
 
 

@@ -160,4 +160,9 @@ class Referee:
             return False
         if freedoms.is_forced and (moves_start or moves_end) and challenger.census.dead:
             return False
+        is_on_a_dead_edge = any(len(place) > 1 for _, place in holder.census.dead)
+        # Only a dead edge is ground to give up a perfect fit for a dearer circuit.
+        must_be_free = freedoms.is_forced and (moves_start or moves_end) and not is_on_a_dead_edge
+        if must_be_free and [*self._figures(challenger.census)] > [*self._figures(holder.census)]:
+            return False
         return freedoms.moves_start or freedoms.shunned.isdisjoint(challenger.busy_qubits())

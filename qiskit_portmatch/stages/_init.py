@@ -44,6 +44,7 @@ class InitStage(Stage):
             if source.is_laid_out_in_full() and source.properties["layout"] is None:
                 ends, seconds = source.placement().ends, time.perf_counter() - began
                 handover = Handover(source.dag, ends, watch_transformations(), seconds)
+                handover.unplaced = output.copy() if "routing" in stock.ours else None
                 output.properties[HANDOVER_KEY] = handover
             return output
         try:

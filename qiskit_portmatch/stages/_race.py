@@ -70,7 +70,8 @@ class Race:
             field = self._heated([one for _, one in kept]) or kept[:1]
         winners = [one for _, one in kept]
         for safe in self._entered[:1]:
-            if safe.is_untouched and not (kept[0][0].is_sure and _is_ranked_fairly(safe, brief)):
+            is_sure = kept[0][0].is_sure and not brief.freedoms.is_forced
+            if safe.is_untouched and not (is_sure and _is_ranked_fairly(safe, brief)):
                 winners = [safe, *(one for one in winners if one.name != safe.name)]
                 dropped = [standing for standing in dropped if standing.name != safe.name]
         return Finalists(winners, dropped)

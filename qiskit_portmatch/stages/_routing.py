@@ -16,7 +16,7 @@ from qiskit_portmatch.routing import Placement
 from qiskit_portmatch.stages._candidates import Candidate
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation, orientation
-from qiskit_portmatch.stages._source import HANDOVER_KEY
+from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover
 from qiskit_portmatch.stages._stage import PLAIN, Stage, take_handover
 from qiskit_portmatch.stages._state import State, relabelled
 
@@ -24,7 +24,7 @@ from qiskit_portmatch.stages._state import State, relabelled
 class RoutingStage(Stage):
     def _run(self, state: State) -> State:
         stock, handover, began = self._stock, take_handover(state), time.perf_counter()
-        routed = self._as_the_layout_stage_would(state).after(stock["routing"])
+        routed = self._as_the_layout_stage_would(state, handover).after(stock["routing"])
         if needs_orientation(self._device) and self._foreseen(routed) is None:
             routed = routed.after(orientation(stock.config, self._device))
         foreseen = None if stock.is_followed("routing") else self._foreseen(routed)
@@ -54,10 +54,11 @@ class RoutingStage(Stage):
         except TranspilerError:  # it will say so itself, unless the user has replaced that stage
             return None
 
-    def _as_the_layout_stage_would(self, state: State) -> State:
+    def _as_the_layout_stage_would(self, state: State, handover: Handover) -> State:
         """`SabreLayout` also routes, unless a routing method is named. So it is run again.
 
         With no seed there is no one result to reproduce, and the routing stage does as well.
+        Sabre goes by the order in which nodes were added, which only our init stage can keep.
         """
         config = self._stock.config
         is_by_sabre = (
@@ -66,6 +67,10 @@ class RoutingStage(Stage):
         has_seed = config.seed_transpiler is not None
         if not (is_by_sabre and has_seed and state.is_laid_out_in_full()):
             return state
+        if handover.unplaced is not None and handover.is_current(self._stock):
+            exact, width = handover.unplaced.after(self._stock["layout"]), state.input_width()
+            if exact.placement().starts[:width] == state.placement().starts[:width]:
+                return State(exact.dag, PropertySet({**state.properties, **exact.properties}))
         sabres = [one for one in passes_in(self._stock["layout"]) if isinstance(one, SabreLayout)]
         (starts, ends), width = state.placement(), state.input_width()
         virtual = {start: index for index, start in enumerate(starts)}

@@ -16,6 +16,7 @@ from qiskit.transpiler.preset_passmanagers import common
 from qiskit_portmatch._qiskit import run_stage
 from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 HANDOVER_KEY = "portmatch_handover"
@@ -29,6 +30,7 @@ class Handover:
     ends: Sequence[int] = ()  # of the input's qubits, in the source
     passes: Counter[type] | None = None  # that have changed the circuit since
     seconds: float = 0.0
+    unplaced: State | None = None  # what Qiskit's init stage made of the source
 
     def is_current(self, stock: Stock) -> bool:
         """Whether only Qiskit's own stages have run. The source would bypass a user's pass."""

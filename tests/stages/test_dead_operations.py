@@ -163,3 +163,11 @@ def test_a_pass_names_dead_measurements_and_gates_in_bodies():
         subject.cz(1, 2)
     _, [message] = warnings_of(PassManager([PortmatchOptimization(target=target)]), subject)
     assert "cz on 1-2, measure on 0" in message
+
+
+def test_a_perfect_fit_is_not_given_up_for_a_dead_qubit():
+    target = target_on([*ring(6), (1, 6), (6, 7), (7, 3)], errors={("sx", 2): 1, ("x", 2): 1})
+    subject = layers(ring(6))
+    with pytest.warns(RuntimeWarning, match="sx on 2"):
+        result = compiled(subject, OPTIMIZATION, target=target)
+    assert result.num_nonlocal_gates() == 12

@@ -4,7 +4,7 @@ from math import pi
 
 import pytest
 from circuits import SYMBOLS, circuit
-from pipelines import OPTIMIZATION, assert_compiles_to, plain, starts, with_report
+from pipelines import ALL, OPTIMIZATION, assert_compiles_to, plain, starts, with_report
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, Reset
 from qiskit.circuit.library import RZZGate
@@ -57,6 +57,12 @@ def test_the_router_keeps_the_user_s_start():
     assert any("frame router" in standing.name for standing in report.candidates)
     assert starts(result) == layout
     assert_compiles_to(subject, result)
+
+
+def test_three_stages_have_plain_qiskit_s_routing_to_beat():
+    subject = qaoa(40).measure_all(inplace=False)
+    _, report = with_report(subject, ALL, target=HEAVY_HEX)
+    assert report.stock.gates == plain(subject, target=HEAVY_HEX).size()
 
 
 def test_the_depth_cost_beats_the_default_on_depth():
