@@ -1,10 +1,13 @@
 """Circuits of the size that people run on hardware, beside Qiskit and its peers."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
 
 from benchmarks._circuits import read_circuit
 from benchmarks._compiling import OPTIMIZATION, STOCK, compile_circuit, compile_file
@@ -61,7 +64,10 @@ def run(options: Options) -> Result:
 
 def run_peer(peer: Peer, paths: Sequence[Path], cap: float) -> tuple[dict[str, Outcome], list[str]]:
     outcomes, failures = {}, []
-    with Worker() as worker:
+    small = QuantumCircuit(3)
+    small.append(PauliEvolutionGate(SparsePauliOp(["XYZ", "ZZI"]), 0.3), small.qubits)
+    warm_up = partial(peer.optimise, small if peer in EVOLUTION_PEERS else unrolled(small))
+    with Worker(warm_up) as worker:
         for path in paths:
             circuit: QuantumCircuit = read_circuit(path)
             given = circuit if peer in EVOLUTION_PEERS else unrolled(circuit)
