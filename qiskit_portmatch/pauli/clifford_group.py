@@ -13,6 +13,7 @@ import numpy as np
 from qiskit_portmatch.graph.gate_kinds import KIND
 
 X, Z, Y = 1, 2, 3
+MINUS = 4  # added to an axis that is negative
 CLASSES = 24
 PHASES = 8
 ROTATION_KINDS = {X: KIND["rx"], Y: KIND["ry"], Z: KIND["rz"]}

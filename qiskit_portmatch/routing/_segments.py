@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import GateRecord, Tape, gate_kinds
+from qiskit_portmatch.pauli import Rotations
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 
 # The order of rotations takes time and memory that grow with the square of their number.
@@ -43,6 +44,12 @@ def segments_of(form: Tape) -> list[Segment]:
     numbers = sorted({*own, *foreign}) or [0]
     foreign[numbers[-1]] += sorted(final)
     return [Segment(form.select(own[n]), form.select(foreign[n])) for n in numbers]
+
+
+def unplaced_rotations(form: Tape) -> Rotations:
+    """Of a segment's form, with its wires in use numbered in their order."""
+    qubits = {wire: qubit for qubit, wire in enumerate(form.used_wires())}
+    return Rotations(form, [qubits.get(wire, -1) for wire in range(form.wire_count)], len(qubits))
 
 
 def _final_operations(form: Tape, gates: list[GateRecord]) -> set[int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qiskit_portmatch.graph import Tape
 from qiskit_portmatch.pauli import Rotations
-from qiskit_portmatch.routing._segments import segments_of
+from qiskit_portmatch.routing._segments import segments_of, unplaced_rotations
 
 VALUE_SCALE = 2**14
 RZZ_DISCOUNT = 0.9  # of the last gate of a rotation, where that gate can be the rotation
@@ -98,12 +98,7 @@ def first_settings(rotations: Rotations) -> tuple[Settings, ...]:
 
 def has_long_strings(form: Tape) -> bool:
     """Whether its rotations are each on a good part of its few qubits, as in chemistry."""
-    wires = form.used_wires()
-    if len(wires) > 2 * FEW_SITES:
+    if len(form.used_wires()) > 2 * FEW_SITES:
         return False
-    part = max((segment.form for segment in segments_of(form)), key=len)
-    number = {wire: qubit for qubit, wire in enumerate(part.used_wires())}
-    rotations = Rotations(
-        part, [number.get(wire, -1) for wire in range(part.wire_count)], len(number)
-    )
-    return rotations.mean_weight() > max(LONG_STRING, LONG_SHARE * len(number))
+    rotations = unplaced_rotations(max((segment.form for segment in segments_of(form)), key=len))
+    return rotations.mean_weight() > max(LONG_STRING, LONG_SHARE * rotations.qubit_count)

@@ -15,13 +15,13 @@ from math import pi
 from statistics import fmean
 
 from qiskit_portmatch.graph import Tape, weighted_sum
-from qiskit_portmatch.pauli import Rotations, controlled_kind
-from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS, X, Y, Z
+from qiskit_portmatch.pauli import Rotations, controlled_kind, pushed, times
+from qiskit_portmatch.pauli.clifford_group import MINUS, ROTATION_KINDS, X, Z, quarter_turn_table
 from qiskit_portmatch.routing._chart import Chart
 from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._placement import Freedoms, Routed
 from qiskit_portmatch.routing._router import Router
-from qiskit_portmatch.routing._segments import segments_of
+from qiskit_portmatch.routing._segments import segments_of, unplaced_rotations
 from qiskit_portmatch.routing._settings import Settings
 from qiskit_portmatch.routing._terrain import Pair, Terrain
 
@@ -32,6 +32,7 @@ MOST_PATH_STEPS = 20_000
 CLOSING_WORK = 10**8
 _FOLLOWING = Settings(0.0, 1.0, 0.5, 1.0, 1, False, 1.0, 1)
 _CX = controlled_kind(Z, X)
+_QUARTER_TURNS = quarter_turn_table()[:, 1].tolist()  # by axis
 
 
 def twined(form: Tape, terrain: Terrain, freedoms: Freedoms, most_gates: float) -> Routed | None:
@@ -87,14 +88,13 @@ def starred(form: Tape, terrain: Terrain, moves_end: bool, most_gates: float) ->
 
 def _carrying_order(form: Tape, wires: list[int]) -> list[int] | None:
     """By how early a wire's two-body rotations come, in the first segment that has many."""
-    used = form.used_wires()
-    qubits = [used.index(wire) if wire in used else -1 for wire in range(form.wire_count)]
     parts = (segment.form for segment in segments_of(form))
     part = next((one for one in parts if one.count(2) >= len(wires)), None)
-    if (
-        part is None
-        or (terms := (rotations := Rotations(part, qubits, len(used))).terms(2)) is None
-    ):
+    if part is None:
+        return None
+    used, rotations = part.used_wires(), unplaced_rotations(part)
+    terms = rotations.terms(2)
+    if terms is None:
         return None
     layers = defaultdict(list)
     for (_, _, axes), layer in zip(terms, rotations.layer_list(), strict=True):
@@ -172,19 +172,18 @@ def _along_z(rotations: Rotations) -> Tape | None:
         return None
     wire_of = {rotations.places[wire]: wire for wire in old.used_wires()}
     out, turns = Tape(old.wire_count), []
-    # By wire: the signed axis that each of the input's has become.
-    frames = {wire: {axis: (axis, 1) for axis in (X, Y, Z)} for wire in wire_of.values()}
+    frames = dict.fromkeys(wire_of.values(), 0)  # by wire: the Clifford of its turns so far
     for index, is_negative, axes in terms:
-        sign, wires = -1.0 if is_negative else 1.0, [wire_of[qubit] for qubit in axes]
+        wires = [wire_of[qubit] for qubit in axes]
         for wire, axis in zip(wires, axes.values(), strict=True):
-            while frames[wire][axis][0] != Z:
-                about = Z if frames[wire][axis][0] == X else X
+            while (now := pushed(frames[wire], axis)) % MINUS != Z:
+                about = Z if now % MINUS == X else X
                 turns.append((ROTATION_KINDS[about], [wire]))
                 out.append(*turns[-1], [pi / 2])
-                frames[wire] = {own: _turned(*now, about) for own, now in frames[wire].items()}
-            sign *= frames[wire][axis][1]
+                frames[wire] = times(_QUARTER_TURNS[about], frames[wire])
+            is_negative ^= now >= MINUS
         ladder = [(_CX, wires, ())] * (len(wires) - 1)
-        angle = weighted_sum([(old.gate(index)[2][0], sign)])
+        angle = weighted_sum([(old.gate(index)[2][0], -1.0 if is_negative else 1.0)])
         for gate in *ladder, (ROTATION_KINDS[Z], wires[-1:], [angle]), *ladder:
             out.append(*gate)
     for turn in reversed(turns):
@@ -192,9 +191,3 @@ def _along_z(rotations: Rotations) -> Tape | None:
     angled = {index for index, _, _ in terms}
     out.extend(old.select(index for index in range(len(old)) if index not in angled))
     return out
-
-
-def _turned(axis: int, sign: int, about: int) -> tuple[int, int]:
-    if axis == about:
-        return axis, sign
-    return axis ^ about, sign if (about, axis) in ((X, Y), (Y, Z), (Z, X)) else -sign

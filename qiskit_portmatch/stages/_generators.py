@@ -44,15 +44,17 @@ def as_it_came(brief: Brief) -> Iterator[Candidate]:
 
 def with_blocks_in_place(brief: Brief) -> Iterator[Candidate]:
     """RowCol comes before windows, which scramble the axes of blocks."""
-    for origin in filter(None, [brief.routed] * ("rowcol" in brief.options.rewriters)):
-        run, tape = brief.run.branch(), origin.candidate().tape
-        forms = FormRewriter(brief.device, brief.cost, run)
-        form = forms.lifted(tape, liftings(tape, brief.device.names)[-1])
-        if is_mostly_linear(form) or not brief.is_thrifty:
-            effort = min(1, brief.options.sweeps / SWEEPS_BY_LEVEL[3])
-            shorter = forms.with_blocks_resynthesised(form := forms.merged(form), effort)
-            if shorter is not form:
-                yield origin.candidate().then("RowCol", shorter, credit=run.credit)
+    if brief.routed is None or "rowcol" not in brief.options.rewriters:
+        return
+    run, candidate = brief.run.branch(), brief.routed.candidate()
+    forms = FormRewriter(brief.device, brief.cost, run)
+    form = forms.lifted(candidate.tape, liftings(candidate.tape, brief.device.names)[-1])
+    if brief.is_thrifty and not is_mostly_linear(form):
+        return
+    form, effort = forms.merged(form), min(1, brief.options.sweeps / SWEEPS_BY_LEVEL[3])
+    shorter = forms.with_blocks_resynthesised(form, effort)
+    if shorter is not form:
+        yield candidate.then("RowCol", shorter, credit=run.credit)
 
 
 def without_a_map(brief: Brief) -> Iterator[Candidate]:
@@ -91,7 +93,9 @@ def by_frames(brief: Brief) -> Iterator[Candidate]:
     """With no map and a free end, `without_a_map` has offered it."""
     if brief.is_routed_later or (brief.device.pairs is None and brief.freedoms.moves_end):
         return
-    forms = brief.made_by(unrouted) or [as_a_form(one, brief) for one in [brief.routed] if one]
+    forms = brief.made_by(unrouted)
+    if not forms and brief.routed:
+        forms = [as_a_form(brief.routed, brief)]
     for candidate in forms[:1]:
         yield from (with_every_pair if brief.device.pairs is None else on_the_map)(candidate, brief)
 

@@ -42,17 +42,14 @@ def best_finish(plain: Finish, brief: Brief, sequel: Sequel, run: Run) -> tuple[
 def _rounds(brief: Brief, run: Run) -> Iterator[Brief]:
     """One, or as many as fit in a duration, each at an effort that should take half the rest."""
     options = brief.options
-    for number in range(1 if options.duration is None else MOST_ROUNDS):
+    for number in range(MOST_ROUNDS):
         began = run.elapsed()
         yield brief.again(options, run.branch(RACE_SHARE)) if number else brief
         growth = run.seconds_left() / 2 / max(run.elapsed() - began, 1e-3)
-        if growth < LEAST_GROWTH:
+        if options.duration is None or growth < LEAST_GROWTH:
             return
-        if options.duration is not None:
-            seeds = max(options.seeds, run.workers.threads_each(1) // 2)
-            options = replace(
-                options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds
-            )
+        seeds = max(options.seeds, run.workers.threads_each(1) // 2)
+        options = replace(options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds)
 
 
 def _contest(finals: list[Compilation], verdict: Verdict, dropped: list[Standing]) -> Contest:
