@@ -21,6 +21,9 @@ class Placement(NamedTuple):
     def unmoved(cls, size: int) -> Placement:
         return cls(list(range(size)), list(range(size)))
 
+    def has_moved(self) -> bool:
+        return self.starts != self.ends
+
     def then(self, later: Placement) -> Placement:
         return Placement(
             [later.starts[qubit] for qubit in self.starts],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 from math import ceil, inf
@@ -21,7 +22,7 @@ from qiskit_portmatch.routing import (
     starred,
     twined,
 )
-from qiskit_portmatch.search import Run
+from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
@@ -56,7 +57,7 @@ def on_the_map(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
     with brief.run.timing("frames"):
         dense = twined(form, terrain, brief.freedoms, _most_gates(gates, brief))
     if dense is not None:
-        yield candidate.then("twine", *dense)
+        yield _credited(candidate, "twine", dense, gates)
         if _is_far_ahead(dense, gates, brief):
             return
     steps = ANNEALING_STEPS_BY_LEVEL[brief.level] * brief.freedoms.moves_start
@@ -76,7 +77,7 @@ def with_every_pair(candidate: Candidate, brief: Brief) -> Iterator[Candidate]:
             with brief.run.timing("frames"):
                 dense = starred(form, terrain, brief.freedoms.moves_end, form.count(2))
             if dense is not None:
-                yield candidate.then("star", *dense)
+                yield _credited(candidate, "star", dense, form.count(2))
                 if _is_far_ahead(dense, form.count(2), brief):
                     return
         yield from _tried(candidate, "frames", terrain, 0, form.count(2), share, brief)
@@ -105,7 +106,15 @@ def _tried(
         trials += [one._replace(terrain=rotating) for one in trials]
     results = filter(None, brief.run.map(_routed, trials))
     for number, routed in enumerate(filter(None, (result[0] for result in results))):
-        yield candidate.then(f"{name} {number + 1}" if number else name, *routed)
+        yield _credited(candidate, f"{name} {number + 1}" if number else name, routed, gates)
+
+
+def _credited(candidate: Candidate, name: str, routed: Routed, gates: int) -> Candidate:
+    """With what it saves of these gates, beyond what the steps before it did."""
+    saved = gates - routed.tape.count(2)
+    if gates != candidate.tape.count(2):
+        saved -= candidate.credit.saved.total()
+    return candidate.then(name, *routed, Credit(Counter(frames=1), Counter(frames=saved)))
 
 
 def _routed(run: Run, trial: _Trial) -> Routed | None:

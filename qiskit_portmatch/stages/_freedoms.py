@@ -76,16 +76,19 @@ def _qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
 def _swaps_were_needed(
     stock: Stock, device: Device, properties: PropertySet, graph: PortGraph, placement: Placement
 ) -> bool:
-    found = vf2_found_a_layout(properties)
-    if device.names is None and not found:  # with no basis VF2 misses layouts that fit
-        found = None
-    if routing_stage_routed(properties) or found is not None:
-        return routing_stage_routed(properties) or not found
-    if stock.config.initial_layout is not None or placement.starts == placement.ends:
+    found, config = vf2_found_a_layout(properties), stock.config
+    if routing_stage_routed(properties):
+        return True
+    # Else only Sabre can have routed, in the layout stage, which leaves no word of it.
+    is_by_sabre = found is False or config.layout_method == "sabre"
+    if not is_by_sabre or config.routing_method not in (*_DEFAULT, "sabre"):
         return False
-    # Sabre may have routed in the layout stage, which leaves no word of it.
+    if device.names is None:  # VF2 then misses layouts that fit, but swaps stay as they are
+        return gate_kinds.KIND["swap"] in tape_in(graph).kinds() and placement.has_moved()
+    if found is False:
+        return True
     moves = without_swaps(lifted(tape_in(graph)), len(placement.starts)).placement
-    return moves.starts != moves.ends
+    return placement.has_moved() and moves.has_moved()
 
 
 def _can_follow(steps: Iterable[Any]) -> bool:

@@ -9,6 +9,7 @@ from copy import copy
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
+from rustworkx import weakly_connected_components
 
 from qiskit_portmatch._qiskit import watch_transformations
 from qiskit_portmatch.device import Compilation, Device, Referee
@@ -28,6 +29,7 @@ from qiskit_portmatch.stages._portfolio import RACE_SHARE
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
 from qiskit_portmatch.stages._stage import PLAIN, Stage
 from qiskit_portmatch.stages._state import State
+from qiskit_portmatch.stages._stock import Stock
 
 # Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn. Nor does it
 # notice that a target's rx has a fixed angle.
@@ -47,6 +49,8 @@ class InitStage(Stage):
                 handover.unplaced = output.copy() if "routing" in stock.ours else None
                 output.properties[HANDOVER_KEY] = handover
             return output
+        if _may_upset_sabre(output.dag, stock):
+            return output
         try:
             routed, final = self._foreseen(output)
         except TranspilerError:  # Qiskit will say so itself, unless the user has replaced a stage
@@ -59,9 +63,9 @@ class InitStage(Stage):
             candidate: Candidate, dag: DAGCircuit, placement: Placement
         ) -> Iterator[tuple[State, Compilation]]:
             ours = source.with_dag(dag)
-            if placement.ends != placement.starts:
+            if placement.has_moved():
                 ours.record_before_layout(placement.ends)
-            ours = ours.after(stock["init"])
+            ours = self._after_init(ours)
             if parameters:  # Qiskit drops a rotation that we have moved up to a measurement
                 lost = parameters - _parameters_of(ours.dag)
                 ours.dag.global_phase = mentioning(ours.dag.global_phase, lost)
@@ -72,6 +76,14 @@ class InitStage(Stage):
 
         brief = self._logical_brief(source, routed, plain.final, run)
         return self._decide(source.dag, plain, brief, sequel, run)
+
+    def _after_init(self, ours: State) -> State:
+        if not self._device.is_discrete():
+            return ours.after(self._stock["init"])
+        # Qiskit cannot always bring the blocks that it consolidates back to a discrete basis.
+        later = ours.copy().after(self._stock["init"])
+        blocks = [state.dag.count_ops().get("unitary", 0) for state in (ours, later)]
+        return ours if blocks[1] > blocks[0] else later
 
     def _foreseen(self, output: State) -> tuple[State, State]:
         """What Qiskit will make of our output: routed and translated, and then optimised."""
@@ -110,6 +122,19 @@ class InitStage(Stage):
             run.branch(1 if stock.has_map else RACE_SHARE),
             is_routed_later=stock.has_map,
         )
+
+
+def _may_upset_sabre(dag: DAGCircuit, stock: Stock) -> bool:
+    """It panics when idle qubits spill over from one part of a map to another.
+
+    Only a layout stage of the user's own, which we cannot see, compiles such a circuit.
+    """
+    config = stock.config
+    if not stock.has_map or config.initial_layout is not None:
+        return False
+    largest = max(map(len, weakly_connected_components(config.coupling_map.graph)))
+    idle = set(dag.idle_wires()).intersection(dag.qubits)
+    return dag.num_qubits() - len(idle) <= largest < dag.num_qubits()
 
 
 def _parameters_of(dag: DAGCircuit) -> set[object]:

@@ -49,6 +49,7 @@ def test_the_router_wins_on_qaoa_however_it_is_written(subject, level):
     assert "frame router" in report.winner
     assert report.after.two_qubit_gates < 0.8 * report.stock.two_qubit_gates
     assert illegal_gates(result, HEAVY_HEX) == []
+    assert report.saved["frames"] > 0
 
 
 def test_the_router_keeps_the_user_s_start():
