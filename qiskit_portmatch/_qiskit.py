@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import BasePassManager, PassManagerState, PropertySet, WorkflowStatus
 from qiskit.transpiler import (
@@ -124,6 +126,13 @@ def kept_the_trivial_layout(properties: PropertySet) -> bool:
 
 def routing_stage_routed(properties: PropertySet) -> bool:
     return properties["routing_not_needed"] is False
+
+
+def filled(empty: DAGCircuit, steps: Iterable[CircuitInstruction]) -> DAGCircuit:
+    """A copy with these instructions, unchecked. The public ways take four times as long."""
+    circuit = dag_to_circuit(empty)
+    circuit._data.extend(steps)
+    return circuit_to_dag(circuit, copy_operations=False)
 
 
 def set_layout(circuit: QuantumCircuit, layout: TranspileLayout | None) -> None:

@@ -145,6 +145,15 @@ def test_the_routing_stage_says_whether_it_routed():
     assert _qiskit.routing_stage_routed(properties_after(TANGLED, routing_method="basic"))
 
 
+def test_an_empty_dag_can_be_filled():
+    subject = circuit(2, ("h", 0), ("cx", 0, 1)).measure_all(inplace=False)
+    with subject.if_test((0, 1)):
+        subject.x(1)
+    empty = circuit_to_dag(subject.copy_empty_like())
+    assert _qiskit.filled(empty, subject.data) == circuit_to_dag(subject)
+    assert empty.size() == 0
+
+
 def test_a_circuit_s_layout_can_be_set():
     layout = generate_preset_pass_manager(1, coupling_map=LINE).run(SHUFFLED).layout
     subject = circuit(4)

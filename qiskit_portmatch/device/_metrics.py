@@ -87,16 +87,6 @@ class Census:
         return 1 - exp(-self.loss) if self._device.errors else None
 
     @cached_property
-    def dead(self) -> Counter[tuple[str, Place]]:
-        """The operations that are sure to fail."""
-        dead = self._device.dead
-        names = {name for name, _ in dead}.intersection(self.counts)
-        if not names:
-            return Counter()
-        found = _operations(self.circuit, range(self.circuit.num_qubits), names)
-        return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
-
-    @cached_property
     def _own_counts(self) -> Mapping[str, int]:
         return self.circuit.count_ops()
 
@@ -161,9 +151,7 @@ def placed_instructions(circuit: Any, places: Sequence[int]) -> Iterator[tuple[A
             yield from placed_instructions(body, qubits)
 
 
-def _operations(
-    circuit: Any, places: Sequence[int], names: set[str] | None = None
-) -> Counter[tuple[str, Place]]:
+def _operations(circuit: Any, places: Sequence[int]) -> Counter[tuple[str, Place]]:
     place = dict(zip(circuit.qubits, places, strict=True))
     own, inner = [], Counter[tuple[str, Place]]()
     for instruction in circuit.data:
@@ -171,10 +159,8 @@ def _operations(
         if name in CONTROL_FLOW_OP_NAMES and instruction.is_control_flow():
             qubits, turns = [place[qubit] for qubit in instruction.qubits], _turns(instruction)
             for body in instruction.operation.blocks:
-                inner += Counter(
-                    {k: turns * n for k, n in _operations(body, qubits, names).items()}
-                )
-        elif name not in _UNCOUNTED if names is None else name in names:
+                inner += Counter({k: turns * n for k, n in _operations(body, qubits).items()})
+        elif name not in _UNCOUNTED:
             own.append((name, instruction.qubits))
     for (name, qubits), count in Counter(own).items():
         inner[name, tuple([place[qubit] for qubit in qubits])] += count

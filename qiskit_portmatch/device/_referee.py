@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._device import Device, Place
 from qiskit_portmatch.device._legality import is_legal, protected_operations
 from qiskit_portmatch.device._metrics import Census
 from qiskit_portmatch.graph import Tape, Vocabulary, gate_kinds
@@ -48,6 +48,21 @@ class Compilation:
     @cached_property
     def is_legal(self) -> bool:
         return is_legal(self.dag, self._device)
+
+    @cached_property
+    def dead(self) -> Counter[tuple[str, Place]]:
+        """The operations that are sure to fail, by name and physical qubits."""
+        dead, dag = self._device.dead, self.dag
+        names = {name for name, _ in dead}.intersection(self.census.counts)
+        if names and dag.control_flow_op_nodes():
+            found = self.census.operations
+        else:  # without a look at the many gates of other names
+            place = {qubit: index for index, qubit in enumerate(dag.qubits)}
+            own = Counter([(node.name, node.qargs) for node in dag.named_nodes(*names)])
+            found = Counter(
+                {(name, tuple(map(place.__getitem__, on))): n for (name, on), n in own.items()}
+            )
+        return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
 
     @cached_property
     def protected(self) -> Counter[tuple[str, str | None]]:
@@ -91,7 +106,7 @@ class Referee:
         for rival in holder, *challengers:
             if rival is verdict.winner or rival.census.two_qubit_gates > most:
                 continue
-            is_sound = rival.is_legal and bool(rival.census.dead) <= bool(best.winner.census.dead)
+            is_sound = rival.is_legal and bool(rival.dead) <= bool(best.winner.dead)
             is_sound &= rival is holder or not (
                 self.advantage(holder, rival) or self.objection(rival, holder)
             )
@@ -111,8 +126,8 @@ class Referee:
         """What makes the first better, if it is. Ties are measured only as far as they go."""
         if first.is_legal != second.is_legal:
             return "only legal gates" if first.is_legal else None
-        if bool(first.census.dead) != bool(second.census.dead):
-            return None if first.census.dead else "nothing dead"
+        if bool(first.dead) != bool(second.dead):
+            return None if first.dead else "nothing dead"
         pairs = zip(self._figures(first.census), self._figures(second.census), strict=True)
         for (advantage, own), (_, other) in pairs:
             if own != other:
@@ -122,7 +137,7 @@ class Referee:
     def objection(self, challenger: Compilation, holder: Compilation) -> str | None:
         if not challenger.is_legal:
             return "it is not legal on the target"
-        if challenger.census.dead.total() > holder.census.dead.total() and holder.is_legal:
+        if challenger.dead.total() > holder.dead.total() and holder.is_legal:
             return "it has more dead gates"
         if holder.protected and holder.protected - challenger.protected:
             return "it loses a label or an opaque operation"
@@ -158,9 +173,9 @@ class Referee:
         moves_start, moves_end = new.starts != old.starts, new.ends != old.ends
         if moves_start > freedoms.moves_start or moves_end > freedoms.moves_end:
             return False
-        if freedoms.is_forced and (moves_start or moves_end) and challenger.census.dead:
+        if freedoms.is_forced and (moves_start or moves_end) and challenger.dead:
             return False
-        is_on_a_dead_edge = any(len(place) > 1 for _, place in holder.census.dead)
+        is_on_a_dead_edge = any(len(place) > 1 for _, place in holder.dead)
         # Only a dead edge is ground to give up a perfect fit for a dearer circuit.
         must_be_free = freedoms.is_forced and (moves_start or moves_end) and not is_on_a_dead_edge
         if must_be_free and [*self._figures(challenger.census)] > [*self._figures(holder.census)]:

@@ -20,9 +20,9 @@ _WARNED_KEY = "portmatch_warned_of_dead"
 
 def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
     """Once for each circuit, however many of our passes see it."""
-    if result.census.dead and not properties[_WARNED_KEY]:
+    if result.dead and not properties[_WARNED_KEY]:
         properties[_WARNED_KEY] = True
-        named = [f"{name} on {_qubits(place)}" for name, place in sorted(result.census.dead)]
+        named = [f"{name} on {_qubits(place)}" for name, place in sorted(result.dead)]
         _warn(
             f"the result uses dead operations, whose error is 1: {_listed(named)}. "
             "qiskit-portmatch found no way round them among the qubits that it may use"

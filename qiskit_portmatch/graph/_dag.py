@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from qiskit.circuit import CircuitInstruction
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
+from qiskit_portmatch._qiskit import filled
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import GateRecord, Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 # A gate on no wire would have no place in the graph, so it is read as opaque.
@@ -70,24 +72,24 @@ class DagCodec:
         return known
 
     def write(self, tape: Tape) -> DAGCircuit:
-        dag = self._empty.copy_empty_like()
-        apply, qubits = dag.apply_operation_back, self.qubits
+        qubits, steps = self.qubits, []
         gates: dict[Any, Any] = {}
-        places: dict[tuple[int, ...], Any] = {}
-        for index, tag in enumerate(tape.tags()):
-            kind, wires, angles = tape.gate(index)
-            if tag >= 0:
-                node = self.opaque[tag]
-                on = tuple(qubits[wire] for wire in wires[: len(node.qargs)])
-                apply(node.op, on, node.cargs, check=False)
-                continue
-            gate = gates.get((kind, angles))
-            if gate is None:
-                gate = gates[kind, angles] = self.operation(kind, angles)
-            place = places.get(wires)
-            if place is None:
-                place = places[wires] = tuple(qubits[wire] for wire in wires)
-            apply(gate, place, (), check=False)
+        known: dict[GateRecord, CircuitInstruction] = {}  # most gates recur on their qubits
+        for record, tag in zip(tape.records(), tape.tags(), strict=True):
+            step = known.get(record) if tag < 0 else None
+            if step is None:
+                kind, wires, angles = record
+                if tag >= 0:
+                    node = self.opaque[tag]
+                    on = [qubits[wire] for wire in wires[: len(node.qargs)]]
+                    step = CircuitInstruction(node.op, on, node.cargs)
+                else:
+                    if (kind, angles) not in gates:
+                        gates[kind, angles] = self.operation(kind, angles)
+                    on = [qubits[wire] for wire in wires]
+                    step = known[record] = CircuitInstruction(gates[kind, angles], on)
+            steps.append(step)
+        dag = filled(self._empty, steps)
         written = (angle for _, angles in gates for angle in angles)
         dag.global_phase += self._phase(tape.global_phase(), written)
         return dag

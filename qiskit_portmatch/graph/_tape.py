@@ -198,12 +198,15 @@ class Tape:
         return out
 
     def pair_counts(self) -> Counter[tuple[int, int]]:
-        """How many known gates stand on each ordered pair of wires."""
+        return Counter(self.pairs())
+
+    def pairs(self) -> list[tuple[int, int]]:
+        """The wires of each known gate that has two."""
         pairs = []
         for gate in self.gates:
             if gate.width == 2 and gate.kind != OPAQUE:
                 pairs.append((self.wires[gate.port], self.wires[gate.port + 1]))
-        return Counter(pairs)
+        return pairs
 
     def extend(self, other: Tape) -> None:
         if other is self or other.wire_count > self.wire_count:

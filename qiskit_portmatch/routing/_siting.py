@@ -11,7 +11,6 @@ import numpy as np
 
 from qiskit_portmatch.graph import Tape
 from qiskit_portmatch.routing._annealing import Annealer
-from qiskit_portmatch.routing._segments import PAULI_KINDS
 from qiskit_portmatch.routing._terrain import Pair, Terrain
 
 UNIT = 16  # of distances and of ties, which the annealer takes as whole numbers
@@ -47,7 +46,7 @@ def annealed(
 
 def _ties_of(form: Tape) -> dict[Pair, int]:
     """How much each two wires should be near. Early gates count more, since wires drift."""
-    pairs = [wires for kind, wires, _ in form.records() if kind in PAULI_KINDS and len(wires) == 2]
+    pairs = form.pairs()
     levels, times = [0] * form.wire_count, []
     for first, second in pairs:
         levels[first] = levels[second] = max(levels[first], levels[second]) + 1

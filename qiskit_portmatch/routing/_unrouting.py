@@ -5,59 +5,101 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+import cython
 import numpy as np
 
-from qiskit_portmatch.graph import Tape, gate_kinds
-from qiskit_portmatch.pauli import axis_of, straightened
-from qiskit_portmatch.pauli.clifford_group import CLASSES, PAULIS, REPRESENTATIVES
+from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.pauli import straightened
+from qiskit_portmatch.pauli.clifford_group import PAULIS, REPRESENTATIVES
 from qiskit_portmatch.routing._placement import Placement, Routed
+
+if not cython.compiled:
+    from qiskit_portmatch._native import Vec
+    from qiskit_portmatch.graph._linked import NONE
+    from qiskit_portmatch.pauli._cliffords import axis_of, is_controlled
 
 # A swap is three controlled gates, or six where each native gate lifts to two.
 SWAP_LENGTHS = (3, 6)
 _SWAP = np.eye(4)[[0, 2, 1, 3]]
 
 _Axes = tuple[int, int]  # of a controlled gate, on the lower wire first
+_Swap = tuple[int, int, float]
 
 
 def without_swaps(form: Tape, size: int) -> Routed:
     """A Pauli form on `size` qubits with each swap left out, and what follows it renamed."""
-    form = straightened(form, False)
-    gates = form.records()
-    runs: dict[int, list[tuple[int, _Axes]]] = {}  # by wire: the latest gates, all on one pair
-    swaps: dict[int, tuple[int, int, float]] = {}  # by their last gate
-    dropped: set[int] = set()
-    for index, (kind, wires, _) in enumerate(gates):
-        if not gate_kinds.FIRST_CONTROLLED <= kind < gate_kinds.END_CONTROLLED:
-            for wire in wires:
-                runs.pop(wire, None)
-            continue
-        first, second = wires
-        run = runs.get(first)
-        if run is None or run is not runs.get(second):
-            run = runs[first] = runs[second] = []
-        run.append((index, (axis_of(kind, first > second), axis_of(kind, first < second))))
-        for length in SWAP_LENGTHS:
-            if len(run) >= length and (swap := _as_swap(tuple(a for _, a in run[-length:]))):
-                dropped.update(member for member, _ in run[-length:])
-                swaps[index] = swap
-                run.clear()
-
-    out, holders = Tape(form.wire_count), list(range(form.wire_count))
-    out.shift_phase(form.global_phase())
-    for index, ((kind, wires, angles), tag) in enumerate(zip(gates, form.tags(), strict=True)):
-        if index not in dropped:
-            out.append(kind, [holders[wire] for wire in wires], angles, tag)
-        elif index in swaps:
-            (low, high), (on_low, on_high, phase) = sorted(wires), swaps[index]
-            out.append(gate_kinds.FIRST_CLIFFORD + on_low, [holders[low]])
-            out.append(gate_kinds.FIRST_CLIFFORD + on_high, [holders[high]])
-            out.shift_phase(phase)
-            holders[low], holders[high] = holders[high], holders[low]
+    out, holders = _elided(straightened(form, False))
     return Routed(straightened(out), Placement(list(range(size)), holders[:size]))
 
 
+def _elided(form: Tape) -> tuple[Tape, list[int]]:
+    formers: Vec[int]  # by gate: the controlled gate just before it on both of its wires
+    latest: Vec[int]  # by wire: its latest gate, if that may be part of a swap
+    is_dropped: Vec[bool]
+    holders: Vec[int]
+    latest.assign(form.wire_count, NONE)
+    is_dropped.assign(form.gates.size(), False)
+    swaps = {}  # by their last gate
+    for index in range(form.gates.size()):
+        _follow(form, index, formers, latest)
+        swap = None if formers[index] == NONE else _swap_ending_at(form, index, formers)
+        if swap is not None:
+            member, (length, swaps[index]) = index, swap
+            for _ in range(length):
+                is_dropped[member], member = True, formers[member]
+            latest[form.wire_of(index, 0)] = NONE
+
+    out = Tape(form.wire_count)
+    out.copy_phase(form)
+    for index in range(form.wire_count):
+        holders.push_back(index)
+    for index in range(form.gates.size()):
+        if not is_dropped[index]:
+            out.copy_head(form, index)
+            for offset in range(form.gates[index].width):
+                out.add_wire(holders[form.wire_of(index, offset)])
+        elif index in swaps:
+            low, high = sorted((form.wire_of(index, 0), form.wire_of(index, 1)))
+            on_low, on_high, phase = swaps[index]
+            out.add_one(gate_kinds.FIRST_CLIFFORD + on_low, holders[low])
+            out.add_one(gate_kinds.FIRST_CLIFFORD + on_high, holders[high])
+            out.shift_phase(phase)
+            holders[low], holders[high] = holders[high], holders[low]
+    return out, [holders[index] for index in range(form.wire_count)]
+
+
+def _follow(form: Tape, index: int, formers: Vec[int], latest: Vec[int]) -> None:
+    gate, former = form.gates[index], NONE
+    if (
+        is_controlled(gate.kind)
+        and latest[form.wire_of(index, 0)] == latest[form.wire_of(index, 1)]
+    ):
+        former = latest[form.wire_of(index, 0)]
+    formers.push_back(former)
+    for offset in range(gate.width):
+        latest[form.wire_of(index, offset)] = index if is_controlled(gate.kind) else NONE
+
+
+def _swap_ending_at(form: Tape, index: int, formers: Vec[int]) -> tuple[int, _Swap] | None:
+    """With its length."""
+    axes: list[_Axes] = []
+    member = index
+    for length in SWAP_LENGTHS:
+        while len(axes) < length:
+            if member == NONE:
+                return None
+            kind = form.gates[member].kind
+            is_turned = form.wire_of(member, 0) > form.wire_of(member, 1)
+            axes.insert(0, (axis_of(kind, is_turned), axis_of(kind, not is_turned)))
+            member = formers[member]
+        if swap := _as_swap(tuple(axes)):
+            return length, swap
+    return None
+
+
 @cache
-def _as_swap(gates: tuple[_Axes, ...]) -> tuple[int, int, float] | None:
+def _as_swap(gates: tuple[_Axes, ...]) -> _Swap | None:
     """A Clifford for each wire and a phase, if these and then a swap equal the gates."""
     matrix = np.eye(4)
     for low, high in gates:
@@ -67,7 +109,9 @@ def _as_swap(gates: tuple[_Axes, ...]) -> tuple[int, int, float] | None:
     best = int(np.abs(overlaps).argmax())
     if abs(overlaps[best]) < 0.99:
         return None
-    return *divmod(best, CLASSES), round(np.angle(overlaps[best]) * 4 / np.pi) * np.pi / 4
+    return *divmod(best, len(REPRESENTATIVES)), round(
+        np.angle(overlaps[best]) * 4 / np.pi
+    ) * np.pi / 4
 
 
 @cache

@@ -98,7 +98,9 @@ class Brief:
     @property
     def is_thrifty(self) -> bool:
         """Whether generators leave out what is unlikely to win."""
-        return self.options.sweeps < THOROUGH_SWEEPS and self.cost == "two_qubit"
+        return (
+            self.options.sweeps * self.options.seeds < THOROUGH_SWEEPS and self.cost == "two_qubit"
+        )
 
     def again(self, options: Options, run: Run) -> Brief:
         return replace(self, options=options, run=run, forecasts={}, _made={})

@@ -29,9 +29,10 @@ TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
 # For each trial and each two-qubit gate to beat. A million take about a hundredth of a second.
 WORK_BY_LEVEL = {1: 150, 2: 2000, 3: 20_000}
 ALL_PAIRS_SHARE = 0.5
-ANNEALING_STEPS_BY_LEVEL = {1: 600, 2: 2500, 3: 12_000}  # for each qubit
+ANNEALING_STEPS_BY_LEVEL = {1: 450, 2: 2500, 3: 12_000}  # for each qubit
 MOST_OVER = 1.2  # the gates to beat, since rewriting follows
-MOST_OVER_FORECAST = 1.5
+MOST_OVER_FORECAST_BY_LEVEL = {1: 1.2, 2: 1.5, 3: 1.5}
+FAR_AHEAD = 1.5
 MOST_QUBITS, MOST_GATES = 2048, 500_000
 MOST_ALL_PAIRS_QUBITS = 32
 DEPTH_POWER = 0.05
@@ -136,14 +137,12 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
 
 
 def _is_far_ahead(routed: Routed, gates: int, brief: Brief) -> bool:
-    return brief.is_thrifty and MOST_OVER_FORECAST * routed.tape.count(2) < _most_gates(
-        gates, brief
-    )
+    return brief.is_thrifty and FAR_AHEAD * routed.tape.count(2) < _most_gates(gates, brief)
 
 
 def _most_gates(gates: int, brief: Brief) -> float:
     forecast = min(brief.forecasts.values()).gates if brief.is_thrifty and brief.forecasts else inf
-    return min(MOST_OVER * gates, MOST_OVER_FORECAST * forecast)
+    return min(MOST_OVER * gates, MOST_OVER_FORECAST_BY_LEVEL[brief.level] * forecast)
 
 
 def _with_rzz(terrain: Terrain, form: Tape, brief: Brief) -> Terrain | None:

@@ -39,9 +39,9 @@ def freedoms_of(
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
     is_routed = _swaps_were_needed(stock, device, properties, graph, plain.placement)
-    if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.census.dead):
+    if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead):
         return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
-    if is_routed or not plain.census.dead:
+    if is_routed or not plain.dead:
         return Freedoms(unused, moves_end=is_routed or frees_end)
     near = device.terrain(size, set(range(size)) - unused - lifeless)
     must_leave = not near.joins(place for _, place in plain.census.operations if len(place) > 1)

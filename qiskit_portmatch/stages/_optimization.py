@@ -42,7 +42,7 @@ class OptimizationStage(Stage):
             finished = ours.copy().after(finisher["optimization"])
             yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
-            is_sound = brief.is_thrifty and final.is_legal and not final.census.dead
+            is_sound = brief.is_thrifty and final.is_legal and not final.dead
             if not (moves or (is_sound and _is_no_longer(finished.dag, ours.dag))):
                 yield ours, self._compilation(candidate.name, ours)
 

@@ -14,8 +14,8 @@ from qiskit_portmatch.search import Cost, Run
 from qiskit_portmatch.stages._candidates import Brief, Candidate, Forecast
 
 FINALISTS_BY_LEVEL = {1: 1, 2: 1, 3: 2}
-MARGIN_BY_LEVEL = {1: 1.0, 2: 1.05, 3: 1.25}  # over the best forecast, to stay in the race
-FIRST_SWEEPS_BY_LEVEL = {1: 0.25, 2: 0.8, 3: 1.5}
+MARGIN_BY_LEVEL = {1: 0.0, 2: 1.05, 3: 1.25}  # over the best forecast, to stay in the race
+FIRST_SWEEPS_BY_LEVEL = {1: 0.12, 2: 0.8, 3: 1.5}
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
 MOMENTUM = 0.45
@@ -59,7 +59,7 @@ class Race:
         while True:
             field = sorted(field, key=lambda entry: entry[0].rank)
             field.insert(0, field.pop(brief.referee.leader([heat.rank for heat, _ in field])))
-            kept = [entry for entry in field if _is_near(entry[0], field[0][0], brief)]
+            kept = field[:1] + [one for one in field[1:] if _is_near(one[0], field[0][0], brief)]
             kept = kept[: max(most, ceil(len(field) / 2))]
             outcome, losers = f"dropped in round {number}", (e[1] for e in field if e not in kept)
             dropped[:0] = [Standing(one.name, one.tape.count(2), outcome) for one in losers]

@@ -150,8 +150,9 @@ def test_any_other_body_counts_once():
             subject.break_loop()
         with otherwise:
             subject.cz(2, 3)
-    census = entry(subject).census
-    assert (census.two_qubit_gates, census.gates, census.dead) == (2, 2, {("cz", (2, 3)): 1})
+    final = entry(subject)
+    assert (final.census.two_qubit_gates, final.census.gates) == (2, 2)
+    assert final.dead == {("cz", (2, 3)): 1}
 
 
 def test_of_those_with_nearly_the_fewest_gates_the_shallowest_wins():
