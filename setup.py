@@ -4,11 +4,13 @@ Set PORTMATCH_CHECKED=1 for a build with bounds checks and AddressSanitizer (GCC
 """
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 PACKAGE = Path("qiskit_portmatch")
 CHECKED = os.environ.get("PORTMATCH_CHECKED") == "1"
@@ -18,9 +20,19 @@ DIRECTIVES = {
     "infer_types": True,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,
     "wraparound": False,
     "boundscheck": CHECKED,
 }
+SHARED_HEADER = """#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <cmath>
+#include <ios>
+#include <mutex>
+#include <stdexcept>
+#include <unordered_set>
+#include "_native.h"
+"""
 
 
 class BuildKernels(build_ext):
@@ -37,10 +49,27 @@ class BuildKernels(build_ext):
             link_flags = ["-fsanitize=address"] if CHECKED else []
             if CHECKED:
                 compile_flags += ["-g", "-fsanitize=address", "-D_GLIBCXX_ASSERTIONS"]
+            with suppress(CompileError):  # as when one build is for two architectures
+                compile_flags += ["-include", self.precompiled_header(compile_flags)]
         for extension in self.extensions:
             extension.extra_compile_args = compile_flags
             extension.extra_link_args = link_flags
         super().build_extensions()
+
+    def precompiled_header(self, flags):
+        """Reading the same headers again would be a third of each kernel's time."""
+        header = Path(self.build_temp, "shared.h")
+        header.parent.mkdir(parents=True, exist_ok=True)
+        for path in header, header.with_suffix(".cpp"):
+            path.write_text(SHARED_HEADER)
+        (compiled,) = self.compiler.compile(
+            [str(header.with_suffix(".cpp"))],
+            include_dirs=[str(PACKAGE)],
+            extra_preargs=["-x", "c++-header"],
+            extra_postargs=flags,
+        )
+        Path(compiled).replace(f"{header}.gch")
+        return str(header.resolve())
 
     def run(self):
         super().run()
@@ -59,7 +88,8 @@ kernels = [
     for declarations in sorted(PACKAGE.rglob("*.pxd"))
     if declarations.with_suffix(".py").exists()
 ]
-setup(
-    ext_modules=cythonize(kernels, build_dir="build/cython", compiler_directives=DIRECTIVES),
-    cmdclass={"build_ext": BuildKernels},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    modules = cythonize(
+        kernels, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=os.cpu_count()
+    )
+    setup(ext_modules=modules, cmdclass={"build_ext": BuildKernels})

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <utility>
 #include <vector>
@@ -20,6 +21,10 @@ struct Vec : std::vector<T> {
     }
     bool has_from(int first, T value) const {
         return std::find(this->begin() + first, this->end(), value) != this->end();
+    }
+    void copy_bytes(const char* bytes, size_t count) {
+        this->resize(count / sizeof(T));
+        if (!this->empty()) std::memcpy(this->data(), bytes, this->size() * sizeof(T));
     }
     void sort() { std::sort(this->begin(), this->end()); }
     void reverse() { std::reverse(this->begin(), this->end()); }

@@ -23,6 +23,7 @@ cdef extern from "_native.h" namespace "portmatch" nogil:
         void assign(size_t, T)
         void swap(Vec[T]&)
         bint has_from(int, T)
+        void copy_bytes(const char*, size_t) except +
         void sort()
         void reverse()
 
@@ -54,3 +55,18 @@ cdef inline void load(Vec[int]& vector, object values) except *:
     vector.clear()
     for value in values.tolist():
         vector.push_back(value)
+
+
+# Typed memoryviews would triple the time that a kernel takes to compile.
+cdef inline Vec[int] ints(object array) except *:
+    cdef bytes content = array.astype("intc", copy=False).tobytes()
+    cdef Vec[int] vector
+    vector.copy_bytes(content, len(content))
+    return vector
+
+
+cdef inline Vec[double] doubles(object array) except *:
+    cdef bytes content = array.astype("double", copy=False).tobytes()
+    cdef Vec[double] vector
+    vector.copy_bytes(content, len(content))
+    return vector

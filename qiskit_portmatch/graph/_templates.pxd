@@ -16,8 +16,7 @@ cdef class Templates(Tape):
     cpdef Tape expand(self, Tape tape, list kinds, bint marks_origins)
     cdef void close_entry(self) noexcept nogil
     @cython.locals(
-        sizes="const int[:]", kinds="const int[:]", widths="const int[:]", wires="const int[:]",
-        angle_counts="const int[:]", values="const double[:]", term_counts="const int[:]",
-        symbols="const int[:]", weights="const double[:]",
+        sizes=Vec[int], kinds=Vec[int], widths=Vec[int], wires=Vec[int], angle_counts=Vec[int],
+        values=Vec[double], term_counts=Vec[int], symbols=Vec[int], weights=Vec[double],
     )
     cpdef fill(self, dict arrays)

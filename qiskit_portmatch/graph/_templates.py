@@ -12,7 +12,7 @@ from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._tape import GateRecord, Tape
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Vec
+    from qiskit_portmatch._native import Vec, doubles, ints
     from qiskit_portmatch._structs import Angle, Term
     from qiskit_portmatch.graph._tape import GLOBAL_PHASE, NO_TAG
 
@@ -161,10 +161,11 @@ class Templates(Tape):
         return {name: np.array(column, COLUMNS[name]) for name, column in columns.items()}
 
     def fill(self, arrays: dict[str, Any]) -> None:
-        sizes, kinds, widths = arrays["sizes"], arrays["kinds"], arrays["widths"]
-        wires, angle_counts, values = arrays["wires"], arrays["angle_counts"], arrays["values"]
-        term_counts, symbols, weights = arrays["term_counts"], arrays["symbols"], arrays["weights"]
-        for entry in range(sizes.shape[0]):
+        sizes, kinds, widths = ints(arrays["sizes"]), ints(arrays["kinds"]), ints(arrays["widths"])
+        wires, angle_counts = ints(arrays["wires"]), ints(arrays["angle_counts"])
+        term_counts, symbols = ints(arrays["term_counts"]), ints(arrays["symbols"])
+        values, weights = doubles(arrays["values"]), doubles(arrays["weights"])
+        for entry in range(sizes.size()):
             for gate in range(self.gates.size(), self.gates.size() + sizes[entry]):
                 self.open_gate(kinds[gate], NO_TAG)
                 for _ in range(widths[gate]):
