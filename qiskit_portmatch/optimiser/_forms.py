@@ -9,6 +9,7 @@ from functools import cached_property
 from qiskit_portmatch.device import Device, Lowering, lifted, native_gates
 from qiskit_portmatch.graph import Tape
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
+from qiskit_portmatch.optimiser._options import SWEEPS_BY_LEVEL
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
 from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
@@ -18,7 +19,7 @@ PROBE_SWEEPS = 2.0
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
 LONGEST_EPOCH = 60.0
-SHARED_EPOCH = 1.5  # with several seeds, so that each soon builds on the others' gains
+SHARED_EPOCH = 6.0  # with several seeds, so that each soon builds on the others' gains
 UPHILL_CHANCE = 0.3  # in each full epoch of a search that has several
 # Windows do better on smaller or sparser blocks, and after RowCol they find less.
 LEAST_BLOCK_QUBITS = 4
@@ -64,9 +65,10 @@ class FormRewriter:
             self._run.credit.saved["merging"] += form.count(2) - merged.count(2)
             return merged
 
-    def with_blocks_resynthesised(self, form: Tape, effort: float) -> Tape:
+    def with_blocks_resynthesised(self, form: Tape, sweeps: float) -> Tape:
         if self._run.is_late():
             return form
+        effort = min(1, sweeps * self._run.seeds / SWEEPS_BY_LEVEL[3])
         graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
         options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
         with self._run.timing("rowcol"):

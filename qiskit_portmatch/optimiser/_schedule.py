@@ -7,7 +7,7 @@ from math import ceil
 from qiskit_portmatch.device import Device, Referee, liftings
 from qiskit_portmatch.graph import PortGraph, Tape, gate_kinds, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser._forms import LONGEST_EPOCH, FormRewriter, sweeps_for
-from qiskit_portmatch.optimiser._options import SWEEPS_BY_LEVEL, Options
+from qiskit_portmatch.optimiser._options import Options
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.rules import RuleSet, rule_tables, shipped_name_for
 from qiskit_portmatch.search import Plan, Run
@@ -62,7 +62,7 @@ class _Schedule:
         if "merging" in rewriters:
             form = forms.merged(form)
         if "rowcol" in rewriters:  # before windows scramble the axes of blocks
-            form = forms.with_blocks_resynthesised(form, min(1, self._sweeps / SWEEPS_BY_LEVEL[3]))
+            form = forms.with_blocks_resynthesised(form, self._sweeps)
         if "windows" in rewriters:
             form = forms.windowed(form, self._sweeps, "merging" in rewriters)
         return forms.lowered(form)

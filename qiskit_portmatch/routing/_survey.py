@@ -15,6 +15,9 @@ SLICE = 2_000_000  # of work, between looks at the clock
 # A run that strays has ever longer rows, so its work gives it away before its gates do.
 FIRST_WORK_PER_GATE = 600, 2000  # the least and the most that a first run is allowed
 MOST_WORK_OVER_BEST = 3
+# A long run must place such a share of the rotations within such a share of its gates and work.
+CHECKPOINTS = (0.02, 0.05), (0.08, 0.14), (0.3, 0.4)
+LEAST_CHECKED = 20
 SETUP_WORK, COPY_WORK = 15_000, 1500
 NEARLY = 0.8  # of the rotations: a run that is given up before then has failed
 WORK_PER_FAILURE = 4000  # for each gate; with less, a second failure in a row ends the survey
@@ -85,11 +88,22 @@ class Survey:
         limit = self._most_gates
         if self._best:
             limit = min(limit, self._best.ledger.spent * 1.5 ** min(self._depth_power, 1))
-        self._advance(router, ALL, limit, MOST_WORK_OVER_BEST * self._run_work)
+        work = MOST_WORK_OVER_BEST * self._run_work
+        if self._keeps_pace(router, limit, work):
+            self._advance(router, ALL, limit, work - router.work)
         self._work_left -= SETUP_WORK
         if self._offer(router):
             self._run_work = router.work + SETUP_WORK
         return router
+
+    def _keeps_pace(self, router: Router, most_gates: float, work: float) -> bool:
+        for share, allowance in CHECKPOINTS:
+            goal = int(share * router.rotations.count)
+            gates = min(most_gates, allowance * most_gates + 2 * router.chart.size)
+            own_work = allowance * work - router.work
+            if goal >= LEAST_CHECKED and not self._advance(router, goal, gates, own_work):
+                return False
+        return True
 
     def _advance(self, router: Router, goal: int, most_gates: float, work: float) -> bool:
         """Whether it got that far."""

@@ -14,15 +14,13 @@ MOST_GATES = 131_072
 GATES_PER_WIRE = 6
 
 
-def regions_of(tape: Tape, shift: float, wanted: int = 1) -> list[Tape]:
+def regions_of(tape: Tape, shift: float) -> list[Tape]:
     """The cuts move along by `shift` of a region, from 0 to 1. A short tape stays whole.
 
-    Seams and jobs both cost something, so regions grow in size as well as in number, unless
-    so many are `wanted`.
+    Seams and jobs both cost something, so regions grow in size as well as in number.
     """
     least = max(LEAST_GATES, GATES_PER_WIRE * len(tape.used_wires()))
     size = min(max(least, isqrt(least * len(tape) // 2)), MOST_GATES)
-    size = min(size, max(len(tape) // wanted, least // 4))
     count = len(tape) // (2 * size) * 2  # even, to share well among workers
     if count < 2:
         return [tape]

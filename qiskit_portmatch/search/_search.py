@@ -100,7 +100,7 @@ class Search:
     def _explored(self, plan: Plan) -> Result:
         run, tape, proposer = self._run, self.best, self._proposer
         is_baseline = plan.strategy == "backtracking"
-        regions = [tape] if is_baseline else regions_of(tape, run.next_shift(), run.seeds)
+        regions = [tape] if is_baseline else regions_of(tape, run.next_shift())
         if len(regions) * run.seeds == 1:
             job = Job(tape, self._prices, plan, run.next_seed(), run.seconds_left())
             return job.run(self._rewriter, run.stop)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qiskit_portmatch.device import liftings
-from qiskit_portmatch.optimiser import SWEEPS_BY_LEVEL, FormRewriter
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.stages._candidates import Brief, Candidate, Generator
 from qiskit_portmatch.stages._frames import on_the_map, with_every_pair
 from qiskit_portmatch.stages._swaps import by_rowcol, by_sabre, round_dead_edges
@@ -35,8 +35,8 @@ def with_blocks_in_place(brief: Brief) -> Iterator[Candidate]:
     form = forms.lifted(candidate.tape, liftings(candidate.tape, brief.device.names)[-1])
     if brief.is_thrifty and not is_mostly_linear(form):
         return
-    form, effort = forms.merged(form), min(1, brief.options.sweeps / SWEEPS_BY_LEVEL[3])
-    shorter = forms.with_blocks_resynthesised(form, effort)
+    form = forms.merged(form)
+    shorter = forms.with_blocks_resynthesised(form, brief.options.sweeps)
     if shorter is not form:
         yield candidate.then("RowCol", shorter, credit=run.credit)
 
