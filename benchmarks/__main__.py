@@ -21,6 +21,7 @@ BENCHMARKS = (
     "gate_count",
     "rule_sets",
     "scaling",
+    "workers",
     "peers",
     "utility",
 )

@@ -1,4 +1,4 @@
-"""Time and memory against circuit size, and what a second worker gains."""
+"""Time and memory against circuit size."""
 
 import random
 import signal
@@ -6,17 +6,20 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from math import pi
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.converters import circuit_to_dag
+from qiskit.transpiler import CouplingMap, Target
+from rustworkx.generators import grid_graph
 
 from benchmarks._circuits import read_circuit, small_circuit
-from benchmarks._compiling import BASES, OPTIMIZATION, STOCK, compile_circuit
-from benchmarks._measures import run_passes, timed
+from benchmarks._compiling import BASES, OPTIMIZATION, QISKIT_OPTIONS, STOCK, compile_circuit
+from benchmarks._measures import Outcome, run_passes, timed
 from benchmarks._options import Options
 from benchmarks._plots import panels
 from benchmarks._results import Result, Row, table
@@ -30,7 +33,8 @@ SIZES = (10_000, 100_000, 1_000_000)
 QUICK_SIZES = (1_000, 10_000)
 # CX between near qubits leaves something to optimise, however wide the circuit is.
 REACH = 2
-MANY_WORKERS = 100
+# Rows, columns and steps, and the distance of the heavy-hex map.
+LATTICES = ((10, 10, 1), 7), ((10, 10, 10), 7), ((40, 25, 1), 21)
 
 
 def run(options: Options) -> Result:
@@ -41,7 +45,15 @@ def run(options: Options) -> Result:
         f"Random circuits of h, rz and CX between near qubits, at level 2, {TARGET}. Each figure "
         "comes from a new process, whose peak memory includes Qiskit and the input.",
         table(rows),
-        *compare_workers(path),
+        "Trotter steps of an Ising model on a square lattice, on a heavy-hex map that just holds "
+        "it. Our time includes Qiskit's own layout and routing, which the stock time is mostly.",
+        table(
+            [
+                in_new_process(measure_lattice, *case)
+                for case in LATTICES[: 2 if options.quick else 3]
+            ]
+        ),
+        *on_one_circuit(path),
     ]
     return Result(paragraphs, rows, plot(rows))
 
@@ -80,34 +92,40 @@ def compare(width: int, size: int) -> Row:
     }
 
 
-def compare_workers(path: Path) -> list[str]:
+def lattice(rows: int, columns: int, steps: int) -> QuantumCircuit:
+    grid, circuit = grid_graph(rows, columns), QuantumCircuit(rows * columns)
+    for _ in range(steps):
+        for edge in grid.edge_list():
+            circuit.rzz(0.3, *edge)
+        circuit.rx(0.7, circuit.qubits)
+    return circuit
+
+
+def measure_lattice(shape: tuple[int, int, int], distance: int) -> Row:
+    target = Target.from_configuration(
+        ["rz", "sx", "x", "cz"], coupling_map=CouplingMap.from_heavy_hex(distance)
+    )
+    compile_ = partial(transpile, target=target, **QISKIT_OPTIONS)
+    compile_(small_circuit(), optimization_method="portmatch")
+    stock = Outcome(*timed(compile_, lattice(*shape)))
+    ours = Outcome(*timed(compile_, lattice(*shape), optimization_method="portmatch"))
+    return {
+        "Qubits": shape[0] * shape[1],
+        "Steps": shape[2],
+        "CZ": ours.two_qubit,
+        "Stock CZ": stock.two_qubit,
+        "Time (s)": ours.seconds,
+        "Stock time (s)": stock.seconds,
+        "Peak (MB)": peak_megabytes(),
+    }
+
+
+def on_one_circuit(path: Path) -> list[str]:
     circuit = compile_circuit(read_circuit(path), TARGET, 0, STOCK).circuit
-    outcomes = {}
-    for workers in (1, 2):
-        optimiser = PortmatchOptimization(basis_gates=BASES[TARGET], workers=workers)
-        run_passes(small_circuit(), optimiser)
-        outcomes[workers] = run_passes(circuit, optimiser)
-    alone = outcomes[1]
-    rows = [
-        {
-            "Workers": workers,
-            "CX": outcome.two_qubit,
-            "Window search (s)": outcome.report.seconds["windows"],
-            "Its speed-up": alone.report.seconds["windows"] / outcome.report.seconds["windows"],
-            "Whole pass (s)": outcome.seconds,
-            "Whole speed-up": alone.seconds / outcome.seconds,
-        }
-        for workers, outcome in outcomes.items()
-    ]
-    # Amdahl's law: two workers take serial + (1 - serial) / 2 of the time that one takes.
-    serial = min(max(2 * outcomes[2].seconds / alone.seconds - 1, 0), 1)
-    estimate = 1 / (serial + (1 - serial) / MANY_WORKERS)
+    usual = run_passes(circuit, PortmatchOptimization(basis_gates=BASES[TARGET])).two_qubit
     return [
-        f"`PortmatchOptimization` on {path.stem} ({circuit.size():,} gates):",
-        table(rows),
-        f"Searched whole, with no regions, it ends with {unpartitioned(circuit):,} CX.",
-        f"By Amdahl's law {serial:.0%} of the pass is serial, so {MANY_WORKERS} workers would be "
-        f"about {estimate:.1f} times as fast as one. That is an estimate from two workers.",
+        f"`PortmatchOptimization` on {path.stem} ({circuit.size():,} gates) ends with {usual:,} "
+        f"CX. Searched whole, with no regions, it ends with {unpartitioned(circuit):,}.",
         table(stopping(circuit)),
     ]
 
