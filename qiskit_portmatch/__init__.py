@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from qiskit_portmatch.passes import Report
     from qiskit_portmatch.rules import Rule, RuleSet
     from qiskit_portmatch.stages import generate_pass_manager
+    from qiskit_portmatch.verification import Verification, verify
 
 __version__ = "0.1.0"
 __all__ = [
@@ -23,11 +24,13 @@ __all__ = [
     "Report",
     "Rule",
     "RuleSet",
+    "Verification",
     "drawing",
     "generate_pass_manager",
     "matching",
     "passes",
     "rowcol",
+    "verify",
 ]
 
 _HOMES = {
@@ -39,6 +42,8 @@ _HOMES = {
     "Rule": "rules",
     "RuleSet": "rules",
     "rowcol": "linear",
+    "Verification": "verification",
+    "verify": "verification",
 }
 
 

@@ -1,5 +1,7 @@
 import pytest
 from circuits import A, circuit, random_circuit
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.transpiler import CouplingMap, InstructionProperties
 from targets import make_target
 
 from qiskit_portmatch import Matcher, Rule, generate_pass_manager
@@ -57,3 +59,18 @@ def test_a_history_shows_what_extraction_keeps(headless):
         "commute\n+0 gates",
         "cancel\n-2 gates",
     ]
+
+
+def test_the_map_shows_each_side_s_gates_and_the_dead_edges():
+    pytest.importorskip("matplotlib").use("agg")
+    target = GenericBackendV2(6, coupling_map=CouplingMap.from_ring(6), seed=0).target
+    for edge in (0, 1), (1, 0):
+        target.update_instruction_properties("cx", edge, InstructionProperties(error=1.0))
+    manager = generate_pass_manager(target=target, seed_transpiler=0)
+    manager.run(random_circuit(0, 6, 40))
+    report = manager.property_set["portmatch"]
+    for axes, side in zip(report.plot_map().axes, (report.stock, report.after), strict=False):
+        on_edges = [int(text.get_text()) for text in axes.texts if text.get_bbox_patch()]
+        assert sum(on_edges) == side.two_qubit_gates
+        assert [line.get_marker() for line in axes.lines].count("x") == 1
+    assert ", 0 on dead edges" in axes.get_title()

@@ -8,6 +8,7 @@ from qiskit_portmatch.device._metrics import (
     FIGURES,
     Census,
     Metrics,
+    census_of,
     comparison,
     placed_instructions,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "Metrics",
     "Referee",
     "Verdict",
+    "census_of",
     "comparison",
     "device_of",
     "is_legal",

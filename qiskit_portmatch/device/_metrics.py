@@ -33,7 +33,7 @@ class Census:
     """
 
     def __init__(self, circuit: QuantumCircuit, device: Device) -> None:
-        self.circuit, self._device = circuit, device
+        self.circuit, self.device = circuit, device
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -78,13 +78,13 @@ class Census:
     def loss(self) -> float:
         """Minus the logarithm of the product of the calibrated fidelities."""
         return -sum(
-            count * log1p(-min(self._device.error(*operation), _SURE_FAILURE))
+            count * log1p(-min(self.device.error(*operation), _SURE_FAILURE))
             for operation, count in sorted(self.operations.items())
         )
 
     @cached_property
     def error(self) -> float | None:
-        return 1 - exp(-self.loss) if self._device.errors else None
+        return 1 - exp(-self.loss) if self.device.errors else None
 
     @cached_property
     def _own_counts(self) -> Mapping[str, int]:
@@ -129,6 +129,10 @@ class Metrics:
 
     def __repr__(self) -> str:
         return f"<Metrics: {self.two_qubit_gates} two-qubit gates, {self.gates} in all>"
+
+
+def census_of(metrics: Metrics) -> Census:
+    return metrics._census
 
 
 def comparison(columns: Mapping[str, Metrics]) -> Table:

@@ -1,6 +1,7 @@
 """The schedule of rewriters for one placed circuit. Private."""
 
 from qiskit_portmatch.optimiser._blocks import (
+    MOST_NESTING,
     MOST_QUBITS,
     check_limits,
     read_graph,
@@ -14,6 +15,7 @@ from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, 
 from qiskit_portmatch.optimiser._schedule import optimised
 
 __all__ = [
+    "MOST_NESTING",
     "MOST_QUBITS",
     "REWRITERS",
     "SWEEPS_BY_LEVEL",

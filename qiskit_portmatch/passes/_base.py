@@ -28,7 +28,7 @@ from qiskit_portmatch.optimiser import Options, check_limits, rewritten
 from qiskit_portmatch.passes._report import REPORT_KEY, Report
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.verification import verify_equal
+from qiskit_portmatch.verification import UNCHANGED, verify_equal
 
 
 class PassOptions(TypedDict, total=False):
@@ -94,14 +94,14 @@ class PortmatchPass(ReportingPass):
         before = Compilation("the input", dag, self._device)
         with collector_paused():
             after = self._best(before, run)
+        answer = None
         if self._options.verify:
-            run.log.is_verified = after is before or verify_equal(dag, after.dag, run)
+            answer = UNCHANGED if after is before else verify_equal(dag, after.dag, run)
         warn_of_uncoupled(after, self._device)
         warn_of_dead(after, self.property_set)
         figures = Metrics(before.census)
-        self.property_set[REPORT_KEY] = Report(
-            figures, figures if after is before else Metrics(after.census), run.log, run.credit
-        )
+        result = figures if after is before else Metrics(after.census)
+        self.property_set[REPORT_KEY] = Report(figures, result, run.log, run.credit, answer)
         return after.dag
 
     def _best(self, before: Compilation, run: Run) -> Compilation:

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text
-from qiskit_portmatch.device import Metrics, comparison
+from qiskit_portmatch.device import Metrics, census_of, comparison
 from qiskit_portmatch.search import Credit, Log
+from qiskit_portmatch.verification import Verification
 
 REPORT_KEY = "portmatch"
 MOST_RULES_SHOWN = 5
@@ -53,6 +54,7 @@ class Report:
         reason: Why it won.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
+        verification: Its answer, with the method and what that covers; None without it.
         attempts: How many rewrites were tried.
         events: How many were recorded in the history.
         rewrites: How many were kept in the result, by rewriter.
@@ -67,6 +69,7 @@ class Report:
         _after: Metrics,
         _log: Log,
         _credit: Credit,
+        _verification: Verification | None,
         _contest: Contest = _NO_CONTEST,
     ) -> None:
         self.before, self.after = _before, _after
@@ -75,7 +78,7 @@ class Report:
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
         self.seconds, self.trace = dict(_log.seconds), list(_log.trace)
-        self.is_verified = _log.is_verified
+        self.verification, self.is_verified = _verification, bool(_verification)
         self._rules = _credit.rules
 
     @cached_property
@@ -98,6 +101,17 @@ class Report:
         axes.set(xlabel="Time (s)", ylabel="Two-qubit gates", xlim=(0, None), ylim=(0, None))
         axes.legend(frameon=False)
         return axes.figure
+
+    def plot_map(self) -> Any:
+        """Draws the gates on each edge of the map, Qiskit's beside ours. It needs the extra `draw`.
+
+        A pass has its input in place of Qiskit's result.
+        """
+        from qiskit_portmatch.passes._map_picture import draw_maps  # SciPy is slow to import
+
+        rival = {"Before": self.before} if self.stock is None else {"Qiskit alone": self.stock}
+        sides = rival | {"portmatch": self.after}
+        return draw_maps({title: census_of(side) for title, side in sides.items()})
 
     def __str__(self) -> str:
         return "\n\n".join([*map(as_text, self._tables()), self._ending()])
@@ -126,4 +140,12 @@ class Report:
     def _ending(self) -> str:
         sentences = [f"Stopped after {self.attempts:,} attempts: {_STOPS[self.stop_reason]}."]
         sentences += [f'The winner is "{self.winner}": {self.reason}.'] * (self.winner is not None)
-        return " ".join(sentences + ["The rewriting was verified."] * self.is_verified)
+        return " ".join(sentences + _verification_sentences(self.verification))
+
+
+def _verification_sentences(answer: Verification | None) -> list[str]:
+    if answer is None:
+        return []
+    if not answer:
+        return [f"The rewriting could not be checked: {answer.detail}."]
+    return [f"The rewriting was verified by {answer.method}, {answer.detail}."]

@@ -50,7 +50,6 @@ class Log:
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     trace: list[tuple[float, int]] = field(default_factory=list)  # seconds, multi-qubit gates
     stop_reason: StopReason = "converged"
-    is_verified: bool = False
 
 
 class Run:

@@ -10,7 +10,7 @@ from functools import partial
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.device import Compilation, Device, is_legal, translated
-from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
+from qiskit_portmatch.graph import PortGraph, Vocabulary, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
 from qiskit_portmatch.routing import Placement
 from qiskit_portmatch.rules import rule_tables
@@ -18,7 +18,13 @@ from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._calibration import on_better_qubits
 from qiskit_portmatch.stages._candidates import Brief, Candidate
 from qiskit_portmatch.stages._state import State
-from qiskit_portmatch.verification import verify_equal, verify_moved
+from qiskit_portmatch.verification import (
+    UNCHANGED,
+    Verification,
+    together,
+    verify_equal,
+    verify_moved,
+)
 
 EFFORT_WITHOUT_A_MAP = {1: 2.5, 2: 2.5, 3: 5.0}  # it has the time that routings would have taken
 
@@ -28,7 +34,7 @@ class Finish:
     output: State  # what our stage would hand on
     final: Compilation  # what the user would get
     credit: Credit = field(default_factory=Credit)
-    verify: Callable[[Run], bool] = lambda run: True  # nothing of ours is in Qiskit's result
+    verify: Callable[[Run], Verification] = lambda run: UNCHANGED  # as in Qiskit's result
 
 
 # What Qiskit makes of a DAG of ours: each output that it could be, with its final form.
@@ -78,10 +84,10 @@ def _verify(
     whole: DAGCircuit,
     brief: Brief,
     run: Run,
-) -> bool:
-    origin = candidate.origin.graph
+) -> Verification:
+    origin, vocabulary = candidate.origin.graph, Vocabulary()
     if brief.options.rules is not None:
         vocabulary = rule_tables(brief.options.rules).vocabulary
         origin, graph = recognising(origin, vocabulary), recognising(graph, vocabulary)
-    are_bodies_equal = whole is outer or verify_equal(outer, whole, run)
-    return verify_moved(origin, graph, candidate.moves, run) and are_bodies_equal
+    bodies = [] if whole is outer else [verify_equal(outer, whole, run)]
+    return together([verify_moved(origin, graph, candidate.moves, vocabulary, run), *bodies])

@@ -90,11 +90,11 @@ class Stage(ReportingPass):
     ) -> State:
         figures = Metrics(Compilation("the input", before, self._device).census)
         best, contest = best_finish(plain, brief, sequel, run)
-        run.log.is_verified = self._options.verify and best.verify(run)
+        answer = best.verify(run) if self._options.verify else None
         properties: Any = best.output.properties
         warn_of_dead(best.final, properties)
         after = contest.stock if best is plain and contest.stock else Metrics(best.final.census)
-        properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, contest)
+        properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, answer, contest)
         return best.output
 
 

@@ -24,7 +24,7 @@ from qiskit.transpiler import PassManager
 from targets import line, make_target, target_on
 
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.verification import _verification
+from qiskit_portmatch.verification import _methods
 
 LINE = target_on(line(5))
 SUBJECT = cnots(61, 5, 30).compose(circuit(5, ("ccx", 0, 4, 2), ("swap", 1, 3), ("t", 3)))
@@ -102,8 +102,8 @@ def test_no_time_gives_a_result_no_worse_than_qiskit_s(stages):
 @each_alone_and_all
 def test_an_undecided_check_is_not_reported_as_verified(stages, monkeypatch):
     assert with_report(SUBJECT, stages, target=LINE, verify=True)[1].is_verified
-    monkeypatch.setattr(_verification, "MOST_SIMULATED_QUBITS", 2)
-    monkeypatch.setattr(_verification, "find_spec", lambda _: None)
+    for method in "_by_cancellation", "by_simulation":
+        monkeypatch.setattr(_methods, method, lambda *_: _methods.undecided("it is not at hand"))
     with pytest.warns(RuntimeWarning, match="cannot decide"):
         assert not with_report(SUBJECT, stages, target=LINE, verify=True)[1].is_verified
 

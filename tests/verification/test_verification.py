@@ -1,5 +1,7 @@
 """`verify=True` must notice each kind of wrong result."""
 
+from math import pi
+
 import pytest
 from circuits import A, circuit, random_circuit, run, run_with_report
 from qiskit import QuantumCircuit
@@ -9,7 +11,9 @@ from qiskit.transpiler import TranspilerError
 from qiskit_portmatch.device import Compilation, Device
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.verification import _verification
+from qiskit_portmatch.verification import _methods, _own_results, _qcec
+
+CANCELLATION = "Pauli cancellation"
 
 
 class Faulty(PortmatchOptimization):
@@ -66,26 +70,55 @@ def test_the_report_says_whether_the_result_was_verified():
         assert report.is_verified == verify
 
 
-def test_a_wide_circuit_goes_to_qcec():
+def with_nest(sign):
+    """T gates on all parities of four qubits do nothing together, yet no two cancel."""
+    subject = ladder(30, 0.3)
+    for parity in range(1, 16):
+        *others, last = [5 + bit for bit in range(4) if parity >> bit & 1]
+        gather = circuit(30, *[("cx", other, last) for other in others])
+        subject &= (
+            gather & circuit(30, ("rz", (sign if parity == 7 else 1) * pi / 4, last)) & gather
+        )
+    return subject
+
+
+def test_a_wide_circuit_is_proved_by_cancellation():
+    _, report = run_with_report(Faulty(ladder(130, 0.3)), ladder(130, 0.3))
+    assert (report.verification.method, report.verification.includes_phase) == (CANCELLATION, False)
+    assert f"verified by {CANCELLATION}, up to global phase" in str(report)
+    with pytest.raises(TranspilerError, match=r"by a rotation of 0\.1"):
+        run(Faulty(ladder(130, 0.4)), ladder(130, 0.3))
+
+
+def test_without_stim_a_narrow_circuit_is_simulated(monkeypatch):
+    monkeypatch.setattr(_methods, "find_spec", lambda _: None)
+    _, report = run_with_report(Faulty(ladder(12, 0.3)), ladder(12, 0.3))
+    assert (report.verification.method, report.verification.includes_phase) == ("simulation", True)
+
+
+def test_what_does_not_cancel_goes_to_qcec():
     pytest.importorskip("mqt.qcec")
-    assert run_with_report(Faulty(ladder(30, 0.3)), ladder(30, 0.3))[1].is_verified
+    subject, merged = with_nest(1), ladder(30, 0.3)
+    assert run_with_report(Faulty(merged), subject)[1].verification.method == "MQT QCEC"
     with pytest.raises(TranspilerError, match="QCEC"):
-        run(Faulty(ladder(30, 0.4)), ladder(30, 0.3))
+        run(Faulty(merged), with_nest(-1))
 
 
-def test_without_qcec_a_wide_circuit_is_undecided(monkeypatch):
-    monkeypatch.setattr(_verification, "find_spec", lambda _: None)
-    with pytest.warns(RuntimeWarning, match="cannot decide.*30 qubits"):
-        assert not run_with_report(Faulty(ladder(30, 0.3)), ladder(30, 0.3))[1].is_verified
+def test_without_qcec_that_is_undecided(monkeypatch):
+    monkeypatch.setattr(_qcec, "find_spec", lambda _: None)
+    subject, merged = with_nest(1), ladder(30, 0.3)
+    with pytest.warns(RuntimeWarning, match="cannot decide.*30 qubits.*do not cancel"):
+        assert not run_with_report(Faulty(merged), subject)[1].is_verified
 
 
-def test_a_simulation_stops_at_the_time_limit(monkeypatch):
-    late = Faulty(ladder(6, 0.3), time_limit=0)
-    monkeypatch.setattr(_verification, "LEAST_SECONDS", 600)
-    assert run_with_report(late, ladder(6, 0.3))[1].is_verified
-    monkeypatch.setattr(_verification, "LEAST_SECONDS", -1)
+@pytest.mark.parametrize("width", [6, 30])
+def test_a_check_stops_at_the_time_limit(monkeypatch, width):
+    late = Faulty(ladder(width, 0.3), time_limit=0)
+    monkeypatch.setattr(_own_results, "LEAST_SECONDS", 600)
+    assert run_with_report(late, ladder(width, 0.3))[1].is_verified
+    monkeypatch.setattr(_own_results, "LEAST_SECONDS", -1)
     with pytest.warns(RuntimeWarning, match="cannot decide.*time limit"):
-        assert not run_with_report(late, ladder(6, 0.3))[1].is_verified
+        assert not run_with_report(late, ladder(width, 0.3))[1].is_verified
 
 
 def test_the_search_leaves_part_of_the_time_limit_for_the_check():

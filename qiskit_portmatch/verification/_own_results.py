@@ -1,0 +1,128 @@
+"""`verify=True`: checks what we made of a circuit. A changed box is a fault too."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from math import inf
+from typing import Any
+
+from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import LinearFunction, PermutationGate
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import TranspilerError
+
+from qiskit_portmatch.graph import (
+    MOST_MATRIX_QUBITS,
+    Linear,
+    PortGraph,
+    Vocabulary,
+    gate_kinds,
+    opaque_nodes,
+    tape_in,
+)
+from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.search import Run
+from qiskit_portmatch.verification._angles import Angle, Symbolic, at_random
+from qiskit_portmatch.verification._boxes import Reading
+from qiskit_portmatch.verification._methods import compared, symbolic_if_possible
+from qiskit_portmatch.verification._sides import Side
+from qiskit_portmatch.verification._verdicts import Question, Verification, different, together
+
+LEAST_SECONDS = 1.0  # however short the time limit
+
+
+def verify_equal(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verification:
+    """Warns if it cannot decide.
+
+    Raises:
+        TranspilerError: If they differ.
+    """
+    return _checked(partial(_compare_dags, before, after), run)
+
+
+def verify_moved(
+    before: PortGraph, after: PortGraph, moves: Placement, vocabulary: Vocabulary, run: Run
+) -> Verification:
+    """As `verify_equal`, for a graph and what has become of it, whose qubits may have moved."""
+
+    def read(keeps_symbols: bool) -> list[Side]:
+        places = (before, Placement.unmoved(len(moves.starts))), (after, moves)
+        return [_side_of(graph, *ends, vocabulary, keeps_symbols) for graph, ends in places]
+
+    def compare(question: Question) -> Verification:
+        (first, second), has_symbols = symbolic_if_possible(read)
+        return compared(first, second, question, has_symbols)
+
+    return _checked(compare, run)
+
+
+def _checked(compare: Callable[[Question], Verification], run: Run) -> Verification:
+    with run.timing("verification"):
+        limit = inf if run.time_limit is None else run.time_limit
+        answer = compare(Question(time.perf_counter() + max(limit - run.elapsed(), LEAST_SECONDS)))
+    if answer.verdict == "different":
+        raise TranspilerError(
+            f"qiskit-portmatch's result does not equal its input: by {answer.method}, "
+            f"{answer.detail}. Please report this bug"
+        )
+    if not answer:
+        warnings.warn(f"verify=True cannot decide: {answer.detail}", RuntimeWarning, stacklevel=1)
+    return answer
+
+
+def _compare_dags(before: DAGCircuit, after: DAGCircuit, question: Question) -> Verification:
+    (first, second), has_symbols = symbolic_if_possible(
+        lambda keeps: [
+            Reading(d, range(d.num_qubits()), keeps, _is_left_alone) for d in (before, after)
+        ]
+    )
+    if not first.has_the_boxes_of(second):
+        return different("comparison", "their measurements, barriers or other operations differ")
+    bodies = [_compare_dags(*pair, question) for pair in first.bodies_with(second)]
+    return together([compared(first.side, second.side, question, has_symbols), *bodies])
+
+
+def _is_left_alone(node: Any) -> bool:
+    if node.label is not None or node.is_standard_gate():
+        return node.label is not None
+    is_linear = isinstance(node.op, LinearFunction | PermutationGate)
+    return not isinstance(node.op, Gate) or (len(node.qargs) > MOST_MATRIX_QUBITS and not is_linear)
+
+
+def _side_of(
+    graph: PortGraph,
+    starts: Sequence[int],
+    ends: Sequence[int],
+    vocabulary: Vocabulary,
+    keeps_symbols: bool,
+) -> Side:
+    def angle_for(value: float | Linear) -> Angle:
+        if not isinstance(value, Linear):
+            return value
+        angle = Symbolic(value.constant, {f"#{symbol}": weight for symbol, weight in value.terms})
+        return angle if keeps_symbols else at_random(angle)
+
+    side, tape = Side(keeps_symbols), tape_in(graph)
+    number = {start: wire for wire, start in enumerate(starts)}
+    renumbered = cache(lambda wires: [number[wire] for wire in wires])
+    side.phases.append(angle_for(tape.global_phase()))
+    for (kind, wires, values), tag in zip(tape.records(), tape.tags(), strict=True):
+        if kind == gate_kinds.OPAQUE:
+            side.add_stand_in(tag, renumbered(wires[: len(opaque_nodes(graph)[tag].qargs)]))
+        elif kind < gate_kinds.FIRST_CUSTOM:
+            angles = [angle_for(value) for value in values] if values else ()
+            side.steps.append((gate_kinds.NAME[kind], renumbered(wires), angles))
+        else:
+            gate = vocabulary.make(kind, [_expression(angle_for(value)) for value in values])
+            side.add_operation(gate, renumbered(wires))
+    side.move_home({wire: number[end] for wire, end in enumerate(ends)})
+    return side
+
+
+def _expression(angle: Angle) -> Any:
+    if not isinstance(angle, Symbolic):
+        return angle
+    return angle.constant + sum(w * Parameter(str(name)) for name, w in angle.weights.items())
