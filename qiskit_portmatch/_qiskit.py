@@ -14,6 +14,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import BasePassManager, PassManagerState, PropertySet, WorkflowStatus
 from qiskit.transpiler import (
+    Layout,
     PassManager,
     PassManagerConfig,
     TransformationPass,
@@ -137,3 +138,11 @@ def filled(empty: DAGCircuit, steps: Iterable[CircuitInstruction]) -> DAGCircuit
 
 def set_layout(circuit: QuantumCircuit, layout: TranspileLayout | None) -> None:
     circuit._layout = layout
+
+
+def layout_from(
+    initial: Layout, final: Layout, virtual: list[Any], count: int, physical: Iterable[Any]
+) -> TranspileLayout:
+    """Args: count: How many of the virtual qubits are not ancillas."""
+    numbers = {qubit: index for index, qubit in enumerate(virtual)}
+    return TranspileLayout(initial, numbers, final, count, list(physical))

@@ -27,7 +27,7 @@ every_layer = pytest.mark.parametrize("layer", RANKS)
 
 
 def files_of(layer):
-    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/*.p[xy]*")]
+    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.p[xy]*")]
     assert paths
     return {path: path.read_text("utf-8") for path in paths if path.suffix in (".py", ".pxd")}
 

@@ -3,6 +3,7 @@
 from inspect import getmodule
 
 import dill
+import openqasm3
 import pytest
 from circuits import circuit
 from pipelines import BASIS, cnots
@@ -15,6 +16,7 @@ from qiskit.passmanager import (
 )
 from qiskit.transpiler import (
     CouplingMap,
+    Layout,
     PassManager,
     PassManagerConfig,
     Target,
@@ -25,7 +27,7 @@ from qiskit.transpiler.passes import Depth, RemoveBarriers, Size
 from qiskit.transpiler.preset_passmanagers import builtin_plugins
 from targets import CLIFFORD_T_GATES, line
 
-from qiskit_portmatch import _qiskit
+from qiskit_portmatch import _qiskit, _qiskit_qasm3
 
 LINE = CouplingMap.from_line(4)
 FITTING, TANGLED = cnots(1, 4, 12, line(4)), cnots(2, 4, 20)
@@ -159,3 +161,24 @@ def test_a_circuit_s_layout_can_be_set():
     subject = circuit(4)
     _qiskit.set_layout(subject, layout)
     assert subject.layout is layout is not None
+
+
+def test_a_layout_can_be_made_from_its_parts():
+    virtual, physical = circuit(3).qubits, circuit(3).qubits
+    initial = Layout(dict(zip(virtual, [2, 0, 1], strict=True)))
+    final = Layout(dict(zip(physical, [1, 0, 2], strict=True)))
+    layout = _qiskit.layout_from(initial, final, virtual, 2, physical)
+    assert layout.initial_index_layout(filter_ancillas=True) == [2, 0]
+    assert layout.final_index_layout() == [2, 1]
+
+
+def test_the_openqasm_3_importer_s_names_can_be_read_and_added_to():
+    program = openqasm3.parse("qubit[3] q; const int n = 2; reset q[n];")
+    declaration, constant, reset = program.statements
+    context = _qiskit_qasm3.Importer().convert(openqasm3.ast.Program([declaration]))
+    with _qiskit_qasm3.local_scope(context) as inner:
+        _qiskit_qasm3.name_value(inner, constant, 2)
+        assert _qiskit_qasm3.look_up(inner, "n") == 2
+        assert _qiskit_qasm3.resolved(inner, reset.qubits) == context.circuit.qubits[2]
+    assert _qiskit_qasm3.look_up(context, "n") is None
+    assert context.unique_name("a") != context.unique_name("a")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,32 +27,24 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: argparse.Namespace) -> int:
     # Imported late, so that --help does not wait for Qiskit.
-    from qiskit.exceptions import QiskitError
+    from qiskit_portmatch.cli._failures import FAILURES, complain, described
 
     module, function = arguments.command
     try:
-        output = getattr(arguments, "output", None)
-        if output is not None and (
-            output.is_dir() or output.name == "-" or not output.parent.is_dir()
-        ):
-            raise ValueError(f"{output}: not a file in a folder that exists")
-        getattr(import_module(f"qiskit_portmatch.cli.{module}"), function)(arguments)
-        return 0
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    except QiskitError as error:
-        message = f"{getattr(arguments, 'input', 'Qiskit')}: {error.message}"
-    except (ValueError, ModuleNotFoundError) as error:
-        message = str(error)
-    print("portmatch:", *message.split(), file=sys.stderr)
+        return getattr(import_module(f"qiskit_portmatch.cli.{module}"), function)(arguments) or 0
+    except BrokenPipeError:  # Python would complain again as it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except FAILURES as error:
+        complain(described(error, getattr(arguments, "inputs", ["the input"])[0]))
     return 1
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="portmatch", description="Optimises quantum circuits.")
     parser.add_argument("--version", action="version", version=f"portmatch {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{optimize,rules}")
+    commands = parser.add_subparsers(required=True, metavar="{optimize,verify,rules}")
     _add_optimize(commands)
+    _add_verify(commands)
     rules = commands.add_parser("rules", help="generate, describe or convert rule sets")
     _add_rules(rules.add_subparsers(required=True, metavar="{generate,info,convert}"))
     return parser
@@ -65,9 +58,21 @@ def _command(commands: Any, module: str, name: str, summary: str) -> Any:
 
 
 def _add_optimize(commands: Any) -> None:
-    add = _command(commands, "_optimize", "optimize", "optimise an OpenQASM 2 or 3 or QPY file")
-    add("input", type=Path, metavar="IN")
-    add("-o", "--output", type=Path, metavar="OUT", required=True, help="where the result goes")
+    add = _command(commands, "_optimize", "optimize", "optimise OpenQASM 2 or 3 or QPY files")
+    add(
+        "inputs",
+        type=Path,
+        nargs="+",
+        metavar="IN",
+        help="one file or several; - is standard input",
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        required=True,
+        help="a file, a folder, or - for standard output",
+    )
     add("--format", choices=["qasm2", "qasm3", "qpy"], help="default: by OUT's suffix, else IN's")
     add("--basis", type=_names, metavar="GATES", help="such as rz,sx,x,cz; default: the input's")
     add("--coupling", metavar="MAP", help="edges such as 0-1,1-2, or line:N, ring:N or grid:RxC")
@@ -80,6 +85,15 @@ def _add_optimize(commands: Any) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="for the search")
     add("--verify", action="store_true", help="check the rewriting independently")
     add("--json", action="store_true", help="print JSON in place of the table")
+
+
+def _add_verify(commands: Any) -> None:
+    add = _command(commands, "_verify", "verify", "say whether two circuit files are equal")
+    add("inputs", type=Path, nargs=2, metavar="FILE", help="- is standard input")
+    add("--up-to-phase", action="store_true", help="accept another global phase")
+    add("--tolerance", type=float, default=1e-7, help="default: 1e-7")
+    add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default: 60")
+    add("--json", action="store_true", help="print JSON")
 
 
 def _add_rules(commands: Any) -> None:

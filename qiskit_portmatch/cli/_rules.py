@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 
-from qiskit_portmatch.cli._values import backend_named, rules_from
+from qiskit_portmatch.cli._values import backend_named, check_output, rules_from
 from qiskit_portmatch.rules import RuleSet, rule_tables
 
 
 def generate(arguments: Namespace) -> None:
+    check_output(arguments.output)
     if bool(arguments.gates) == bool(arguments.backend):
         raise ValueError("give either --gates or --backend")
     gates = arguments.gates or backend_named(arguments.backend).target
@@ -18,6 +19,7 @@ def generate(arguments: Namespace) -> None:
 
 
 def convert(arguments: Namespace) -> None:
+    check_output(arguments.output)
     _save(rules_from(arguments.sources), arguments)
 
 

@@ -71,6 +71,11 @@ def check_names(names: Iterable[str], flag: str) -> None:
         raise ValueError(f"{flag}: no standard gate is called {name!r}; the nearest is {nearest}")
 
 
+def check_output(path: Path) -> None:
+    if path.is_dir() or path.name == "-" or not path.parent.is_dir():
+        raise ValueError(f"{path}: not a file in a folder that exists")
+
+
 def rules_from(sources: Sequence[str]) -> RuleSet:
     return reduce(add, map(_rule_set, sources))
 

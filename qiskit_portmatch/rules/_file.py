@@ -20,6 +20,8 @@ VERSION = 1
 PREAMBLE = struct.Struct("<8sIQ32s")  # magic, version, length of the body, its SHA-256
 HEADER_LENGTH = struct.Struct("<I")
 MOST_BYTES = 2**31 - 1
+# Rules pack 10 to 15 times, so a large body that packs far better is not rules.
+MOST_PACKING, BYTES_AT_ANY_PACKING = 100, 2**27
 COLUMN_TYPES = {
     **{
         f"{table}.{name}": np.dtype(kind).newbyteorder("<")
@@ -73,12 +75,27 @@ def decode(content: bytes) -> RuleTables:
         raise ValueError(f"is cut short: it has {len(content)} of {PREAMBLE.size + length} bytes")
     if version == 0 or len(body) != length or not is_intact:
         raise ValueError("is corrupt: its checksum or its preamble is wrong")
+    most = min(max(BYTES_AT_ANY_PACKING, MOST_PACKING * len(body)), MOST_BYTES)
     try:
-        return _tables(zlib.decompressobj().decompress(body, MOST_BYTES))
+        if _unpacks_within(body, most):
+            return _tables(zlib.decompressobj().decompress(body))
+    except MemoryError:
+        raise ValueError("needs more memory than this process may have") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
         raise ValueError(f"is corrupt: {error}") from None
     except (zlib.error, struct.error, RecursionError) as error:
         raise ValueError(f"is corrupt: its body cannot be unpacked ({error})") from None
+    raise ValueError(f"unpacks to over {most // 2**20:,} MB, which is the limit for its size")
+
+
+def _unpacks_within(body: bytes, most: int) -> bool:
+    """Counts without keeping anything."""
+    unpacker, piece = zlib.decompressobj(), 2**14
+    for start in range(0, len(body), piece):
+        most -= len(unpacker.decompress(body[start : start + piece]))
+        if most < 0:
+            return False
+    return True
 
 
 def _tables(body: bytes) -> RuleTables:

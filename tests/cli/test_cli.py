@@ -13,28 +13,10 @@ from qiskit.quantum_info import Operator
 
 from qiskit_portmatch import RuleSet
 from qiskit_portmatch.cli import main
-from qiskit_portmatch.cli._reading import read_circuit
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
 BODY = "cx q[0],q[1]; rz(0.3) q[0]; cx q[0],q[1]; sx q[2]; rzz(1) q[1],q[2];\n"
 TEXT = f"// Café Ångström\n{HEAD}{BODY}"
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def optimize(tmp_path, capsys):
-    def call(content, *flags, output="out.qasm"):
-        (tmp_path / "in.qasm").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        assert main(["optimize", "in.qasm", "-o", output, "--json", *flags]) == 0
-        return read_circuit(tmp_path / output)[0], json.loads(capsys.readouterr().out)
-
-    return call
 
 
 @pytest.mark.parametrize("output", ["out.qasm3", "out.qpy"])
@@ -200,3 +182,81 @@ def test_a_numeric_phase_is_written_beside_parameters(optimize):
     values = {"a": 0.3, "b": 1.1}
     sides = qasm3.loads(text), result
     assert_equal(*(side.assign_parameters(values, strict=False) for side in sides))
+
+
+TOFFOLIS = (
+    HEAD.replace("[3]", "[5]") + "ccx q[0],q[1],q[3]; ccx q[3],q[2],q[4]; ccx q[0],q[1],q[3];"
+)
+
+
+@pytest.mark.parametrize("more", ["", "cswap q[0],q[1],q[2]; rz(0.3) q[4];"])
+def test_toffolis_gain_without_flags_and_count_as_what_they_cost(optimize, read, more):
+    result, facts = optimize(TOFFOLIS + more, "--verify")
+    assert_equal(read(TOFFOLIS + more), result)
+    assert (facts["before"]["two_qubit_gates"], facts["before"]["t_gates"]) == (
+        (26, 28) if more else (18, 21)
+    )
+    assert max(len(gate.qubits) for gate in result.data) == 2
+    assert result.num_nonlocal_gates() == facts["after"]["two_qubit_gates"]
+    assert facts["after"]["two_qubit_gates"] < facts["before"]["two_qubit_gates"]
+    assert facts["verification"]["includes_phase"]
+
+
+def test_a_lone_toffoli_stays_one(optimize):
+    assert placed(optimize(HEAD + "ccx q[0],q[1],q[2];")[0]) == [("ccx", (0, 1, 2))]
+
+
+def test_a_gate_that_the_target_lacks_counts_as_its_cx(optimize):
+    _, facts = optimize(HEAD + "cp(0.3) q[0],q[1]; swap q[1],q[2];", "--basis", "u,cx")
+    assert facts["before"]["two_qubit_gates"] == facts["after"]["two_qubit_gates"] == 5
+
+
+def test_a_dash_is_standard_input_and_output():
+    command = [sys.executable, "-m", "qiskit_portmatch", "optimize", "-", "-o", "-"]
+    done = subprocess.run(command, input=TEXT.encode("utf-16"), capture_output=True, check=True)
+    legacy = {"custom_instructions": qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
+    assert Operator(qasm2.loads(done.stdout.decode(), **legacy)).equiv(qasm2.loads(TEXT, **legacy))
+    assert b"Two-qubit gates" in done.stderr
+    assert not os.listdir()
+
+
+def test_several_files_go_to_a_folder_and_a_bad_one_stops_no_other(saved, capsys):
+    saved(TEXT, "a.qasm"), saved("qreg", "bad.qasm"), saved(TOFFOLIS, "c.qasm")
+    files = ["a.qasm", "bad.qasm", "none.qasm", "c.qasm"]
+    assert main(["optimize", *files, "-o", "done", "--format", "qpy"]) == 1
+    out, err = capsys.readouterr()
+    rows = [line.split() for line in out.splitlines()[1:]]
+    assert [(row[0], row[-1] == "failed") for row in rows] == [(f, f[1] != ".") for f in files]
+    assert [line.split(":")[1].strip() for line in err.splitlines()] == files[1:3]
+    assert sorted(os.listdir("done")) == ["a.qpy", "c.qpy"]
+    assert main(["optimize", "a.qasm", "-o", "done", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)[0]["after"]["two_qubit_gates"] == 1
+
+
+@pytest.mark.parametrize(
+    ("inputs", "output", "message"),
+    [
+        (["a.qasm", "b/a.qasm"], "done", "2 inputs would be written to"),
+        (["a.qasm", "-"], "done", "cannot go with standard input"),
+        (["a.qasm", "b.qasm"], "a.qasm", "this is not one"),
+    ],
+)
+def test_a_batch_that_would_lose_a_file_is_refused(saved, capsys, inputs, output, message):
+    saved(TEXT, "a.qasm")
+    assert main(["optimize", *inputs, "-o", output]) == 1
+    assert message in capsys.readouterr().err
+    assert os.listdir() == ["a.qasm"]
+
+
+@pytest.mark.parametrize("output", ["out.qasm", "out.qasm3", "out.qpy"])
+def test_verify_reads_the_layout_and_tells_by_its_status(optimize, saved, capsys, output):
+    subject = random_circuit(3, 4, 30, NAM, COARSE)
+    optimize(qasm2.dumps(subject), "--coupling", "line:7", output=output)
+    assert main(["verify", "in.qasm", output]) == 0
+    assert capsys.readouterr().out.startswith("equal by")
+    saved(qasm2.dumps(subject) + "t q[2];")
+    assert main(["verify", "in.qasm", output, "--json"]) == 3
+    assert json.loads(capsys.readouterr().out)["verdict"] == "different"
+    saved(qasm2.dumps(subject) + "reset q[2];")
+    assert main(["verify", "in.qasm", output]) == 4
+    assert main(["verify", "in.qasm", "none.qasm"]) == 1

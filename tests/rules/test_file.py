@@ -82,3 +82,12 @@ def test_a_mangled_file_with_a_right_checksum_is_refused_or_runs_safely(seed):
     for strategy in "walk", "branching":
         search = RewriteSearch(rules, cost="gates", budget=60, strategy=strategy)
         assert run(search, subject).size() <= subject.size()
+
+
+def test_a_body_that_unpacks_without_measure_is_refused(tmp_path):
+    packer = zlib.compressobj()
+    body = b"".join(packer.compress(bytes(2**20)) for _ in range(130)) + packer.flush()
+    preamble = _file.PREAMBLE.pack(_file.MAGIC, 1, len(body), hashlib.sha256(body).digest())
+    (tmp_path / "big.rules").write_bytes(preamble + body)
+    with pytest.raises(ValueError, match="unpacks to over 128 MB"):
+        RuleSet.load(tmp_path / "big.rules")

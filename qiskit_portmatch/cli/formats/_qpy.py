@@ -1,0 +1,100 @@
+"""Reads QPY. A damaged file can make Qiskit's reader abort, so another process tries it first."""
+
+from __future__ import annotations
+
+import io
+import multiprocessing
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+from qiskit import QuantumCircuit, qpy
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+
+from qiskit_portmatch.cli.formats._limits import Budget
+from qiskit_portmatch.cli.formats._unrolling import Unroller
+
+# What the trial may take: at least, and for each byte of the file.
+LEAST_SECONDS, SECONDS_PER_BYTE = 10.0, 1e-5
+LEAST_MEMORY, MEMORY_PER_BYTE = 2**29, 100
+_DAMAGED = "this QPY file is damaged, or too new for this Qiskit"
+
+
+def from_qpy(content: bytes) -> QuantumCircuit:
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    trial = context.Process(target=_try_out, args=(content, theirs))
+    with warnings.catch_warnings():  # that a fork leaves the threads behind; the trial needs none
+        warnings.simplefilter("ignore", DeprecationWarning)
+        trial.start()
+    theirs.close()
+    try:
+        is_in_time = ours.poll(LEAST_SECONDS + SECONDS_PER_BYTE * len(content))
+        objection = ours.recv() if is_in_time else f"{_DAMAGED}: it unfolds without end"
+    except EOFError:
+        objection = f"{_DAMAGED}: Qiskit's reader gives up on it"
+    finally:
+        trial.kill()
+        trial.join()
+        ours.close()
+    if objection:
+        raise ValueError(objection)
+    return Unroller().unrolled(loaded(content))
+
+
+def loaded(content: bytes) -> QuantumCircuit:
+    try:
+        with warnings.catch_warnings():  # that another Qiskit wrote it
+            warnings.simplefilter("ignore")
+            circuits = qpy.load(io.BytesIO(content))
+    except Exception as error:
+        cause = "it asks for too much memory" if isinstance(error, MemoryError) else error
+        raise ValueError(f"{_DAMAGED}: {cause}") from None
+    if len(circuits) != 1:
+        raise ValueError(f"it holds {len(circuits)} circuits, and the command takes one")
+    return circuits[0]
+
+
+def _try_out(content: bytes, channel: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    _cap_memory(LEAST_MEMORY + MEMORY_PER_BYTE * len(content))
+    try:
+        circuit, budget = loaded(content), Budget(len(content))
+        budget.declare("", circuit.num_qubits, "qubits")
+        budget.declare("", circuit.num_clbits, "classical bits")
+        Unroller().measure(circuit, budget)
+        _check_shapes(circuit)
+        dag_to_circuit(circuit_to_dag(circuit))
+        if circuit.layout is not None:
+            circuit.layout.routing_permutation()
+        channel.send(None)
+    except ValueError as error:
+        channel.send(str(error))
+    except BaseException as error:  # a panic too
+        channel.send(f"{_DAMAGED}: {getattr(error, 'message', error)}")
+
+
+def _check_shapes(circuit: QuantumCircuit) -> None:
+    for step in circuit.data:
+        operation, wires = step.operation, (step.qubits, step.clbits)
+        shape = tuple(len(set(bits)) for bits in wires)
+        if not shape == tuple(map(len, wires)) == (operation.num_qubits, operation.num_clbits):
+            raise ValueError(f"{_DAMAGED}: a {step.name!r} is on the wrong number of bits")
+        if step.is_standard_gate() and not step.is_parameterized():
+            operation.base_class(*operation.params).to_matrix()
+        for body in operation.blocks if step.is_control_flow() else ():
+            _check_shapes(body)
+
+
+def _cap_memory(more: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        with open("/proc/self/statm") as file:
+            wanted = int(file.read().split()[0]) * resource.getpagesize() + more
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        if soft == resource.RLIM_INFINITY or wanted < soft:
+            resource.setrlimit(resource.RLIMIT_AS, (wanted, hard))

@@ -1,0 +1,205 @@
+"""What files mean, and what is refused."""
+
+import io
+from math import cos, pi, sin
+
+import numpy as np
+import openqasm3
+import pytest
+from circuits import A, assert_equal, circuit, placed
+from outcomes import distribution
+from qiskit import QuantumCircuit, qpy
+from qiskit.circuit.library import UGate
+from qiskit.quantum_info import Operator
+
+from qiskit_portmatch.cli.formats._qasm3_syntax import statements_of
+
+OLD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+NEW = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
+BRAKET = "OPENQASM 3.0;\n"
+QUANTINUUM = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\n'
+TWO = "qreg q[2];\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "gates"),
+    [
+        (
+            OLD + "opaque delay(t) a; gate f a { h a; } gate g a { t a; }" + TWO + "g q[1];",
+            [("t", 1)],
+        ),
+        (OLD + "qreg p[2]; creg sx[1]; cx p[1],p[0];", [("cx", 1, 0)]),
+        (OLD + "gate h a { x a; }" + TWO + "h q[0];", [("x", 0)]),
+        (NEW + "gate h a { x a; }" + TWO + "h q[0];", [("x", 0)]),
+        (BRAKET + "gate v a { x a; }" + TWO + "v q[0];", [("x", 0)]),
+        (OLD + "opaque sx a;" + TWO + "sx q[0]; id q[0],q[1];", [("sx", 0)]),
+        (
+            NEW + "gate g(z, a) b { rx(z) b; ry(a) b; }" + TWO + "g(1, 2) q[0];",
+            [("rx", 1, 0), ("ry", 2, 0)],
+        ),
+        (NEW + TWO + "x q[0:-1]; s q[1:-1:0];", [("x", [0, 1]), ("s", [0, 1])]),
+        (NEW + "const int n = 2; qubit[n] q; rx(sin(n ** 2)) q[n - 1];", [("rx", sin(4), 1)]),
+        (NEW + TWO + "ctrl @ gphase(0.3) q[1]; pow(-2) @ t q[0];", [("p", 0.3, 1), ("sdg", 0)]),
+        (NEW + "input float a;" + TWO + "inv @ ctrl @ rz(a) q[1], q[0];", [("crz", -A, 1, 0)]),
+        (NEW + "gate x a { h a; }" + TWO + "ctrl @ x q[0], q[1];", [("ch", 0, 1)]),
+        (NEW + TWO + "sxdg q[0];", [("sxdg", 0)]),
+        (OLD + TWO + "gphase(0.2) q[0],q[1]; rz(0.6) q[0];\n// gphase(0.1);", [("p", 0.6, 0)]),
+        (
+            QUANTINUUM + TWO + "U1q(1,2) q[0]; ZZ q[0],q[1];",
+            [("r", 1, 2, 0), ("rzz", pi / 2, 0, 1)],
+        ),
+    ],
+)
+def test_a_file_means_what_it_says(read, text, gates):
+    assert_equal(read(text).assign_parameters({"a": A}, strict=False), circuit(2, *gates))
+
+
+def turn(angle):
+    return np.exp(1j * angle)
+
+
+C, S = cos(0.25), sin(0.25)
+
+
+@pytest.mark.parametrize(
+    ("statement", "matrix"),
+    [
+        ("cphaseshift01(0.5) q[0], q[1];", np.diag([1, turn(0.5), 1, 1])),
+        ("pswap(0.5) q[0], q[1];", np.diag([1, turn(0.5), turn(0.5), 1])[[0, 2, 1, 3]]),
+        ("xy(0.5) q[0], q[1];", [[1, 0, 0, 0], [0, C, 1j * S, 0], [0, 1j * S, C, 0], [0, 0, 0, 1]]),
+        ("gpi(0.5) q[1];", np.kron(np.eye(2), [[0, turn(-0.5)], [turn(0.5), 0]])),
+        (
+            "ms(1, 3, 0.5) q[0], q[1];",
+            C * np.eye(4) - 1j * S * np.fliplr(np.diag(turn(np.array([-4, 2, -2, 4])))),
+        ),
+        (
+            "#pragma braket unitary([[1.0, 0, 0, 0], [0, 0, 0, -1.0im], [0, 1.0, 0, 0], "
+            "[0, 0, 0.6 + 0.8im, 0]]) q[0], q[1]\n",
+            [[1, 0, 0, 0], [0, 0, 0, -1j], [0, 1, 0, 0], [0, 0, 0.6 + 0.8j, 0]],
+        ),
+    ],
+)
+def test_braket_s_gates_have_its_matrices(read, statement, matrix):
+    found = Operator(read(BRAKET + "qubit[2] q;\n" + statement)).reverse_qargs()
+    assert np.allclose(found.data, matrix)
+
+
+def test_modifiers_keep_a_definition_s_phase(read):
+    text = NEW + "gate g(t) a { U(t, 1, 2) a; gphase(t); } gate f a, b { negctrl @ g(3) a, b; }"
+    found = read(text + "qubit[4] q; ctrl(2) @ pow(2) @ inv @ f q[0], q[1], q[2], q[3];")
+    expected = np.eye(16, dtype=complex)
+    expected[np.ix_([3, 11], [3, 11])] = np.linalg.matrix_power(
+        turn(3) * UGate(3, 1, 2).to_matrix(), -2
+    )
+    assert np.allclose(Operator(found).data, expected)
+
+
+@pytest.mark.parametrize("head", [OLD, NEW])
+def test_an_include_s_definitions_win_and_its_faults_name_it(read, saved, tmp_path, head):
+    (tmp_path / "lib").mkdir()
+    saved('// \xe9\r\ninclude "inner.inc";\r\n'.encode("cp1252"), "lib/outer.inc")
+    saved("\ngate swap a,b { cx a,b; }".encode("utf-16"), "lib/inner.inc")
+    text = head + 'include "lib/outer.inc"; qreg q[2];\nswap q[0],q[1];\n'
+    assert placed(read(text)) == [("cx", (0, 1))]
+    with pytest.raises(ValueError, match=r"in\.qasm:5,0: .*warp"):
+        read(text + "warp q;")
+    saved("\n\n  warp q;", "lib/inner.inc")
+    with pytest.raises(ValueError, match=r"inner\.inc:3,2: .*warp"):
+        read(text)
+    saved('include "outer.inc";', "lib/inner.inc")
+    with pytest.raises(ValueError, match="includes itself"):
+        read(text)
+
+
+def test_pytket_s_test_of_one_bit(read):
+    text = "creg c[2]; h q[0]; measure q[0] -> c[0]; if(c[0]==1) x q[1]; measure q[1] -> c[1];"
+    assert distribution(read(QUANTINUUM + TWO + text)) == pytest.approx({0: 0.5, 3: 0.5})
+
+
+def test_a_switch_on_an_int(read):
+    text = NEW + "bit[2] c; int d; qubit[2] q; h q; c = measure q; d = c;"
+    text += "switch (d) { case 1, 2 { x q[0]; } default { } } c = measure q;"
+    assert distribution(read(text)) == pytest.approx({0: 0.5, 3: 0.5})
+
+
+def test_shapes_give_the_statements_that_the_parser_gives():
+    lines = [
+        "rz(-1.5e-3*pi + 2) $12;",
+        "rz(-2.*pi + 07) $3;",
+        "c[10] = measure q1[2];",
+        "x q[0x10];",
+    ]
+    lines += [
+        "if (c[0])",
+        "x q[1];",
+        "else",
+        "x q[2];",
+        "gate g a {",
+        "rx(1) a;",
+        "}",
+        "h $1; h $2;",
+    ]
+    lines += [
+        "ctrl(2) @ x a, b, c;",
+        "rx(1_000) a;",
+        "delay[10ns] a;",
+        "u3(.5,1,2) a;",
+        "reset a[3];",
+    ]
+    text = "\n".join(lines)
+    assert statements_of(text) == openqasm3.parse(text).statements
+
+
+def chain(count, body):
+    return "gate g0(t) a { rx(t) a; }" + "".join(
+        f"gate g{n + 1}(t) a {{ {body.replace('#', str(n))} }}" for n in range(count)
+    )
+
+
+@pytest.mark.parametrize("head", [OLD, NEW], ids=["2", "3"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (chain(40, "g#(t) a; g#(2*t+1) a;") + TWO + "g40(1) q[0];", "'g40' unfolds"),
+        (chain(15, "g#(t) a; g#(t) a;") + "qreg q[50]; g15(1) q;", "'g15' unfolds"),
+        (chain(300, "g#(t) a;") + TWO + "g300(1) q[0];", "nest more than 200 deep"),
+        ("qreg q[5000];" + "h q;" * 1000, "'q', used whole, unfolds"),
+        ("creg a[9]; creg b[999999];", "over 1,000,000 classical bits in all"),
+        (TWO + f"rx({'(' * 5000}1{')' * 5000}) q[0];", "operators|nested"),
+        (TWO + f"rx({'-' * 5000}1) q[0];", "operators|nested"),
+        (TWO + "rx(1.0e999) q[0];", "inf"),
+        (TWO + f"h q[{10**30}];", "3?,\\d+: "),
+        ('include "/dev/zero";', "no such file"),
+    ],
+    ids=range(10),
+)
+def test_a_limit_holds_before_the_work(read, head, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(head + text)
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("qubit[2 ** 40] r;", "a register is over"),
+        ("qubit[9 ** 9 ** 9] r;", "not finite"),
+        ("pow(2 ** 40) @ x q[0];", "'x' unfolds"),
+        ("def f() { }", "the subroutine definition"),
+        ("#pragma braket noise bit_flip(0.1) q[0]", "the pragma 'braket noise"),
+        ("rx(1/2) q[0];", "divides whole numbers"),
+        ("for int i in [0:1] { x q[i]; }", "an index that is not a constant"),
+        ("rx(floor(1.5)) q[0];", "the function 'floor'"),
+        ("cx q[0];", "takes 0 angles and 2 qubits"),
+        ("bit[2] c; int d; d = c; c = measure q; switch (d) { case 0 { } }", "follows at once"),
+        ("int n = 1; n = 2;", "may change their value"),
+    ],
+)
+def test_what_cannot_be_expressed_is_refused_with_its_line(read, statement, message):
+    with pytest.raises(ValueError, match=f"in.qasm:4,\\d+: .*{message}"):
+        read(NEW + "qubit[2] q;\n" + statement + "\n")
+
+
+def test_a_qpy_file_that_asks_for_billions_of_qubits_is_refused(read):
+    qpy.dump(QuantumCircuit(77), saved := io.BytesIO())
+    with pytest.raises(ValueError, match="damaged"):
+        read(saved.getvalue().replace((77).to_bytes(4, "big"), b"\xf0\0\0\0", 1))

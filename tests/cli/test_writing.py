@@ -1,0 +1,203 @@
+"""Files that we write are judged by Qiskit's own readers."""
+
+import io
+import json
+import re
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+
+import numpy as np
+import pytest
+from circuits import (
+    COARSE,
+    GATES,
+    STANDARD,
+    A,
+    B,
+    assert_equal,
+    random_circuit,
+    seeds,
+)
+from hypothesis import given, settings
+from outcomes import distance
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, qpy
+from qiskit.circuit import Clbit, Gate, ParameterVector, Qubit
+from qiskit.circuit.classical import expr, types
+from qiskit.quantum_info import Operator
+
+from qiskit_portmatch.cli import main
+from qiskit_portmatch.cli.formats import _writing, read_circuit, write_circuit
+
+NARROW = [name for name in STANDARD if GATES[name].num_qubits < 4]
+
+
+def loaded(name):
+    if name.endswith("qpy"):
+        return qpy.load(io.BytesIO(Path(name).read_bytes()))[0]
+    text = Path(name).read_text()
+    if name.endswith("3"):
+        return qasm3.loads(text)
+    result = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    result.global_phase = sum(map(float, re.findall(r"// gphase\((.*)\);", text)))
+    return result
+
+
+def written(subject, file_format):
+    write_circuit(subject, Path(f"out.{file_format}"), file_format)
+    return loaded(f"out.{file_format}")
+
+
+@pytest.mark.parametrize(
+    ("file_format", "angles"), [("qasm2", ()), ("qasm3", ()), ("qasm3", (A, B))]
+)
+@pytest.mark.parametrize("name", STANDARD)
+def test_every_standard_gate_keeps_its_phase(name, file_format, angles):
+    subject, count = QuantumCircuit(4, global_phase=0.3 + sum(angles)), len(GATES[name].params)
+    for values in (*angles, 0.4, 1.1, -2.0, 7.0), (1.0, 2.0, 3.0, 4.0):
+        subject.append(
+            GATES[name].base_class(*values[:count]), [2, 0, 3, 1][: GATES[name].num_qubits]
+        )
+    result = written(subject, file_format)
+    values = {"a": 0.37, "b": 1.9}
+    assert_equal(*(side.assign_parameters(values, strict=False) for side in (subject, result)))
+
+
+@pytest.mark.parametrize("file_format", ["qasm2", "qasm3"])
+def test_bits_outside_registers_and_registers_named_as_gates_keep_their_places(file_format):
+    subject = QuantumCircuit(
+        QuantumRegister(1, "h"),
+        [Qubit()],
+        QuantumRegister(1, "t"),
+        ClassicalRegister(1, "x"),
+        [Clbit()],
+    )
+    subject.x(1), subject.h(2), subject.measure([1, 2], [1, 0])
+    assert distance(subject, written(subject, file_format)) < 1e-9
+
+
+def test_a_long_phase_of_parameters_is_kept():
+    angles = ParameterVector("θ", 400)
+    subject = QuantumCircuit(1, global_phase=sum(angle / 2 for angle in angles) + 1)
+    result = written(subject, "qasm3")
+    assert result.assign_parameters([0.01] * 400).global_phase == pytest.approx(3)
+
+
+def test_expressions_and_variables_come_back():
+    subject = QuantumCircuit(QuantumRegister(2), bits := ClassicalRegister(3, "c"))
+    flag = subject.add_input("flag", types.Bool())
+    count = subject.add_var("count", expr.lift(5, types.Uint(3)))
+    tests = [expr.logic_and(bits[0], expr.logic_not(flag)), expr.less(expr.bit_xor(bits, count), 3)]
+    for test in [
+        *tests,
+        expr.not_equal(bits, 2),
+        expr.index(count, 1),
+        (bits[1], 0),
+        expr.lift(flag),
+    ]:
+        with subject.while_loop(test):
+            subject.store(count, expr.shift_left(bits, 1))
+            with subject.for_loop(range(6, 0, -2)) as turn:
+                subject.rx(turn, 0)
+                subject.global_phase = 0.25
+    write_circuit(subject, Path("out.qasm"), "qasm3")
+    result = read_circuit(Path("out.qasm")).circuit
+    assert result.count_ops() == subject.count_ops()
+    assert [var.name for var in result.iter_input_vars()] == ["flag"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("rz(0.3)", "rz(0.31)", r"rz\(0.3\) \[0\] is read back as rz\(0.31\)"),
+        ("q[0], q[1]", "q[1], q[0]", r"cx \[0, 1\] is read back as cx \[1, 0\]"),
+        ("gphase(0.5);", "", "global phase"),
+        ("if (c[0])", "if (!c[0])", "if_else"),
+        ("c[0] = ", "c[1] = ", "measure"),
+    ],
+)
+def test_a_file_that_reads_back_wrongly_replaces_nothing(monkeypatch, old, new, message):
+    subject, export = QuantumCircuit(2, 2, global_phase=0.5), _writing.as_qasm3
+    subject.rz(0.3, 0), subject.cx(0, 1), subject.measure(0, 0)
+    with subject.if_test((0, 1)):
+        subject.x(1)
+    monkeypatch.setattr(_writing, "as_qasm3", lambda circuit: export(circuit).replace(old, new))
+    Path("out").write_text("former")
+    with pytest.raises(ValueError, match=f"{message}.*QPY"):
+        write_circuit(subject, Path("out"), "qasm3")
+    assert Path("out").read_text() == "former"
+
+
+def test_openqasm_2_has_no_unit_for_a_delay():
+    subject = QuantumCircuit(1)
+    subject.delay(20, 0, "ns")
+    with pytest.raises(ValueError, match=r"delay in seconds.*QPY"):
+        written(subject, "qasm2")
+
+
+def random_program(rng, is_dynamic, angles):
+    subject = QuantumCircuit(4, 2 * is_dynamic)
+    for index in range(4):
+        part = random_circuit(rng.integers(2**32), 3, 3, NARROW, COARSE if index % 2 else angles)
+        part.global_phase, on = 0, rng.permutation(4)[:3].tolist()
+        if index % 2:
+            gate = Gate(f"own{index}", 3, [])
+            gate.definition = part
+            subject.append(gate, on)
+        else:
+            subject.compose(part, on, inplace=True)
+        if is_dynamic:
+            subject.delay(16, on[0])
+            subject.measure(on[1], index % 2)
+            with subject.if_test((subject.cregs[0], int(rng.integers(4)))):
+                subject.ry(1.1, on[2]) if index % 2 else subject.measure(on[2], 1)
+    return subject
+
+
+def matrix_of(subject):
+    return Operator(subject.assign_parameters({"a": 0.37, "b": -1.93}, strict=False)).data
+
+
+def on_logical_qubits(result, layout):
+    """The matrix on the input's qubits, with the others in zero."""
+    starts, ends = (
+        [sum((state >> bit & 1) << on[bit] for bit in range(4)) for state in range(16)]
+        for on in (layout["initial"], layout["final"])
+    )
+    return matrix_of(QuantumCircuit(5).compose(result, range(result.num_qubits)))[
+        np.ix_(ends, starts)
+    ]
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_any_exported_circuit_is_optimised_to_the_same_in_any_format(seed):
+    rng = np.random.default_rng(seed)
+    is_dynamic, is_symbolic = [(True, False), (False, True), (False, False)][seed % 3]
+    subject = random_program(rng, is_dynamic, (*COARSE, A, 2 * B) if is_symbolic else COARSE)
+    formats = ["qasm3", "qpy", "qasm2"][: 3 - is_symbolic]
+    source, flags = (
+        rng.choice(formats),
+        [[], ["--basis", "rz,sx,x,ecr"], ["--coupling", "line:5"]][rng.integers(3)],
+    )
+    if source == "qasm2" and is_dynamic:  # Qiskit's exporter mistakes the bits in an `if`
+        source = "qasm3"
+    if source == "qpy":
+        with open("in.qpy", "wb") as file:
+            qpy.dump(subject, file)
+    else:
+        Path(f"in.{source}").write_text((qasm3 if source == "qasm3" else qasm2).dumps(subject))
+    for output in (f"out.{name}" for name in formats):
+        with redirect_stdout(printed := io.StringIO()), redirect_stderr(complaint := io.StringIO()):
+            status = main(
+                ["optimize", f"in.{source}", "-o", output, "--level", "1", "--json", *flags]
+            )
+        assert status == 0, complaint.getvalue()
+        result = loaded(output)
+        if is_dynamic:
+            assert distance(subject, result) < 1e-6
+            continue
+        unmoved = dict.fromkeys(["initial", "final"], range(4))
+        found = on_logical_qubits(result, json.loads(printed.getvalue())["layout"] or unmoved)
+        assert Operator(found).equiv(matrix_of(subject), atol=1e-6)
+        # Qiskit's exporters drop some phases, so the phase to keep is the file's.
+        assert np.allclose(found, matrix_of(loaded(f"in.{source}")), atol=1e-6)
