@@ -27,3 +27,13 @@ def name_value(context: Any, declaration: Any, value: Any) -> None:
 def resolved(context: Any, node: Any) -> Any:
     """What a name stands for, with any index."""
     return expression.ValueResolver(context).resolve(node)[0]
+
+
+def name_alias(context: Any, statement: Any) -> Any:
+    """Unlike the importer, it adds no register: the exporters cannot write two that overlap."""
+    bits, kind = expression.ValueResolver(context).resolve(statement.value)
+    if not isinstance(kind, types.BitArray | types.QubitArray):
+        raise ValueError("only several bits or qubits may have an alias")
+    symbol = data.Symbol(statement.target.name, bits, kind, context.scope, statement)
+    context.symbol_table.insert(symbol)
+    return bits

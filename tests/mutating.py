@@ -59,7 +59,7 @@ if (flag && !c[1]) { x q[2]; } else { sxdg q[2]; }
 d = c;
 switch (d) { case 0, 1 { cx q[0], q[1]; } default { h q; } }
 for int i in [0:2] { rz(i) q[0]; }
-while (c == 2) { delay[10ns] q[1]; c[1] = measure q[1]; break; }
+while (c == 2) { delay[10ns] q[1]; c[1] = measure q[1]; }
 box { barrier q; }
 """
 BRAKET = """OPENQASM 3.0;
@@ -125,9 +125,15 @@ def samples():
 
 def mutated(content, rng):
     is_text = isinstance(content, str)
+    if is_text and "\n" in content and rng.random() < 0.3:  # whole lines more often stay valid
+        lines = content.splitlines(keepends=True)
+        at = rng.randrange(2, len(lines))
+        lines[at : at + rng.randrange(2)] = rng.choices(lines[2:], k=rng.randrange(3))
+        return "".join(lines).encode()
     parts = re.findall(r"\w+|\s+|.", content) if is_text else [bytes([one]) for one in content]
-    for _ in range(rng.choice([1, 1, 1, 2, 4])):
-        at, other, kind = rng.randrange(len(parts)), rng.randrange(len(parts)), rng.randrange(6)
+    for _ in range(rng.choice([1, 1, 1, 1, 2, 4])):
+        at, other = rng.randrange(len(parts)), rng.randrange(len(parts))
+        kind = rng.choice([0, 1, 2, 3, 3, 4])
         if kind == 0:
             parts[at:at] = parts[other : other + rng.randrange(1, 12)]
         elif kind == 1 and len(parts) > 20:

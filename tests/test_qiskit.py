@@ -173,12 +173,12 @@ def test_a_layout_can_be_made_from_its_parts():
 
 
 def test_the_openqasm_3_importer_s_names_can_be_read_and_added_to():
-    program = openqasm3.parse("qubit[3] q; const int n = 2; reset q[n];")
-    declaration, constant, reset = program.statements
+    program = openqasm3.parse("qubit[3] q; const int n = 2; reset q[n]; let r = q[1:2];")
+    declaration, constant, reset, alias = program.statements
     context = _qiskit_qasm3.Importer().convert(openqasm3.ast.Program([declaration]))
     with _qiskit_qasm3.local_scope(context) as inner:
         _qiskit_qasm3.name_value(inner, constant, 2)
         assert _qiskit_qasm3.look_up(inner, "n") == 2
         assert _qiskit_qasm3.resolved(inner, reset.qubits) == context.circuit.qubits[2]
     assert _qiskit_qasm3.look_up(context, "n") is None
-    assert context.unique_name("a") != context.unique_name("a")
+    assert _qiskit_qasm3.name_alias(context, alias) == context.circuit.qubits[1:]

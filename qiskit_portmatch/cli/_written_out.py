@@ -7,8 +7,8 @@ from functools import cache
 
 from qiskit import QuantumCircuit
 
+from qiskit_portmatch.cli.formats import with_bodies
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.optimiser import with_blocks
 
 
 def written_out(circuit: QuantumCircuit, kept: Collection[str] | None = None) -> QuantumCircuit:
@@ -18,13 +18,10 @@ def written_out(circuit: QuantumCircuit, kept: Collection[str] | None = None) ->
         return circuit
     result = circuit.copy_empty_like()
     for step in circuit.data:
-        if step.is_control_flow():
-            bodies = [written_out(body, kept) for body in step.operation.blocks]
-            result.append(step.replace(operation=with_blocks(step.operation, bodies)), copy=False)
-        elif step.name in dear and step.is_standard_gate():
+        if step.name in dear and step.is_standard_gate():
             result.compose(written_out(step.operation.definition, ()), step.qubits, inplace=True)
         else:
-            result.append(step, copy=False)
+            result.append(with_bodies(step, lambda body: written_out(body, kept)), copy=False)
     return result
 
 

@@ -72,7 +72,11 @@ class Reading:
     def _key(self, wire: Any) -> Hashable:
         if isinstance(wire, ClassicalRegister):
             return tuple(map(self._key, wire))
-        return self._dag.find_bit(wire).index if isinstance(wire, Clbit) else wire.name
+        if isinstance(wire, Clbit):
+            return self._dag.find_bit(wire).index
+        # An expression gives a variable's identity alone, and two files share only its name.
+        names = (one.name for one in self._dag.iter_vars() if one.var == wire)
+        return next(names, None) or getattr(wire, "name", wire)
 
     def _is_alike(self, own: Any, reading: Reading, other: Any) -> bool:
         (tests, facts), (other_tests, other_facts) = _head(own), _head(other)

@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import UGate
 from qiskit.quantum_info import Operator
 
+from qiskit_portmatch.cli.formats import _limits
 from qiskit_portmatch.cli.formats._qasm3_syntax import statements_of
 
 OLD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -116,6 +117,13 @@ def test_pytket_s_test_of_one_bit(read):
     assert distribution(read(QUANTINUUM + TWO + text)) == pytest.approx({0: 0.5, 3: 0.5})
 
 
+def test_aliases_and_parts_of_registers(optimize):
+    text = NEW + "bit[3] c; qubit[3] q; let low = q[0:1]; let read = c[0:1]; h low;"
+    text += "read = measure low; if (read == 2) x q[2]; if (1 == c[{1, 0}]) h q[2]; c = measure q;"
+    expected = {0: 0.25, 1: 0.25, 3: 0.25, 2: 0.125, 6: 0.125}
+    assert distribution(optimize(text)[0]) == pytest.approx(expected)
+
+
 def test_a_switch_on_an_int(read):
     text = NEW + "bit[2] c; int d; qubit[2] q; h q; c = measure q; d = c;"
     text += "switch (d) { case 1, 2 { x q[0]; } default { } } c = measure q;"
@@ -184,6 +192,7 @@ def test_a_limit_holds_before_the_work(read, head, text, message):
         ("qubit[2 ** 40] r;", "a register is over"),
         ("qubit[9 ** 9 ** 9] r;", "not finite"),
         ("pow(2 ** 40) @ x q[0];", "'x' unfolds"),
+        (f"for int i in [0:{10**30}] {{ }}", "a loop's bound is over"),
         ("def f() { }", "the subroutine definition"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "the pragma 'braket noise"),
         ("rx(1/2) q[0];", "divides whole numbers"),
@@ -197,6 +206,13 @@ def test_a_limit_holds_before_the_work(read, head, text, message):
 def test_what_cannot_be_expressed_is_refused_with_its_line(read, statement, message):
     with pytest.raises(ValueError, match=f"in.qasm:4,\\d+: .*{message}"):
         read(NEW + "qubit[2] q;\n" + statement + "\n")
+
+
+def test_a_circuit_that_would_not_fit_under_a_cap_on_memory_is_refused(read, monkeypatch):
+    monkeypatch.setattr(_limits, "memory_left", lambda: 10**8)
+    assert read(OLD + "qreg q[1000]; h q;").size() == 1000
+    with pytest.raises(ValueError, match="needs more memory"):
+        read(OLD + "qreg q[100000];")
 
 
 def test_a_qpy_file_that_asks_for_billions_of_qubits_is_refused(read):

@@ -127,9 +127,12 @@ def test_a_file_that_reads_back_wrongly_replaces_nothing(monkeypatch, old, new, 
     assert Path("out").read_text() == "former"
 
 
-def test_openqasm_2_has_no_unit_for_a_delay():
+def test_a_delay_keeps_its_unit_or_is_not_written():
     subject = QuantumCircuit(1)
     subject.delay(20, 0, "ns")
+    assert written(subject, "qasm3") == subject
+    assert written(subject, "qpy")[0].operation.duration.value.unit() == "ns"
+    assert read_circuit(Path("out.qpy")).circuit == subject
     with pytest.raises(ValueError, match=r"delay in seconds.*QPY"):
         written(subject, "qasm2")
 

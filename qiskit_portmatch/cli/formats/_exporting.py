@@ -16,8 +16,8 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qa
 from qiskit.circuit import Clbit, Gate, Parameter, ParameterExpression
 
 from qiskit_portmatch._qiskit import set_layout
+from qiskit_portmatch.cli.formats._bodies import with_bodies
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.optimiser import with_blocks
 
 _MARKER = "portmatch_marker"
 _IN_BOTH = {
@@ -110,10 +110,7 @@ def _names(circuit: QuantumCircuit) -> set[str]:
 def _with_phases_marked(circuit: QuantumCircuit) -> QuantumCircuit:
     result = circuit.copy_empty_like()
     for step in circuit.data:
-        if step.is_control_flow():
-            bodies = list(map(_with_phases_marked, step.operation.blocks))
-            step = step.replace(operation=with_blocks(step.operation, bodies))
-        result.append(step, copy=False)
+        result.append(with_bodies(step, _with_phases_marked), copy=False)
     for term in _terms(circuit.global_phase) if circuit.qubits else ():
         result.append(Gate(_MARKER, 1, [term]), [0])
     return result

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections import Counter
+from math import inf
+from pathlib import Path
 from typing import BinaryIO
 
 from qiskit_portmatch.optimiser import MOST_QUBITS
@@ -11,6 +14,7 @@ from qiskit_portmatch.optimiser import MOST_QUBITS
 MOST_BYTES = 2**29
 MOST_UNFOLDED = 1_000_000  # gates, besides one for each byte of the file
 MOST_DEPTH = 200  # of definitions within definitions
+BYTES_PER_BIT, BYTES_PER_GATE = 3000, 1000  # roughly, while a circuit is compiled
 LIGHT = 0.1  # of a gate: what one bit of a barrier or of a condition costs
 
 _GATE_BODY = re.compile(r"\bgate\b[^{};]*\{[^{}]*\}")
@@ -33,11 +37,29 @@ def check_depth(depth: int, name: str) -> None:
         raise ValueError(f"definitions nest more than {MOST_DEPTH} deep in the gate {name!r}")
 
 
+def memory_used() -> int:
+    """Of the address space, on Linux."""
+    import resource
+
+    return int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+
+
+def memory_left() -> float:
+    """Under a cap such as `ulimit -v`."""
+    if sys.platform != "linux":
+        return inf
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return inf if cap == resource.RLIM_INFINITY else cap - memory_used()
+
+
 class Budget:
     """The bits and gates that a file may still ask for."""
 
     def __init__(self, length: int, text: str = "") -> None:
         self._most_gates, self._gates = MOST_UNFOLDED + length, 0.0
+        self._memory = memory_left() - BYTES_PER_GATE * text.count(";")
         self._bits: Counter[str] = Counter()
         self._uses: Counter[str] = Counter()  # of whole registers, in tenths of a gate
         text = _DECLARATION.sub("", _GATE_BODY.sub("", text))
@@ -55,6 +77,7 @@ class Budget:
             raise ValueError(f"a register is over {MOST_QUBITS:,} long")
         if self._bits[bits] > MOST_QUBITS:
             raise ValueError(f"the registers hold over {MOST_QUBITS:,} {bits} in all")
+        self._memory -= BYTES_PER_BIT * size
         uses = self._uses[name] + self._bare_barriers * (bits == "qubits")
         self.spend(LIGHT * uses * (size - 1), f"the register {name!r}, used whole,")
 
@@ -62,3 +85,5 @@ class Budget:
         self._gates += min(gates, self._most_gates + 1)
         if self._gates > self._most_gates:
             raise ValueError(f"{cause} unfolds the file to over {MOST_UNFOLDED:,} gates")
+        if BYTES_PER_GATE * self._gates > self._memory:  # Qiskit would abort
+            raise ValueError("it needs more memory than this process may have")

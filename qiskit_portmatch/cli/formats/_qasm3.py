@@ -14,7 +14,14 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.classical import types as classical_types
 from qiskit.circuit.library import UnitaryGate
 
-from qiskit_portmatch._qiskit_qasm3 import Importer, local_scope, look_up, name_value, resolved
+from qiskit_portmatch._qiskit_qasm3 import (
+    Importer,
+    local_scope,
+    look_up,
+    name_alias,
+    name_value,
+    resolved,
+)
 from qiskit_portmatch.cli.formats._dialects import Dialect
 from qiskit_portmatch.cli.formats._limits import Budget
 from qiskit_portmatch.cli.formats._qasm3_conditions import as_for, classical, condition
@@ -23,6 +30,7 @@ from qiskit_portmatch.cli.formats._qasm3_numbers import construct, number
 from qiskit_portmatch.cli.formats._qasm3_syntax import statements_of
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
+MOST_LOOP_BOUND = 10**18
 _UNITARY = re.compile(r"\s*braket\s+unitary\s*\(([-+.\deim\s,\[\]]*)\)(.*)")
 _UNSET = object()  # an `int` with no value yet
 
@@ -71,9 +79,7 @@ class _Reader(Importer):
         super().visit_QubitDeclaration(node, context)
 
     def visit_AliasStatement(self, node: Any, context: Any) -> None:
-        super().visit_AliasStatement(node, context)
-        name = node.target.name
-        self._budget.declare(name, len(self._lookup(name)), "bits in aliases")
+        self._budget.declare(node.target.name, len(name_alias(context, node)), "bits in aliases")
 
     def visit_QuantumGateDefinition(self, node: Any, context: Any) -> None:
         self._gates.define(node)
@@ -149,6 +155,13 @@ class _Reader(Importer):
             with otherwise:
                 self._read_body(node.else_block, context)
 
+    def visit_ForInLoop(self, node: Any, context: Any) -> None:
+        for end in "start", "end", "step":  # Qiskit would list the values of a longer range
+            bound = getattr(node.set_declaration, end, None)
+            if bound is not None and abs(number(bound, self._lookup, True)) > MOST_LOOP_BOUND:
+                raise ValueError(f"a loop's bound is over {MOST_LOOP_BOUND:,}")
+        super().visit_ForInLoop(node, context)
+
     def visit_WhileLoop(self, node: Any, context: Any) -> None:
         with context.circuit.while_loop(condition(node.while_condition, self._bits)):
             self._read_body(node.block, context)
@@ -209,8 +222,7 @@ class _Reader(Importer):
             return expr.index(self._lookup(base.name), classical(index, self._bits))
         value = self._operand(node)
         if isinstance(value, list | tuple) and isinstance(value[0], Clbit):
-            name = self._state.unique_name("slice")
-            self._state.circuit.add_register(value := ClassicalRegister(name=name, bits=value))
+            return list(value)
         if value is _UNSET:
             raise ValueError("an `int` may hold bits only for the `switch` that follows at once")
         if not isinstance(value, Clbit | ClassicalRegister | expr.Var | int):
@@ -218,7 +230,8 @@ class _Reader(Importer):
         return value
 
     def _operand(self, node: Any) -> Any:
-        _RangeMender(self._lookup).visit(node) if self._has_ranges else None
+        if self._has_ranges:
+            _RangeMender(self._lookup).visit(node)
         try:
             value = resolved(self._state, node)
         except IndexError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from openqasm3 import ast
@@ -14,6 +15,7 @@ from qiskit_portmatch.cli.formats._qasm3_numbers import construct
 # Gives a bit, a register, a variable or a constant for a name, with any index.
 Resolve = Callable[[Any], Any]
 
+_NAMES = ast.Identifier, ast.IndexExpression, ast.IndexedIdentifier
 _UNARY = {"!": expr.logic_not, "~": expr.bit_not}
 _BINARY = {
     **{"&&": expr.logic_and, "||": expr.logic_or},
@@ -55,16 +57,31 @@ def _bits_of(value: Any) -> Any:
 def classical(node: Any, resolve: Resolve) -> Any:
     if isinstance(node, ast.IntegerLiteral | ast.BooleanLiteral | ast.BitstringLiteral):
         return node.value
-    if isinstance(node, ast.Identifier | ast.IndexExpression | ast.IndexedIdentifier):
-        return resolve(node)
+    if isinstance(node, _NAMES):
+        if isinstance(value := resolve(node), list):
+            raise ValueError("a part of a register can only be tested by == against a number")
+        return value
     if isinstance(node, ast.UnaryExpression) and node.op.name in _UNARY:
         return _UNARY[node.op.name](classical(node.expression, resolve))
+    if isinstance(node, ast.BinaryExpression) and node.op.name == "==":
+        for one, other in (node.lhs, node.rhs), (node.rhs, node.lhs):
+            if isinstance(one, _NAMES) and isinstance(bits := resolve(one), list):
+                return _bit_by_bit(bits, classical(other, resolve))
     if isinstance(node, ast.BinaryExpression) and node.op.name in _BINARY:
         left, right = classical(node.lhs, resolve), classical(node.rhs, resolve)
         return _BINARY[node.op.name](as_for(left, right), as_for(right, left))
     if isinstance(node, ast.Cast):
         return _cast(expr.lift(classical(node.argument, resolve)), node.type, resolve)
     raise ValueError(f"{construct(node)} is not supported in an expression of bits")
+
+
+def _bit_by_bit(bits: list[Any], value: Any) -> Any:
+    if not isinstance(value, int):
+        raise ValueError("a part of a register can only be tested by == against a number")
+    if value >> len(bits):
+        return expr.lift(False)
+    tests = [bit if value >> index & 1 else expr.logic_not(bit) for index, bit in enumerate(bits)]
+    return reduce(expr.logic_and, tests)
 
 
 def as_for(value: Any, other: Any) -> Any:

@@ -8,12 +8,16 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from qiskit import QuantumCircuit, qpy
+from qiskit.circuit import Delay, Duration
+from qiskit.circuit.classical import expr
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
-from qiskit_portmatch.cli.formats._limits import Budget
+from qiskit_portmatch.cli.formats._bodies import with_bodies
+from qiskit_portmatch.cli.formats._limits import Budget, memory_left, memory_used
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
 # What the trial may take: at least, and for each byte of the file.
@@ -54,15 +58,45 @@ def loaded(content: bytes) -> QuantumCircuit:
         raise ValueError(f"{_DAMAGED}: {cause}") from None
     if len(circuits) != 1:
         raise ValueError(f"it holds {len(circuits)} circuits, and the command takes one")
-    return circuits[0]
+    return _with_delays(circuits[0], _as_number)
+
+
+def dumped(circuit: QuantumCircuit) -> bytes:
+    """QPY drops a delay's unit, but keeps that of an expression."""
+    qpy.dump(_with_delays(circuit, _as_expression), buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _as_expression(delay: Delay) -> Delay:
+    if delay.unit in ("dt", "expr") or delay.is_parameterized():
+        return delay
+    return Delay(expr.lift(getattr(Duration, delay.unit)(delay.duration)))
+
+
+def _as_number(delay: Delay) -> Delay:
+    if not isinstance(delay.duration, expr.Value):
+        return delay
+    return Delay(delay.duration.value.value(), delay.duration.value.unit())
+
+
+def _with_delays(circuit: QuantumCircuit, change: Callable[[Delay], Delay]) -> QuantumCircuit:
+    if "delay" not in circuit.count_ops() and not circuit.has_control_flow_op():
+        return circuit
+    result = circuit.copy_empty_like()
+    for step in circuit.data:
+        if isinstance(step.operation, Delay):
+            step = step.replace(operation=change(step.operation))
+        result.append(with_bodies(step, lambda body: _with_delays(body, change)), copy=False)
+    return result
 
 
 def _try_out(content: bytes, channel: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    budget = Budget(len(content))
     _cap_memory(LEAST_MEMORY + MEMORY_PER_BYTE * len(content))
     try:
-        circuit, budget = loaded(content), Budget(len(content))
+        circuit = loaded(content)
         budget.declare("", circuit.num_qubits, "qubits")
         budget.declare("", circuit.num_clbits, "classical bits")
         Unroller().measure(circuit, budget)
@@ -90,11 +124,8 @@ def _check_shapes(circuit: QuantumCircuit) -> None:
 
 
 def _cap_memory(more: int) -> None:
-    if sys.platform == "linux":
+    if sys.platform == "linux" and more < memory_left():
         import resource
 
-        with open("/proc/self/statm") as file:
-            wanted = int(file.read().split()[0]) * resource.getpagesize() + more
-        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
-        if soft == resource.RLIM_INFINITY or wanted < soft:
-            resource.setrlimit(resource.RLIMIT_AS, (wanted, hard))
+        hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+        resource.setrlimit(resource.RLIMIT_AS, (memory_used() + more, hard))

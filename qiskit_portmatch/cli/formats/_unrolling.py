@@ -15,10 +15,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator
 
+from qiskit_portmatch.cli.formats._bodies import with_bodies
 from qiskit_portmatch.cli.formats._dialects import Dialect
 from qiskit_portmatch.cli.formats._limits import Budget, check_depth
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.optimiser import MOST_NESTING, with_blocks
+from qiskit_portmatch.optimiser import MOST_NESTING
 
 MOST_REMEMBERED = 1000  # gates of one definition
 TOLERANCE = 1e-11
@@ -63,10 +64,10 @@ class Unroller:
         result = circuit.copy_empty_like()
         for step in circuit.data:
             if step.is_control_flow():
-                bodies = [self.unrolled(body, nesting + 1) for body in step.operation.blocks]
-                step = step.replace(operation=with_blocks(step.operation, bodies))
-            else:
-                _check(step)
+                inside = with_bodies(step, lambda body: self.unrolled(body, nesting + 1))
+                result.append(inside, copy=False)
+                continue
+            _check(step)
             if step.is_standard_gate() and not step.qubits:
                 result.global_phase += step.params[0]
             elif step.is_standard_gate() or (inner := self._inner(step.operation)) is None:

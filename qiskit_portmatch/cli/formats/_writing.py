@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import io
 import re
 import sys
 from pathlib import Path
 
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from qiskit_portmatch._files import write_atomically
 from qiskit_portmatch.cli.formats._comparing import difference
 from qiskit_portmatch.cli.formats._exporting import as_qasm2, as_qasm3, one_operation_to_an_if
 from qiskit_portmatch.cli.formats._layouts import layout_comments
-from qiskit_portmatch.cli.formats._qpy import loaded
+from qiskit_portmatch.cli.formats._qpy import dumped, loaded
 from qiskit_portmatch.cli.formats._reading import STREAM, from_text
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
 _ADVICE = {
+    "qpy": "; try --format qasm3",
     "qasm2": "; try --format qasm3 or QPY (--format qpy)",
     "qasm3": "; try QPY (--format qpy)",
 }
@@ -34,9 +34,9 @@ def format_for(path: Path, input_format: str) -> str:
 def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None:
     try:
         content = _as_qpy(circuit) if file_format == "qpy" else _as_text(circuit, file_format)
-    except (QiskitError, ValueError) as error:
+    except (QiskitError, ValueError, OverflowError) as error:
         cause = str(getattr(error, "message", error)).rstrip(".")
-        advice = _ADVICE.get(file_format, "")
+        advice = _ADVICE[file_format]
         raise ValueError(f"{path}: not written as {file_format}: {cause}{advice}") from None
     if path == STREAM:
         sys.stdout.buffer.write(content)
@@ -46,11 +46,10 @@ def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None
 
 
 def _as_qpy(circuit: QuantumCircuit) -> bytes:
-    qpy.dump(circuit, buffer := io.BytesIO())
-    read = loaded(buffer.getvalue())
+    read = loaded(content := dumped(circuit))
     if found := difference(circuit, read, read.parameters, has_inner_phases=True):
         raise ValueError(found)
-    return buffer.getvalue()
+    return content
 
 
 def _as_text(circuit: QuantumCircuit, file_format: str) -> bytes:
