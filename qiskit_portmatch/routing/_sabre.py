@@ -112,6 +112,7 @@ def _target_of(graph: Any) -> Target:
 def _target_on(size: int, edges: tuple[Pair, ...]) -> Target:
     target = Target(num_qubits=size)
     target.add_instruction(CXGate(), dict.fromkeys([*edges, *((b, a) for a, b in edges)]))
+    target.build_coupling_map()  # it is built on first use, and another thread could see half
     return target
 
 

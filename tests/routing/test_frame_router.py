@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.circuit import ParameterVector
+from qiskit.circuit.library import SXGate
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 from targets import line, ring
@@ -95,7 +96,7 @@ def test_foreign_gates_and_length_end_a_segment(seed, moves_end):
     subject = random_circuit(seed, 5, 60, ROUTED_NAMES, SYMBOLS)
     for position, qubit in (50, 0), (30, 3), (10, 1), (63, 2):
         labelled = QuantumCircuit(5)
-        labelled.sx(qubit, label="kept")
+        labelled.append(SXGate(label="kept"), [qubit])
         subject.data.insert(position, labelled.data[0])
     graph, form = form_of(subject)
     with pytest.MonkeyPatch.context() as patch:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from targets import line
 
-from qiskit_portmatch.routing import Terrain, sabre_routed, without_swaps
+from qiskit_portmatch.routing import Terrain, _sabre, sabre_routed, without_swaps
 
 
 @settings(max_examples=40)
@@ -52,3 +52,9 @@ def test_sabre_keeps_to_the_terrain_or_declines():
     assert_follows(subject, graph, routed)
     assert sabre_routed(form, (), terrain, False, 2, 0) is None
     assert sabre_routed(form, (), Terrain(6, [0, 1, 3, 4], line(6)), True, 2, 0) is None
+
+
+def test_threads_share_no_target_that_is_still_to_build_its_map(monkeypatch):
+    target = _sabre._target_on(3, ((0, 1), (1, 2)))
+    monkeypatch.setattr("rustworkx.PyDiGraph.add_edge", None)
+    assert target.build_coupling_map().size() == 3
