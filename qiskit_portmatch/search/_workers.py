@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from qiskit import user_config
@@ -102,12 +103,19 @@ def _gathered(
     futures: list[Future[Outcome]], is_overdue: Callable[[], bool]
 ) -> list[Outcome | None]:
     pending = set(futures)
+    # Not `concurrent.futures.wait`, whose lock an ill-timed Ctrl-C turns into a RuntimeError.
+    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
     try:
+        for future in futures:
+            future.add_done_callback(finished.put)
         # Short waits, because on Windows a long one would not answer Ctrl-C.
-        while pending and not is_overdue():
-            done, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
+        while pending and not (finished.empty() and is_overdue()):
+            try:
+                future = finished.get(timeout=POLL_SECONDS)
+            except Empty:
+                continue
+            pending.remove(future)
+            future.result()
         return [None if future in pending else future.result() for future in futures]
     finally:
         for future in pending:
