@@ -6,6 +6,7 @@ import inspect
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
+from copy import copy
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -73,6 +74,9 @@ def default_stage(stage: str, config: PassManagerConfig, level: int) -> PassMana
         names = own
         if own_config := getattr(passmanager_config, "PassManagerCliffordTConfig", None):
             config = own_config._from_legacy_config(config)
+    elif is_clifford_t:  # older default plugins go by this mark
+        config = copy(config)
+        config._is_clifford_t = True
     stages = (getattr(builtin_plugins, name)().pass_manager(config, level) for name in names)
     return sum(filter(None, stages), PassManager())
 

@@ -4,12 +4,13 @@ from math import pi
 
 import numpy as np
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, __version__
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap, PassManager
 
+IS_OLDEST_QISKIT = __version__.startswith("2.2.")
 GATES = get_standard_gate_name_mapping()
 NAM = ("h", "x", "rz", "cx", "cx")
 CLIFFORD_T = ("h", "s", "sdg", "x", "z", "t", "tdg", "cx", "cx", "cz")

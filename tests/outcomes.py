@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 from qiskit.circuit import CASE_DEFAULT, Clbit
+from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator
 
 NEGLIGIBLE = 1e-14
@@ -96,8 +97,16 @@ def _control_flow(operation, on, into, clbits, branches, exits):
         places = [source] if isinstance(source, Clbit) else source
         return sum((bits >> clbits[bit] & 1) << place for place, bit in enumerate(places))
 
-    def holds(branch):
-        return value(operation.condition[0], branch[1]) == operation.condition[1]
+    def holds(branch, test=None):
+        test = operation.condition if test is None else test
+        if isinstance(test, tuple):
+            return value(test[0], branch[1]) == test[1]
+        if isinstance(test, expr.Var):
+            return bool(value(test.var, branch[1]))
+        if test.op.name == "LOGIC_NOT":
+            return not holds(branch, test.operand)
+        both = {"LOGIC_AND": all, "LOGIC_OR": any}[test.op.name]
+        return both(holds(branch, side) for side in (test.left, test.right))
 
     blocks, done = operation.blocks, []
     if operation.name == "box":

@@ -101,6 +101,7 @@ def test_the_built_in_plugins_make_qiskit_s_default_stages(basis, level):
 def test_the_clifford_t_plugins_are_all_there_or_none_is():
     """Otherwise `default_stage` falls back on the wrong stages without a word."""
     known = {name for names in _qiskit._CLIFFORD_T_PLUGINS.values() for name in names}
+    known.add("CliffordTOptimizationPassManager")  # older default plugins call it themselves
     assert {
         name
         for name in dir(builtin_plugins)

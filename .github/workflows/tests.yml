@@ -38,3 +38,18 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: python -m pip install ".[test]" "${{ matrix.qiskit }}"
       - run: python -m pytest -n auto
+
+  one-circuit-under-both-compilers:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: |
+          for compiler in g++ clang++; do
+            git clean -dfxq
+            CC=$compiler CXX=$compiler python -m pip install ".[test]"
+            python tests/digest.py > "$RUNNER_TEMP/$compiler"
+          done
+          diff "$RUNNER_TEMP/g++" "$RUNNER_TEMP/clang++"

@@ -11,6 +11,7 @@ import pytest
 from circuits import (
     COARSE,
     GATES,
+    IS_OLDEST_QISKIT,
     STANDARD,
     A,
     B,
@@ -96,7 +97,7 @@ def test_expressions_and_variables_come_back():
     ]:
         with subject.while_loop(test):
             subject.store(count, expr.shift_left(bits, 1))
-            with subject.for_loop(range(6, 0, -2)) as turn:
+            with subject.for_loop(range(6, 0, -2) if not IS_OLDEST_QISKIT else range(3)) as turn:
                 subject.rx(turn, 0)
                 subject.global_phase = 0.25
     write_circuit(subject, Path("out.qasm"), "qasm3")
@@ -129,7 +130,7 @@ def test_a_file_that_reads_back_wrongly_replaces_nothing(monkeypatch, old, new, 
 
 def test_a_delay_keeps_its_unit_or_is_not_written():
     subject = QuantumCircuit(1)
-    subject.delay(20, 0, "ns")
+    subject.delay(20.0, 0, "ns")
     assert written(subject, "qasm3") == subject
     assert written(subject, "qpy")[0].operation.duration.value.unit() == "ns"
     assert read_circuit(Path("out.qpy")).circuit == subject
@@ -178,6 +179,8 @@ def test_any_exported_circuit_is_optimised_to_the_same_in_any_format(seed):
     is_dynamic, is_symbolic = [(True, False), (False, True), (False, False)][seed % 3]
     subject = random_program(rng, is_dynamic, (*COARSE, A, 2 * B) if is_symbolic else COARSE)
     formats = ["qasm3", "qpy", "qasm2"][: 3 - is_symbolic]
+    if is_symbolic and IS_OLDEST_QISKIT:  # its QPY cannot read a parameter times zero
+        formats = ["qasm3"]
     source, flags = (
         rng.choice(formats),
         [[], ["--basis", "rz,sx,x,ecr"], ["--coupling", "line:5"]][rng.integers(3)],

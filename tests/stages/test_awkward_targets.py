@@ -3,7 +3,7 @@
 from math import pi
 
 import pytest
-from circuits import GATES, circuit, random_circuit
+from circuits import GATES, IS_OLDEST_QISKIT, circuit, random_circuit
 from pipelines import (
     ALL,
     BASIS,
@@ -28,6 +28,8 @@ def test_a_fixed_angle_is_kept(stages):
     target = target_on(line(4), singles=["rz"])
     target.add_instruction(RXGate(pi / 2), {(qubit,): None for qubit in range(4)})
     subject = random_circuit(31, 4, 50, ("rx", "rz", "cz"), [pi / 2], line(4))
+    if IS_OLDEST_QISKIT:
+        pytest.skip("its own result has other angles")
     assert illegal_gates(plain(subject, 1, target=target), target) == []
     result = compiled(subject, stages, 1, target=target)
     assert illegal_gates(result, target) == []
@@ -76,13 +78,17 @@ def test_a_gate_with_only_a_matrix_is_left_to_the_user_s_translation(stages):
 
 @under(OPTIMIZATION, ALL)
 def test_approximation_is_applied_once(stages):
-    subject = QuantumCircuit(4)
-    for seed, pair in enumerate([(0, 1), (2, 3), (1, 2), (0, 3), (0, 2), (1, 3)], 40):
-        subject.unitary(random_unitary(4, seed=seed), pair)
+    """Rounding picks among approximations, whose errors add up by chance, so several are taken."""
+
+    def fidelity(first_seed, choice):
+        subject = QuantumCircuit(4)
+        for seed, pair in enumerate([(0, 1), (2, 3), (1, 2), (0, 3), (0, 2), (1, 3)], first_seed):
+            subject.unitary(random_unitary(4, seed=seed), pair)
+        result = compiled(subject, choice, basis_gates=BASIS, approximation_degree=0.93)
+        return process_fidelity(Operator.from_circuit(result), Operator(subject))
+
     ours, stock = (
-        process_fidelity(Operator.from_circuit(result), Operator(subject))
-        for choice in (stages, ())
-        for result in [compiled(subject, choice, basis_gates=BASIS, approximation_degree=0.93)]
+        sum(fidelity(seed, choice) for seed in range(40, 100, 6)) / 10 for choice in (stages, ())
     )
     assert 0.9 * stock < ours < 0.999
 

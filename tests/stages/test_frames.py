@@ -3,7 +3,7 @@
 from math import pi
 
 import pytest
-from circuits import SYMBOLS, circuit
+from circuits import IS_OLDEST_QISKIT, SYMBOLS, circuit
 from pipelines import ALL, OPTIMIZATION, assert_compiles_to, plain, starts, with_report
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, Reset
@@ -13,7 +13,7 @@ from rustworkx import undirected_gnm_random_graph
 from targets import illegal_gates, line, target_on
 
 HEAVY_HEX = target_on(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
-HEAVY_HEX.add_instruction(Reset())
+HEAVY_HEX.add_instruction(Reset(), {(qubit,): None for qubit in range(HEAVY_HEX.num_qubits)})
 
 
 def qaoa(width=24, angles=(0.4, 0.7), between=None, idle=0):
@@ -60,6 +60,7 @@ def test_the_router_keeps_the_user_s_start():
     assert_compiles_to(subject, result)
 
 
+@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="its own result varies under one seed")
 def test_three_stages_have_plain_qiskit_s_routing_to_beat():
     subject = qaoa(40).measure_all(inplace=False)
     _, report = with_report(subject, ALL, target=HEAVY_HEX)

@@ -30,21 +30,23 @@ class _Step(NamedTuple):
 
 
 def difference(
-    circuit: QuantumCircuit, read: QuantumCircuit, symbols: Sequence[Any], has_inner_phases: bool
+    circuit: QuantumCircuit,
+    read: QuantumCircuit,
+    symbols: Sequence[Any] | None,
+    has_inner_phases: bool,
 ) -> str | None:
-    """The first, in words. `symbols` are the file's parameters, in the circuit's order."""
+    """The first. `symbols` are the file's parameters, in the circuit's order, if renamed."""
+    symbols = _unbound(read) if symbols is None else symbols
     if layout_of(circuit) != layout_of(read):
         return "the layout changes"
     is_wide_enough = read.num_qubits == circuit.num_qubits or circuit.layout is not None
-    if not is_wide_enough or (read.num_clbits, len(symbols)) != (
-        circuit.num_clbits,
-        circuit.num_parameters,
-    ):
+    unbound = _unbound(circuit)
+    if not is_wide_enough or (read.num_clbits, len(symbols)) != (circuit.num_clbits, len(unbound)):
         return "the number of qubits, bits or parameters changes"
     generator = random.Random(0)
     values = [generator.uniform(0.1, 0.9) for _ in symbols]
     sides = []
-    for side, own in (circuit, circuit.parameters), (read, symbols):
+    for side, own in (circuit, unbound), (read, symbols):
         side = side.assign_parameters(dict(zip(own, values, strict=True))) if values else side
         steps = _steps(side, range(side.num_qubits), range(side.num_clbits), has_inner_phases)
         sides.append(chain(steps, [_Step("the global phase", (), [side.global_phase])]))
@@ -52,6 +54,16 @@ def difference(
         if ours != theirs and not _are_alike(ours, theirs):
             return f"{ours} is read back as {theirs}"
     return None
+
+
+def _unbound(circuit: QuantumCircuit) -> list[Any]:
+    """Qiskit 2.2 counts a loop's variable among the parameters."""
+    steps = circuit.data if circuit.has_control_flow_op() else ()
+    own = [step.operation for step in steps if step.is_control_flow()]
+    inner = [body for operation in own for body in operation.blocks]
+    looped = {operation.params[1] for operation in own if operation.name == "for_loop"}
+    looped.update(*({*body.parameters} - {*_unbound(body)} for body in inner))
+    return [symbol for symbol in circuit.parameters if symbol not in looped]
 
 
 def _are_alike(first: _Step, second: _Step) -> bool:

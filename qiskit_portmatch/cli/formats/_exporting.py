@@ -34,6 +34,7 @@ def as_qasm3(circuit: QuantumCircuit) -> str:
     marked = _with_phases_marked(_in_declared_order(circuit))
     text = qasm3.dumps(marked, basis_gates=["U", _MARKER, *lacking])
     text = re.sub(rf"{_MARKER}(\(.*\)) \S+;", r"gphase\1;", text)
+    text = re.sub(r"(?m)^( *for) (\S+ in )", r"\1 int \2", text)  # Qiskit 2.2 leaves out the type
     if not circuit.qubits and circuit.global_phase != 0:
         text += f"gphase({circuit.global_phase});"
     include = 'include "stdgates.inc";\n'

@@ -47,7 +47,7 @@ def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None
 
 def _as_qpy(circuit: QuantumCircuit) -> bytes:
     read = loaded(content := dumped(circuit))
-    if found := difference(circuit, read, read.parameters, has_inner_phases=True):
+    if found := difference(circuit, read, None, has_inner_phases=True):
         raise ValueError(found)
     return content
 
