@@ -22,6 +22,8 @@ BENCHMARKS = (
     "rule_sets",
     "scaling",
     "workers",
+    "verification",
+    "noise",
     "peers",
     "utility",
 )

@@ -30,7 +30,7 @@ def output_of(example, capsys):
     return capsys.readouterr().out
 
 
-@pytest.mark.parametrize("example", ["device", "ansatz", "linear_functions", "clifford_t"])
+@pytest.mark.parametrize("example", ["qaoa", "trotter", "linear_functions", "clifford_t"])
 def test_an_example_beats_qiskit(example, capsys):
     stock, ours = map(
         int, re.findall(r"(?:Qiskit|portmatch|rowcol):? (\d+)", output_of(example, capsys))
@@ -41,6 +41,7 @@ def test_an_example_beats_qiskit(example, capsys):
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
+        ("device", "verified by Pauli cancellation"),
         ("pass_manager", "was verified"),
         ("own_rules", "{'rz': 2} {'commute': 2, 'cancel': 1}"),
         ("strings", "(0, 'ab$xc$x')"),
