@@ -15,7 +15,6 @@ from qiskit_aer.noise import NoiseModel
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 from qiskit_ibm_runtime.fake_provider import FakeTorino
 
-from benchmarks._circuits import read_circuit
 from benchmarks._compiling import QISKIT_OPTIONS
 from benchmarks._measures import mean_ratio
 from benchmarks._options import Options
@@ -25,7 +24,6 @@ from qiskit_portmatch import generate_pass_manager
 
 MOST_QUBITS = 12
 MOST_DENSE_QUBITS = 10  # a density matrix of more is slow, so those go shot by shot
-MOST_FILE_GATES = 1500
 SHOTS, SEED = 4000, 1
 STOCK = "Qiskit level 3"
 OURS = {"portmatch": {}, 'portmatch, cost="error"': {"cost": "error"}}
@@ -34,7 +32,7 @@ Problem = tuple[str, QuantumCircuit, SparsePauliOp | None]  # with no observable
 
 
 def run(options: Options) -> Result:
-    problems = [*sampled_problems(), *estimated_problems(options)]
+    problems = [*sampled_problems(), *estimated_problems()]
     rows = [measured(*problem) for problem in (problems[::6] if options.quick else problems)]
     stock = [row[STOCK] for row in rows]
     summary = [
@@ -74,7 +72,7 @@ def sampled_problems() -> Iterator[Problem]:
     yield "quantum volume, 5", quantum_volume(5, seed=SEED), None
 
 
-def estimated_problems(options: Options) -> Iterator[Problem]:
+def estimated_problems() -> Iterator[Problem]:
     for width, density in (6, 1.0), (8, 0.5), (12, 0.25):
         edges = rx.undirected_gnp_random_graph(width, density, seed=SEED).edge_list()
         cut = SparsePauliOp.from_sparse_list([("ZZ", edge, 1) for edge in edges], width)
@@ -95,12 +93,6 @@ def estimated_problems(options: Options) -> Iterator[Problem]:
         )
         name = "Ising" if axes == "Z" else "Heisenberg"
         yield f"{name}, {rows} by {columns}", circuit, each_spin(width)
-    for path in options.suite("utility"):
-        if path.suffix == ".json" and (step := read_circuit(path)).num_qubits <= MOST_QUBITS:
-            circuit = QuantumCircuit(step.num_qubits)
-            circuit.x(range(step.num_qubits // 2))
-            if step.decompose().size() <= MOST_FILE_GATES:
-                yield path.stem, circuit.compose(step), each_spin(step.num_qubits)
 
 
 def each_spin(width: int) -> SparsePauliOp:

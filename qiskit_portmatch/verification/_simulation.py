@@ -52,9 +52,12 @@ def by_simulation(first: Side, second: Side, wires: list[int], question: Questio
 
 
 def _applied(matrix: Any, on: list[int], state: Any) -> Any:
-    order = on[::-1] + [axis for axis in range(state.ndim) if axis not in on]
-    product = matrix @ state.transpose(order).reshape(len(matrix), -1)
-    return product.reshape(state.shape).transpose(sorted(range(state.ndim), key=order.__getitem__))
+    # The other axes stay as they lie in memory, so that the copy moves long stretches.
+    others = sorted(set(range(state.ndim)).difference(on), key=state.strides.__getitem__)
+    order = (others + on)[::-1]
+    moved = state.transpose(order)
+    product = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
+    return product.transpose(sorted(range(state.ndim), key=order.__getitem__))
 
 
 def _with_singles_absorbed(side: Side, number: dict[int, int]) -> Iterator[_Gate]:
