@@ -40,6 +40,7 @@ def take_layout(circuit: QuantumCircuit, text: str) -> None:
     most = circuit.num_qubits if circuit.layout is None and circuit.qubits else MOST_QUBITS
     if not len(initial) == len({*initial}) == len(final) == len({*final}) or size > most:
         raise ValueError("the layouts in its last comments do not fit its qubits")
+    set_layout(circuit, None)
     circuit.add_bits([Qubit() for _ in range(circuit.num_qubits, size)])
     starts, stops = (
         [*on, *sorted({*range(circuit.num_qubits)} - {*on})] for on in (initial, final)

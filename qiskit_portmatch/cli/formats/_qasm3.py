@@ -6,6 +6,7 @@ import re
 from ast import literal_eval
 from typing import Any
 
+import numpy as np
 from openqasm3 import ast
 from openqasm3.visitor import QASMVisitor
 from qiskit import QuantumCircuit
@@ -105,7 +106,9 @@ class _Reader(Importer):
         (call,) = statements_of(f"unitary {found[2]};")
         # Braket's first qubit is the highest in its matrix.
         qubits = [self._qubits(operand) for operand in reversed(call.qubits)]
-        context.circuit.append(UnitaryGate(literal_eval(found[1].replace("im", "j"))), qubits)
+        with np.errstate(all="ignore"):  # what overflows is refused as not unitary
+            gate = UnitaryGate(literal_eval(found[1].replace("im", "j")))
+        context.circuit.append(gate, qubits)
 
     def visit_ConstantDeclaration(self, node: Any, context: Any) -> None:
         is_whole = isinstance(node.type, ast.IntType | ast.UintType)

@@ -17,6 +17,7 @@ from qiskit.circuit.classical import expr
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch.cli.formats._bodies import with_bodies
+from qiskit_portmatch.cli.formats._layouts import layout_of
 from qiskit_portmatch.cli.formats._limits import Budget, memory_left, memory_used
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
@@ -102,13 +103,19 @@ def _try_out(content: bytes, channel: Any) -> None:
         Unroller().measure(circuit, budget)
         _check_shapes(circuit)
         dag_to_circuit(circuit_to_dag(circuit))
-        if circuit.layout is not None:
-            circuit.layout.routing_permutation()
+        if layout := layout_of(circuit):
+            _check_layout([*layout.values(), circuit.layout.routing_permutation()], circuit)
         channel.send(None)
     except ValueError as error:
         channel.send(str(error))
     except BaseException as error:  # a panic too
         channel.send(f"{_DAMAGED}: {getattr(error, 'message', error)}")
+
+
+def _check_layout(lists: list[list[int]], circuit: QuantumCircuit) -> None:
+    qubits = set(range(circuit.num_qubits))
+    if any(len(qubits.intersection(one)) < len(one) for one in lists) or {*lists[-1]} != qubits:
+        raise ValueError(f"{_DAMAGED}: its layout does not fit its qubits")
 
 
 def _check_shapes(circuit: QuantumCircuit) -> None:
