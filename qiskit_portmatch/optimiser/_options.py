@@ -15,7 +15,7 @@ from qiskit_portmatch.search import Cost, Run, Workers, check_cost
 
 REWRITERS = ("merging", "rowcol", "windows", "rules")
 # A *sweep* is one attempt for each gate.
-SWEEPS_BY_LEVEL = {1: 0.45, 2: 6.0, 3: 70.0}
+SWEEPS_BY_LEVEL = {1: 0.4, 2: 6.0, 3: 70.0}
 VERIFICATION_SHARE = 0.3  # of a time limit
 
 

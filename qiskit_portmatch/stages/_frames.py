@@ -27,9 +27,9 @@ from qiskit_portmatch.stages._candidates import Brief, Candidate
 
 TRIALS_BY_LEVEL = {1: 2, 2: 2, 3: 4}
 # For each trial and each two-qubit gate to beat. A million take about a hundredth of a second.
-WORK_BY_LEVEL = {1: 150, 2: 2000, 3: 20_000}
+WORK_BY_LEVEL = {1: 80, 2: 2000, 3: 20_000}
 ALL_PAIRS_SHARE = 0.5
-ANNEALING_STEPS_BY_LEVEL = {1: 300, 2: 2500, 3: 12_000}  # for each qubit
+ANNEALING_STEPS_BY_LEVEL = {1: 200, 2: 2500, 3: 12_000}  # for each qubit
 MOST_OVER = 1.2  # the gates to beat, since rewriting follows
 MOST_OVER_FORECAST_BY_LEVEL = {1: 1.2, 2: 1.5, 3: 1.5}
 FAR_AHEAD = 1.5
