@@ -10,7 +10,7 @@ from benchmarks._results import Result, Row, table
 from qiskit_portmatch import generate_pass_manager, verify
 
 TARGET = "FakeTorino"
-PUBLIC_SECONDS = 2.0
+PUBLIC_SECONDS = 5.0
 
 
 def run(options: Options) -> Result:
@@ -29,7 +29,7 @@ def run(options: Options) -> Result:
             "Method": report.verification.method or "undecided",
             "Seconds": checking,
             "Over the rest of the call": checking / (seconds - checking),
-            "`verify` of the whole call": str(whole),
+            "`verify` of the whole call": whole.verdict,
         }
 
     rows = list(map(measured, options.suite("utility")))
@@ -40,7 +40,8 @@ def run(options: Options) -> Result:
         f"takes {mean:.2f} times as long in the geometric mean, and at most "
         f"{1 + max(shares):.2f} times.",
         "The last column is the public `verify` of the input and the finished circuit, with "
-        f"{PUBLIC_SECONDS:.0f} s at the default tolerance. It covers Qiskit's passes too.",
+        f"{PUBLIC_SECONDS:.0f} s at the default tolerance. It covers Qiskit's passes too, "
+        "which drop the smallest rotations of some of these circuits.",
         table(rows),
     ]
     return Result(paragraphs, rows, peers=["stim", "qiskit-ibm-runtime"])

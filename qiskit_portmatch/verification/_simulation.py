@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cmath import exp
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -20,7 +21,7 @@ from qiskit_portmatch.verification._verdicts import (
 )
 
 METHOD = "simulation"
-LEAST_FUSED_WIDTH, FUSED_QUBITS = 11, 5  # a wide state meets several gates at once
+LEAST_FUSED_WIDTH, FUSED_QUBITS = 13, 5  # a wide state meets several gates at once
 
 _Gate = tuple[Any, list[int]]  # a matrix in Qiskit's order, and its qubits
 _IDENTITY = np.eye(2, dtype=complex)
@@ -52,18 +53,22 @@ def by_simulation(first: Side, second: Side, wires: list[int], question: Questio
 
 
 def _applied(matrix: Any, on: list[int], state: Any) -> Any:
-    # The other axes stay as they lie in memory, so that the copy moves long stretches.
-    others = sorted(set(range(state.ndim)).difference(on), key=state.strides.__getitem__)
-    order = (others + on)[::-1]
-    moved = state.transpose(order)
-    product = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
-    return product.transpose(sorted(range(state.ndim), key=order.__getitem__))
+    there, back = _orders(state.ndim, *on)
+    moved = state.transpose(there)
+    return matrix.dot(moved.reshape(len(matrix), -1)).reshape(moved.shape).transpose(back)
+
+
+@lru_cache(maxsize=4096)
+def _orders(axis_count: int, *on: int) -> tuple[list[int], list[int]]:
+    """The order of axes that puts these first, the highest qubit leading, and its inverse."""
+    order = [*on[::-1], *(axis for axis in range(axis_count) if axis not in on)]
+    return order, sorted(range(axis_count), key=order.__getitem__)
 
 
 def _with_singles_absorbed(side: Side, number: dict[int, int]) -> Iterator[_Gate]:
     waiting: dict[int, Any] = {}
     for name, on, angles in side.steps:
-        matrix = _matrix(name, *map(at_random, angles))
+        matrix = _matrix(name, *map(at_random, angles)) if angles else _matrix(name)
         if len(on) == 1:
             waiting[on[0]] = matrix.dot(waiting[on[0]]) if on[0] in waiting else matrix
             continue
@@ -82,6 +87,8 @@ def _beside(high: Any, low: Any) -> Any:
 
 @lru_cache(maxsize=4096)
 def _matrix(name: str, *angles: float) -> Any:
+    if name == "rz":  # most gates with new angles are this, and Qiskit takes ten times as long
+        return np.array([[exp(-0.5j * angles[0]), 0], [0, exp(0.5j * angles[0])]])
     return STANDARD[name].base_class(*angles).to_matrix()
 
 
@@ -89,11 +96,14 @@ def _fused(gates: Iterator[_Gate]) -> Iterator[_Gate]:
     """Gathers gates into open groups on disjoint qubits, and closes one when it would outgrow."""
     groups: list[tuple[set[int], list[_Gate]]] = []
     for gate in gates:
+        if own := next((members for qubits, members in groups if qubits.issuperset(gate[1])), None):
+            own.append(gate)
+            continue
         met = sorted((g for g in groups if not g[0].isdisjoint(gate[1])), key=lambda g: len(g[0]))
         groups = [group for group in groups if group[0].isdisjoint(gate[1])]
         while met and len(set(gate[1]).union(*(qubits for qubits, _ in met))) > FUSED_QUBITS:
             yield _product(*met.pop())
-        members = [member for _, own in met for member in own]
+        members = [member for _, inner in met for member in inner]
         groups.append((set(gate[1]).union(*(qubits for qubits, _ in met)), [*members, gate]))
     yield from (_product(*group) for group in groups)
 

@@ -122,7 +122,7 @@ def test_what_qiskit_resynthesises_cancels_and_a_fault_in_it_does_not(seed):
 
 def test_simulation_of_fused_gates_agrees_with_qiskit(monkeypatch):
     monkeypatch.setattr(_methods, "find_spec", lambda _: None)
-    subject = random_circuit(1, 12, 150, STANDARD, COARSE)
+    subject = random_circuit(1, 13, 150, STANDARD, COARSE)
     other = transpile(subject, basis_gates=["u", "cx"], optimization_level=1)
     assert verify(subject, other).includes_phase
     other.global_phase += 0.1
