@@ -121,7 +121,7 @@ def _compare(first: _Logical, second: _Logical, question: Question) -> Verificat
     if first.width != second.width:
         return undecided(f"they have {first.width} and {second.width} qubits, ancillas apart")
     is_moved = first.is_moved() or second.is_moved()
-    readings, has_symbols = symbolic_if_possible(
+    readings = symbolic_if_possible(
         lambda keeps_symbols: [side.read(keeps_symbols, is_moved) for side in (first, second)]
     )
     has_boxes = any(reading.boxes for reading in readings)
@@ -146,7 +146,7 @@ def _compare(first: _Logical, second: _Logical, question: Question) -> Verificat
     wants_phase = question.wants_phase and not (has_boxes or first.measured)
     own = replace(question, wants_phase=wants_phase, ancillas=ancillas)
     own = replace(own, measured=frozenset(first.measured.values()))
-    answer = compared(readings[0].side, readings[1].side, own, has_symbols)
+    answer = compared(readings[0].side, readings[1].side, own)
     answer = together([answer, *_bodies_compared(readings[0], readings[1], question)])
     if answer.verdict == "different" and has_boxes:
         return undecided("they differ around a measurement, a reset or a box, which may hide that")

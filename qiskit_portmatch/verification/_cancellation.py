@@ -13,7 +13,7 @@ from typing import Any
 
 import stim
 
-from qiskit_portmatch.verification._angles import Symbolic, negated
+from qiskit_portmatch.verification._angles import Angle, Symbolic, negated
 from qiskit_portmatch.verification._fusing import Fuser
 from qiskit_portmatch.verification._product import QUARTER, Product
 from qiskit_portmatch.verification._sides import Side, Step, elementary
@@ -29,6 +29,7 @@ from qiskit_portmatch.verification._verdicts import (
 METHOD = "Pauli cancellation"
 MOST_QUBITS = 20_000
 STEPS_BETWEEN_CLOCKS = 256
+MOST_DROPPED = 1e-4  # no angle that Qiskit's passes drop is larger
 _OPPOSITES = {"s": "sdg", "sdg": "s", "sx": "sxdg", "sxdg": "sx"}
 
 
@@ -100,7 +101,13 @@ def _verdict(
             return different(METHOD, "they differ by a rotation with an unbound angle")
         if abs(angle - round(angle / QUARTER) * QUARTER) > 8 * (tolerance + product.error):
             return different(METHOD, f"they differ by a rotation of {abs(angle):.3g}")
-    return undecided(f"{len(rotations):,} rotations do not cancel")
+    return undecided(f"{len(rotations):,} rotations do not cancel{_hint(seen, tolerance)}")
+
+
+def _hint(angles: list[Angle], tolerance: float) -> str:
+    sizes = [abs(angle) for angle in angles if not isinstance(angle, Symbolic)]
+    tiny = [size for size in sizes if tolerance < size < MOST_DROPPED]
+    return f" ({len(tiny):,} under {MOST_DROPPED:.0e}, so try a wider tolerance)" if tiny else ""
 
 
 def _is_harmless(frame: Any, ancillas: set[int], measured: set[int]) -> bool:

@@ -20,24 +20,22 @@ MOST_QUBITS_AT_NEED, MOST_WORK_AT_NEED = 24, 2**33
 Read = TypeVar("Read")
 
 
-def symbolic_if_possible(read: Callable[[bool], Read]) -> tuple[Read, bool]:
+def symbolic_if_possible(read: Callable[[bool], Read]) -> Read:
     """Args: read: Makes both sides, with symbols if it is given True."""
     try:
-        return read(True), True
+        return read(True)
     except NeedsNumbersError:
-        return read(False), False
+        return read(False)
 
 
-def compared(first: Side, second: Side, question: Question, has_symbols: bool) -> Verification:
-    """Args: has_symbols: False where parameters have been given random values."""
+def compared(first: Side, second: Side, question: Question) -> Verification:
     wires = sorted(first.wires() | second.wires())
     proof = _by_cancellation(first, second, wires, question)
     is_narrow = len(wires) <= MOST_SIMULATED_QUBITS
     if proof.verdict == "different":
         return proof
     if proof:
-        scope = "for all values of the parameters" if first.has_symbols() else ""
-        scope = scope if has_symbols else "at random values of the parameters"
+        scope = _scope(first, second, is_proof=True)
         if not (is_narrow and question.wants_phase):
             return equal(str(proof.method), scope=scope)
         phase = by_simulation(first, second, wires, question)
@@ -47,12 +45,19 @@ def compared(first: Side, second: Side, question: Question, has_symbols: bool) -
     work = (len(first.steps) + len(second.steps)) << len(wires)
     is_simulable = is_narrow or (len(wires) <= MOST_QUBITS_AT_NEED and work <= MOST_WORK_AT_NEED)
     answer = (by_simulation if is_simulable else by_qcec)(first, second, wires, question)
-    if answer and (first.has_symbols() or not has_symbols):
-        return replace(answer, detail=f"{answer.detail}, at random values of the parameters")
+    if answer and (scope := _scope(first, second, is_proof=False)):
+        return replace(answer, detail=f"{answer.detail}, {scope}")
     if answer.verdict != "undecided":
         return answer
     reasons = dict.fromkeys([proof.detail, answer.detail])
     return undecided(f"on {len(wires)} qubits, {'; '.join(reasons)}")
+
+
+def _scope(first: Side, second: Side, is_proof: bool) -> str:
+    if first.keeps_symbols and not (first.has_parameters() or second.has_parameters()):
+        return ""
+    is_general = is_proof and first.keeps_symbols
+    return f"{'for all' if is_general else 'at random'} values of the parameters"
 
 
 def _by_cancellation(

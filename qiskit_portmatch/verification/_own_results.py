@@ -53,8 +53,8 @@ def verify_moved(
         return [_side_of(graph, *ends, vocabulary, keeps_symbols) for graph, ends in places]
 
     def compare(question: Question) -> Verification:
-        (first, second), has_symbols = symbolic_if_possible(read)
-        return compared(first, second, question, has_symbols)
+        first, second = symbolic_if_possible(read)
+        return compared(first, second, question)
 
     return _checked(compare, run)
 
@@ -74,7 +74,7 @@ def _checked(compare: Callable[[Question], Verification], run: Run) -> Verificat
 
 
 def _compare_dags(before: DAGCircuit, after: DAGCircuit, question: Question) -> Verification:
-    (first, second), has_symbols = symbolic_if_possible(
+    first, second = symbolic_if_possible(
         lambda keeps: [
             Reading(d, range(d.num_qubits()), keeps, _is_left_alone) for d in (before, after)
         ]
@@ -82,7 +82,7 @@ def _compare_dags(before: DAGCircuit, after: DAGCircuit, question: Question) -> 
     if not first.has_the_boxes_of(second):
         return different("comparison", "their measurements, barriers or other operations differ")
     bodies = [_compare_dags(*pair, question) for pair in first.bodies_with(second)]
-    return together([compared(first.side, second.side, question, has_symbols), *bodies])
+    return together([compared(first.side, second.side, question), *bodies])
 
 
 def _is_left_alone(node: Any) -> bool:

@@ -46,19 +46,21 @@ class Side:
     def __init__(self, keeps_symbols: bool) -> None:
         self.steps: list[Step] = []
         self.phases: list[Angle] = []
-        self._keeps_symbols = keeps_symbols
+        self.keeps_symbols = keeps_symbols  # or else parameters are given random values
 
     def wires(self) -> set[int]:
         return {wire for _, on, _ in self.steps for wire in on}
 
-    def has_symbols(self) -> bool:
-        return any(isinstance(one, Symbolic) for _, _, angles in self.steps for one in angles)
+    def has_parameters(self) -> bool:
+        """They are the symbols that have names, unlike those of stand-ins."""
+        unbound = (one for *_, angles in self.steps for one in angles if isinstance(one, Symbolic))
+        return any(isinstance(symbol, str) for angle in unbound for symbol in angle.weights)
 
     def add_phase(self, phase: Any) -> None:
-        self.phases.append(angle_of(phase, self._keeps_symbols))
+        self.phases.append(angle_of(phase, self.keeps_symbols))
 
     def add_standard(self, name: str, on: Sequence[int], values: Sequence[Any]) -> None:
-        self.steps.append((name, on, [angle_of(value, self._keeps_symbols) for value in values]))
+        self.steps.append((name, on, [angle_of(value, self.keeps_symbols) for value in values]))
 
     def add_stand_in(self, box: Hashable, on: Sequence[int]) -> None:
         for port, wire in enumerate(on):
@@ -115,7 +117,7 @@ class Side:
             return operation.definition
         if not (isinstance(operation, Gate) and hasattr(operation, "__array__")):
             raise NoMatrixError
-        if operation.is_parameterized() and self._keeps_symbols:
+        if operation.is_parameterized() and self.keeps_symbols:
             raise NeedsNumbersError
         numeric = operation.copy()
         numeric.params = [at_random(angle_of(value, False)) for value in operation.params]

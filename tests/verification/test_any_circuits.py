@@ -147,7 +147,7 @@ def test_symbols_and_tiny_angles_are_proved_through_the_router():
 def test_the_rotations_that_qiskit_drops_need_a_wider_tolerance():
     subject = synth_qft_full(26)
     result = transpile(subject, basis_gates=BASIS)
-    assert not verify(subject, result)
+    assert not (answer := verify(subject, result)) and "wider tolerance" in answer.detail
     assert verify(subject, result, tolerance=1e-3)
 
 
@@ -189,6 +189,16 @@ def test_nothing_is_called_different_that_a_measurement_may_hide():
     assert verify(dynamic(), dynamic(before=[("cx", 0, 1), ("barrier",), ("cx", 0, 1)]))
     for other in dynamic(0), dynamic(gate="y"), dynamic(before=[("z", 0)]):
         assert verify(dynamic(), other).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("angle", "scope"), [(0.3, None), (A, "for all values"), (A * B, "at random values")]
+)
+def test_the_answer_speaks_of_parameters_only_if_there_are_some(angle, scope):
+    subject = circuit(2, ("h", 0), ("reset", 0), ("cx", 0, 1))
+    subject.rz(angle, 1)
+    answer = verify(subject, subject.copy())
+    assert answer and (scope in answer.detail if scope else "parameters" not in answer.detail)
 
 
 def test_operations_that_are_not_gates_are_compared_by_their_matrices():
