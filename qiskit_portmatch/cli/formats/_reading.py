@@ -82,5 +82,5 @@ def _parsed(source: Source) -> tuple[QuantumCircuit, int]:
 
 def _cause(error: BaseException) -> str:
     if isinstance(error, RecursionError):
-        return "an expression, a definition or an include is nested too deeply"
+        return "a block, an expression, a definition or an include is nested too deeply"
     return str(getattr(error, "message", error)).removeprefix("<input>:") or repr(error)
