@@ -20,7 +20,7 @@ from qiskit_portmatch.cli._values import (
     coupling_map_from,
     rules_from,
 )
-from qiskit_portmatch.cli._written_out import written_out
+from qiskit_portmatch.cli._written_out import wide_among, written_out
 from qiskit_portmatch.cli.formats import format_for, layout_of, read_circuit, write_circuit
 from qiskit_portmatch.device import FIGURES, Census, Device, Metrics
 from qiskit_portmatch.optimiser import Options
@@ -93,7 +93,7 @@ def _columns(
         return {"before": costed(circuit), "after": costed(result)}
     stock = {} if report.stock is None else {"qiskit": report.stock}
     names = names_in(result)
-    if names != names_in(written_out(result)):  # the target has such gates, so each counts as one
+    if wide_among(names):  # the target has such gates, so each counts as one
         return {"before": Metrics(Census(circuit, Device())), **stock, "after": report.after}
     return {"before": costed(circuit, names), **stock, "after": report.after}
 

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import PassManager
 
-from qiskit_portmatch.cli._written_out import written_out
+from qiskit_portmatch.cli._written_out import wide_among, written_out
 from qiskit_portmatch.device import Census, Compilation, Device, Referee
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.passes import REPORT_KEY, PortmatchOptimization, Report, RewriteSearch
 from qiskit_portmatch.rules import RuleSet
 
 _CLIFFORDS = {"h", "s", "sdg", "x", "z", "cx"}
+_Outcome = tuple[QuantumCircuit, Report]
 
 
 def names_in(circuit: QuantumCircuit) -> set[str]:
@@ -27,39 +29,59 @@ def optimise_in_own_gates(
     circuit: QuantumCircuit, effort: float, rules: RuleSet | None, **options: Any
 ) -> tuple[QuantumCircuit, list[Report]]:
     """The result, and the report of each pass that led to it."""
-    began, limit, cost = time.perf_counter(), options.pop("time_limit"), options["cost"]
-
-    def run(kind: Any, subject: QuantumCircuit, **own: Any) -> tuple[QuantumCircuit, Report]:
-        left = None if limit is None else max(0.0, limit - (time.perf_counter() - began))
-        if left is not None and subject is circuit and is_dear:
-            left /= 2  # the written-out form follows
-        manager = PassManager([kind(time_limit=left, **own, **options)])
-        return manager.run(subject), manager.property_set[REPORT_KEY]
-
-    def within(subject: QuantumCircuit, basis: set[str]) -> tuple[QuantumCircuit, Report]:
-        own = {"effort": effort, "rules": rules, "basis_gates": sorted(basis)}
-        return run(PortmatchOptimization, subject, **own)
-
-    names, toffoli = names_in(circuit), RuleSet.builtin("toffoli")
-    gates = names & gate_kinds.KIND.keys()
-    dear = gates - names_in(written_out(circuit))
+    passes, names, cost = _Passes(effort, rules, options), names_in(circuit), options["cost"]
+    wide = wide_among(names)
     # Writing out would couple new pairs of a placed circuit, or dodge the user's own weights.
-    is_dear = bool(dear) and options["coupling_map"] is None
-    is_dear &= not (isinstance(cost, Mapping) and dear & cost.keys())
-    if "ccx" in gates and gates <= set(toffoli.gate_names):
-        result, report = run(RewriteSearch, circuit, rules=toffoli + rules if rules else toffoli)
+    is_weighted = isinstance(cost, Mapping) and not wide.isdisjoint(cost)
+    may_write_out = bool(wide) and options["coupling_map"] is None and not is_weighted
+    result, report = passes.in_own_gates(circuit, time_share=0.5 if may_write_out else 1.0)
+    if may_write_out:
+        start = written_out(result)
+        wider, last = passes.with_cliffords(start)
+        # A tie-break is not worth the Toffolis.
+        is_gain = Referee(Device(), cost or "two_qubit").is_cheaper(*_entries(wider, start))
+    elif report.after is report.before and "ccx" not in names:
+        wider, last = passes.with_cliffords(result)
+        entries = _entries(wider, result)
+        is_gain = any(Referee(Device(), one).advantage(*entries) for one in ("two_qubit", "gates"))
     else:
-        result, report = within(circuit, names)
-    if not is_dear and (report.after is not report.before or "ccx" in gates):
         return result, [report]
-    start = written_out(result) if is_dear else result
-    names = names_in(start)
-    is_discrete = Device(frozenset(names)).is_discrete()
-    wider, last = within(start, names | _CLIFFORDS | ({"t", "tdg"} if is_discrete else {"rz"}))
-    costs = [cost or "two_qubit"] if is_dear else ["two_qubit", "gates"]
-    old, new = (Compilation("", circuit_to_dag(side), Device()) for side in (start, wider))
-    if is_dear and costs == ["two_qubit"]:  # a tie-break is not worth the Toffolis
-        is_gain = new.census.two_qubit_gates < old.census.two_qubit_gates
-    else:
-        is_gain = any(Referee(Device(), one).advantage(new, old) for one in costs)
     return (wider, [report, last]) if is_gain else (result, [report])
+
+
+class _Passes:
+    """They share one time limit."""
+
+    def __init__(self, effort: float, rules: RuleSet | None, options: dict[str, Any]) -> None:
+        self._effort, self._rules, self._options = effort, rules, options
+        self._began = time.perf_counter()
+
+    def in_own_gates(self, circuit: QuantumCircuit, time_share: float) -> _Outcome:
+        names, toffoli = names_in(circuit), RuleSet.builtin("toffoli")
+        if "ccx" in names and names & gate_kinds.KIND.keys() <= set(toffoli.gate_names):
+            rules = toffoli + self._rules if self._rules else toffoli
+            return self._run(partial(RewriteSearch, rules), circuit, time_share)
+        return self._run(self._within(names), circuit, time_share)
+
+    def with_cliffords(self, circuit: QuantumCircuit) -> _Outcome:
+        names = names_in(circuit)
+        turns = {"t", "tdg"} if Device(frozenset(names)).is_discrete() else {"rz"}
+        return self._run(self._within(names | _CLIFFORDS | turns), circuit, time_share=1.0)
+
+    def _within(self, basis: set[str]) -> Callable[..., Any]:
+        return partial(
+            PortmatchOptimization, effort=self._effort, rules=self._rules, basis_gates=sorted(basis)
+        )
+
+    def _run(
+        self, make_pass: Callable[..., Any], circuit: QuantumCircuit, time_share: float
+    ) -> _Outcome:
+        limit = self._options["time_limit"]
+        if limit is not None:
+            limit = time_share * max(0.0, limit - (time.perf_counter() - self._began))
+        manager = PassManager([make_pass(**self._options | {"time_limit": limit})])
+        return manager.run(circuit), manager.property_set[REPORT_KEY]
+
+
+def _entries(*circuits: QuantumCircuit) -> list[Compilation]:
+    return [Compilation("", circuit_to_dag(circuit), Device()) for circuit in circuits]

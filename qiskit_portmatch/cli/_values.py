@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from functools import reduce
+from functools import cache, reduce
 from operator import add
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from qiskit_portmatch.search import Cost
 MOST_MAP_QUBITS = 100_000
 
 
+@cache
 def backend_named(name: str) -> Any:
     """`FakeTorino`, `fake_torino` and `torino` are one backend."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cache
 
 from qiskit import QuantumCircuit
@@ -23,6 +23,11 @@ def written_out(circuit: QuantumCircuit, kept: Collection[str] | None = None) ->
         else:
             result.append(with_bodies(step, lambda body: written_out(body, kept)), copy=False)
     return result
+
+
+def wide_among(names: Iterable[str]) -> set[str]:
+    """The standard gates on three or more qubits, which are always written out."""
+    return {name for name in names if _is_dear(name, None)}
 
 
 def _is_dear(name: str, kept: Collection[str] | None) -> bool:

@@ -134,6 +134,17 @@ class Referee:
                 return advantage if own < other else None
         return None
 
+    def is_cheaper(self, first: Compilation, second: Compilation) -> bool:
+        """By the cost's first figure alone."""
+        return next(self._figures(first.census)) < next(self._figures(second.census))
+
+    def supersedes(self, finished: Compilation, draft: DAGCircuit) -> bool:
+        """Whether it is sound and no longer, so that the draft is not worth measuring."""
+        if not finished.is_legal or finished.dead or finished.dag.control_flow_op_nodes():
+            return False
+        pairs, draft_pairs = len(finished.dag.two_qubit_ops()), len(draft.two_qubit_ops())
+        return pairs <= draft_pairs and finished.dag.size() <= draft.size()
+
     def objection(self, challenger: Compilation, holder: Compilation) -> str | None:
         if not challenger.is_legal:
             return "it is not legal on the target"

@@ -42,15 +42,7 @@ class OptimizationStage(Stage):
             finished = ours.copy().after(finisher["optimization"])
             yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
-            is_sound = brief.is_thrifty and final.is_legal and not final.dead
-            if not (moves or (is_sound and _is_no_longer(finished.dag, ours.dag))):
+            if not (moves or (brief.is_thrifty and brief.referee.supersedes(final, ours.dag))):
                 yield ours, self._compilation(candidate.name, ours)
 
         return self._decide(routed.dag, plain, brief, sequel, run)
-
-
-def _is_no_longer(first: DAGCircuit, second: DAGCircuit) -> bool:
-    if first.control_flow_op_nodes():
-        return False
-    pairs, other_pairs = len(first.two_qubit_ops()), len(second.two_qubit_ops())
-    return pairs <= other_pairs and first.size() <= second.size()

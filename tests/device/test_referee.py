@@ -50,6 +50,27 @@ def test_each_cost_orders_its_criteria(cost, better, worse, reason):
     assert referee.judge(better, [worse]).winner is better
 
 
+def test_a_tie_break_is_not_cheaper():
+    referee, one, two = Referee(LINE, "two_qubit"), entry([LOW, *xs(0)]), entry([LOW, MIDDLE])
+    assert referee.is_cheaper(one, two) and not referee.is_cheaper(two, one)
+    assert referee.advantage(entry([LOW]), one) and not referee.is_cheaper(entry([LOW]), one)
+
+
+@pytest.mark.parametrize(
+    ("finished", "expected"),
+    [
+        ([LOW, *xs(0)], True),
+        ([LOW, LOW], False),
+        ([LOW, *xs(0, 1, 2)], False),
+        ([HIGH], False),
+        ([("cz", 0, 2)], False),
+    ],
+)
+def test_only_what_is_sound_and_no_longer_supersedes_a_draft(finished, expected):
+    draft = entry([MIDDLE, *xs(0, 1)]).dag
+    assert Referee(LINE, "two_qubit").supersedes(entry(finished), draft) is expected
+
+
 def test_the_error_cost_goes_by_the_calibration():
     verdict = Referee(LINE, "error").judge(entry([LOW]), [longer := entry([MIDDLE] * 3)])
     assert verdict[:2] == (longer, "less estimated error")
