@@ -208,6 +208,11 @@ def test_what_cannot_be_expressed_is_refused_with_its_line(read, statement, mess
         read(NEW + "qubit[2] q;\n" + statement + "\n")
 
 
+def test_blocks_too_deep_for_the_parser_are_named(read):
+    with pytest.raises(ValueError, match=r"a block, .* is nested too deeply"):
+        read(NEW + "bit c;" + "if (c) {" * 90 + "}" * 90)
+
+
 def test_a_circuit_that_would_not_fit_under_a_cap_on_memory_is_refused(read, monkeypatch):
     monkeypatch.setattr(_limits, "memory_left", lambda: 10**8)
     assert read(OLD + "qreg q[1000]; h q;").size() == 1000
