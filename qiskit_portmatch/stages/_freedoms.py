@@ -17,7 +17,7 @@ from qiskit_portmatch._qiskit import (
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
-from qiskit_portmatch.routing import Freedoms, Placement, without_swaps
+from qiskit_portmatch.routing import Freedoms, without_swaps
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
@@ -38,7 +38,7 @@ def freedoms_of(
         return Freedoms(unused, moves_end=frees_end)
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
-    is_routed = _swaps_were_needed(stock, device, properties, graph, plain.placement)
+    is_routed = _swaps_were_needed(stock, device, routed, graph)
     if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead):
         return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
     if is_routed or not plain.dead:
@@ -73,22 +73,20 @@ def _qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
     return found or not (sabre_routes and routing_stage_routed(properties))
 
 
-def _swaps_were_needed(
-    stock: Stock, device: Device, properties: PropertySet, graph: PortGraph, placement: Placement
-) -> bool:
-    found, config = vf2_found_a_layout(properties), stock.config
-    if routing_stage_routed(properties):
+def _swaps_were_needed(stock: Stock, device: Device, routed: State, graph: PortGraph) -> bool:
+    found, config = vf2_found_a_layout(routed.properties), stock.config
+    if routing_stage_routed(routed.properties):
         return True
     # Else only Sabre can have routed, in the layout stage, which leaves no word of it.
     is_by_sabre = found is False or config.layout_method == "sabre"
     if not is_by_sabre or config.routing_method not in (*_DEFAULT, "sabre"):
         return False
     if device.names is None:  # VF2 then misses layouts that fit, but swaps stay as they are
-        return gate_kinds.KIND["swap"] in tape_in(graph).kinds() and placement.has_moved()
+        return gate_kinds.KIND["swap"] in tape_in(graph).kinds() and routed.is_permuted_by_routing()
     if found is False:
         return True
-    moves = without_swaps(lifted(tape_in(graph)), len(placement.starts)).placement
-    return placement.has_moved() and moves.has_moved()
+    moves = without_swaps(lifted(tape_in(graph)), routed.dag.num_qubits()).placement
+    return routed.is_permuted_by_routing() and moves.has_moved()
 
 
 def _can_follow(steps: Iterable[Any]) -> bool:

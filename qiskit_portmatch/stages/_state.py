@@ -53,6 +53,11 @@ class State(NamedTuple):
         starts, routing = layout.initial_index_layout(False), layout.routing_permutation()
         return Placement(starts, [routing[start] for start in starts])
 
+    def is_permuted_by_routing(self) -> bool:
+        """Unlike the placement, this leaves out the user's own swaps that Qiskit has elided."""
+        final = self.properties["final_layout"]
+        return final is not None and any(final[bit] != at for at, bit in enumerate(self.dag.qubits))
+
     def starting_at(self, starts: Sequence[int]) -> DAGCircuit:
         """The DAG moved, whole, to other qubits, as Qiskit's level 3 does when it has optimised."""
         places = dict(zip(self.placement().starts, starts, strict=True))
