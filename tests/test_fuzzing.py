@@ -16,7 +16,7 @@ from targets import CLIFFORD_T_GATES, CONTROL_FLOW
 pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
 
 # Seeds that once found a fault. A change to the generator changes what they mean.
-REGRESSIONS = [1181, 1814, 2739, 4318, 4696, 13403, 14673, 15181, 19293]
+REGRESSIONS = [1181, 1814, 2739, 4318, 4696, 13403, 14673, 15181, 19293, 30916, 32643]
 
 
 def assert_no_faults(seeds, **keywords):

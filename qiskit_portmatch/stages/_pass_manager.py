@@ -19,6 +19,7 @@ from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
 from qiskit_portmatch.search import Cost
 from qiskit_portmatch.stages._init import InitStage
 from qiskit_portmatch.stages._optimization import OptimizationStage
+from qiskit_portmatch.stages._plain_routing import PlainRouting
 from qiskit_portmatch.stages._routing import RoutingStage
 from qiskit_portmatch.stages._stock import STAGES, Stock
 
@@ -29,8 +30,10 @@ _OPTIONS: ContextVar[Options | None] = ContextVar("portmatch_options", default=N
 
 def our_stage(stage: str, config: PassManagerConfig, level: int | None) -> PassManager:
     stock = Stock(config, 2 if level is None else level, stage)
-    if stock.level == 0 or (stage == "routing" and not stock.has_map):
+    if stage == "routing" and not stock.has_map:
         return stock[stage]
+    if stock.level == 0:
+        return PassManager([PlainRouting(stock)]) if stage == "routing" else stock[stage]
     return PassManager([_PASSES[stage](stock, _OPTIONS.get() or Options())])
 
 

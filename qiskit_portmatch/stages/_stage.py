@@ -36,10 +36,7 @@ class Stage(ReportingPass):
         self._begin(dag)
         with collector_paused():
             output = self._run(State(dag, self.property_set))
-        properties = dict(output.properties)
-        self.property_set.clear()
-        self.property_set.update(properties)
-        return output.dag
+        return output.handed_to(self.property_set)
 
     def _run(self, state: State) -> State:
         raise NotImplementedError

@@ -32,6 +32,13 @@ class State(NamedTuple):
         """This state is used up."""
         return State(run_stage(stage, self.dag, self.properties), self.properties)
 
+    def handed_to(self, properties: PropertySet) -> DAGCircuit:
+        """Makes these properties the running pass's, and gives the DAG for it to return."""
+        own = dict(self.properties)
+        properties.clear()
+        properties.update(own)
+        return self.dag
+
     def input_width(self) -> int:
         return self.properties["num_input_qubits"] or self.dag.num_qubits()
 

@@ -18,7 +18,7 @@ from circuits import (
 )
 from hypothesis import given, settings
 from qiskit import transpile
-from qiskit.transpiler import Target
+from qiskit.transpiler import CouplingMap, Target
 
 from qiskit_portmatch.passes import PortmatchOptimization
 
@@ -65,6 +65,17 @@ def test_it_gains_from_level_1_on(level):
 
 def test_level_0_is_stock():
     stock, ours = both(toffoli_ladder(), basis_gates=BASES[0], optimization_level=0)
+    assert ours == stock
+
+
+@pytest.mark.parametrize("layout_method", [None, "sabre"])
+@pytest.mark.parametrize("seed", range(5))
+def test_level_0_routes_as_stock_does(seed, layout_method):
+    subject = random_circuit(seed, 5, 20, ("h", "cx"))
+    options = {"coupling_map": CouplingMap.from_line(5), "layout_method": layout_method}
+    options |= {"optimization_level": 0, "seed_transpiler": seed}
+    stock, ours = (transpile(subject, routing_method=m, **options) for m in (None, "portmatch"))
+    assert_equal(subject, ours)
     assert ours == stock
 
 

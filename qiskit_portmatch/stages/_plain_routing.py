@@ -1,0 +1,62 @@
+"""Routes as Qiskit would have, had our routing stage not been named."""
+
+from __future__ import annotations
+
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import PropertySet
+from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import SabreLayout
+
+from qiskit_portmatch._qiskit import NestingPass, passes_in, vf2_found_a_layout
+from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.stages._source import Handover
+from qiskit_portmatch.stages._state import State, relabelled
+from qiskit_portmatch.stages._stock import Stock
+
+
+class PlainRouting(NestingPass):
+    """Our routing stage at level 0."""
+
+    def __init__(self, stock: Stock) -> None:
+        super().__init__()
+        self._stock = stock
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        routed = plainly_routed(State(dag, self.property_set), self._stock, Handover())
+        return routed.handed_to(self.property_set)
+
+
+def plainly_routed(state: State, stock: Stock, handover: Handover) -> State:
+    return _as_the_layout_stage_would(state, stock, handover).after(stock["routing"])
+
+
+def _as_the_layout_stage_would(state: State, stock: Stock, handover: Handover) -> State:
+    """`SabreLayout` also routes, unless a routing method is named. So it is run again.
+
+    With no seed there is no one result to reproduce, and the routing stage does as well.
+    Sabre goes by the order in which nodes were added, which only our init stage can keep.
+    """
+    config = stock.config
+    is_by_sabre = config.layout_method == "sabre" or vf2_found_a_layout(state.properties) is False
+    has_seed = config.seed_transpiler is not None
+    if not (is_by_sabre and has_seed and state.is_laid_out_in_full()):
+        return state
+    if handover.unplaced is not None and handover.is_current(stock):
+        exact, width = handover.unplaced.after(stock["layout"]), state.input_width()
+        if exact.placement().starts[:width] == state.placement().starts[:width]:
+            return State(exact.dag, PropertySet({**state.properties, **exact.properties}))
+    sabres = [one for one in passes_in(stock["layout"]) if isinstance(one, SabreLayout)]
+    (starts, ends), width = state.placement(), state.input_width()
+    virtual = {start: index for index, start in enumerate(starts)}
+    dag = relabelled(state.dag, [virtual[qubit] for qubit in range(len(starts))])
+    spare = dag.qubits[width:]
+    if not sabres or not set(dag.idle_wires()).issuperset(spare):
+        return state
+    dag.remove_qubits(*spare)
+    again = State(dag, PropertySet(num_input_qubits=width)).after(PassManager(sabres[-1:]))
+    placement = again.placement()
+    if placement.starts[:width] != starts[:width] or len(placement.starts) != len(starts):
+        return state  # the layout stage is the user's own
+    result = State(again.dag, state.properties)
+    result.record(Placement(placement.starts, [placement.ends[virtual[end]] for end in ends]))
+    return result
