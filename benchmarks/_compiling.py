@@ -1,5 +1,6 @@
 """Whole `transpile` calls, made the same way for every benchmark."""
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -42,6 +43,20 @@ def compile_circuit(
 def compile_file(path: Path, target: str, level: int, stages: tuple[str, ...]) -> Outcome:
     """Benchmarks of one run share these outcomes, which saves time and makes them agree."""
     return compile_circuit(read_circuit(path), target, level, stages)
+
+
+def compile_in_turn(
+    paths: Sequence[Path], target: str, tools: Mapping[str, tuple[int, tuple[str, ...]]]
+) -> dict[str, dict[str, Outcome]]:
+    """Each tool's outcomes by circuit, where a tool is a level and our stages.
+
+    The tools take turns on each circuit, so that a slow minute of the machine meets them all.
+    """
+    board: dict[str, dict[str, Outcome]] = {tool: {} for tool in tools}
+    for path in paths:
+        for tool, setup in tools.items():
+            board[tool][path.stem] = compile_file(path, target, *setup)
+    return board
 
 
 @cache

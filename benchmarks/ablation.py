@@ -41,10 +41,13 @@ def ablate(circuits: list[QuantumCircuit]) -> tuple[list[Row], list[Row]]:
     """A row for each part, and one for each part and circuit."""
     target = target_named("FakeTorino")
     warm_up, *inputs = stage_inputs([small_circuit(), *circuits], target)
-    outcomes: dict[str, list[Outcome]] = {}
-    for left_out, optimiser in variants(target).items():
+    optimisers = variants(target)
+    for optimiser in optimisers.values():
         run_passes(warm_up, optimiser)
-        outcomes[left_out] = [run_passes(circuit, optimiser) for circuit in inputs]
+    outcomes: dict[str, list[Outcome]] = {left_out: [] for left_out in optimisers}
+    for circuit in inputs:
+        for left_out, optimiser in optimisers.items():
+            outcomes[left_out].append(run_passes(circuit, optimiser))
     summary = [
         {"Left out": left_out} | mean_ratios(found, outcomes["nothing"])
         for left_out, found in outcomes.items()
@@ -61,11 +64,12 @@ def ablate_router(paths: list[Path]) -> Row:
     manager = generate_pass_manager(2, target=target, stages=OPTIMIZATION, **QISKIT_OPTIONS)
     [stage] = manager.optimization.to_flow_controller().tasks
     manager.run(small_circuit())
-    outcomes = []
-    for uses_frames in False, True:
-        stage._options = replace(stage._options, uses_frames=uses_frames)
-        outcomes.append([Outcome(*timed(manager.run, read_circuit(path))) for path in paths])
-    return {"Left out": "frame router"} | mean_ratios(*outcomes)
+    outcomes: dict[bool, list[Outcome]] = {False: [], True: []}
+    for circuit in map(read_circuit, paths):
+        for uses_frames, found in outcomes.items():
+            stage._options = replace(stage._options, uses_frames=uses_frames)
+            found.append(Outcome(*timed(manager.run, circuit)))
+    return {"Left out": "frame router"} | mean_ratios(outcomes[False], outcomes[True])
 
 
 def cx_circuit(width: int) -> QuantumCircuit:

@@ -5,13 +5,12 @@ A peer optimises the logical circuit once, and Qiskit's level 2 compiles that fo
 
 from collections.abc import Collection, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
 
 from benchmarks._circuits import NAM_GATES, read_circuit, small_circuit
-from benchmarks._compiling import ALL_STAGES, OPTIMIZATION, STOCK, compile_circuit, compile_file
+from benchmarks._compiling import ALL_STAGES, OPTIMIZATION, STOCK, compile_circuit, compile_in_turn
 from benchmarks._measures import Outcome, mean_ratios, timed
 from benchmarks._options import Options
 from benchmarks._peer_tools import PEERS, Peer
@@ -39,7 +38,7 @@ def run(options: Options) -> Result:
     paths = [path for path in inputs if fits(inputs[path], options.most_gates)]
     if not paths:
         raise ValueError(f"every circuit has more than {options.most_gates} gates")
-    boards = {target: transpiler_board(paths, target) for target in TARGETS}
+    boards = {target: compile_in_turn(paths, target, TRANSPILERS) for target in TARGETS}
     notes, distributions = [], ["qiskit-ibm-runtime"]
     for peer in (PEERS[name] for name in options.peers):
         if not all(map(is_installed, peer.distributions)):
@@ -70,13 +69,6 @@ def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
 
 def fits(circuit: QuantumCircuit, most_gates: int | None) -> bool:
     return most_gates is None or circuit.size() <= most_gates
-
-
-def transpiler_board(paths: Sequence[Path], target: str) -> Board:
-    return {
-        tool: {path.stem: compile_file(path, target, *setup) for path in paths}
-        for tool, setup in TRANSPILERS.items()
-    }
 
 
 def run_peer(

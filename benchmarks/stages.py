@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks._circuits import read_circuit
-from benchmarks._compiling import ALL_STAGES, OPTIMIZATION, STOCK, compile_file
+from benchmarks._compiling import ALL_STAGES, OPTIMIZATION, STOCK, compile_file, compile_in_turn
 from benchmarks._measures import mean_ratios, mean_reduction
 from benchmarks._options import Options
 from benchmarks._results import Result, Row, table
@@ -41,8 +41,8 @@ def run(options: Options) -> Result:
     paths = options.suite("workloads")
     summary, rows = [], []
     for target, level, stages in SETUPS:
-        stock = [compile_file(path, target, level, STOCK) for path in paths]
-        ours = [compile_file(path, target, level, stages) for path in paths]
+        board = compile_in_turn(paths, target, {"stock": (level, STOCK), "ours": (level, stages)})
+        stock, ours = (list(outcomes.values()) for outcomes in board.values())
         setup = {"Target": target, "Level": level, "Our stages": ", ".join(stages)}
         summary.append(setup | mean_ratios(ours, stock))
         rows += [circuit_row(path, target, level, stages) for path in paths]

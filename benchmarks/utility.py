@@ -10,7 +10,7 @@ from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 
 from benchmarks._circuits import read_circuit
-from benchmarks._compiling import OPTIMIZATION, STOCK, compile_circuit, compile_file
+from benchmarks._compiling import OPTIMIZATION, STOCK, compile_circuit, compile_in_turn
 from benchmarks._measures import Outcome, mean_ratios, timed
 from benchmarks._options import Options
 from benchmarks._peer_tools import EVOLUTION_PEERS, PEERS, Peer
@@ -30,10 +30,7 @@ TRANSPILERS = {
 
 def run(options: Options) -> Result:
     paths = options.suite("utility")
-    board = {
-        tool: {path.stem: compile_file(path, TARGET, *setup) for path in paths}
-        for tool, setup in TRANSPILERS.items()
-    }
+    board = compile_in_turn(paths, TARGET, TRANSPILERS)
     steps = [path for path in paths if path.suffix == ".json"]
     notes, distributions = [], ["qiskit-ibm-runtime"]
     for peer in *EVOLUTION_PEERS, PEERS["pauli"]:
