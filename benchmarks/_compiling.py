@@ -21,6 +21,8 @@ BASES = {
     "Clifford+T": ["h", "s", "sdg", "x", "z", "t", "tdg", "cx"],
 }
 
+Board = dict[str, dict[str, Outcome]]  # by tool, then by circuit
+
 
 @cache
 def target_named(name: str) -> Target:
@@ -47,12 +49,12 @@ def compile_file(path: Path, target: str, level: int, stages: tuple[str, ...]) -
 
 def compile_in_turn(
     paths: Sequence[Path], target: str, tools: Mapping[str, tuple[int, tuple[str, ...]]]
-) -> dict[str, dict[str, Outcome]]:
+) -> Board:
     """Each tool's outcomes by circuit, where a tool is a level and our stages.
 
     The tools take turns on each circuit, so that a slow minute of the machine meets them all.
     """
-    board: dict[str, dict[str, Outcome]] = {tool: {} for tool in tools}
+    board: Board = {tool: {} for tool in tools}
     for path in paths:
         for tool, setup in tools.items():
             board[tool][path.stem] = compile_file(path, target, *setup)

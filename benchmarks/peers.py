@@ -10,7 +10,14 @@ from typing import Any
 from qiskit import QuantumCircuit, transpile
 
 from benchmarks._circuits import NAM_GATES, read_circuit, small_circuit
-from benchmarks._compiling import ALL_STAGES, OPTIMIZATION, STOCK, compile_circuit, compile_in_turn
+from benchmarks._compiling import (
+    ALL_STAGES,
+    OPTIMIZATION,
+    STOCK,
+    Board,
+    compile_circuit,
+    compile_in_turn,
+)
 from benchmarks._measures import Outcome, mean_ratios, timed
 from benchmarks._options import Options
 from benchmarks._peer_tools import PEERS, Peer
@@ -29,8 +36,6 @@ TRANSPILERS = {
     OUR_BEST: (3, ALL_STAGES),
 }
 OURS = (OUR_DEFAULT, OUR_BEST)
-
-Board = dict[str, dict[str, Outcome]]  # by tool, then by circuit
 
 
 def run(options: Options) -> Result:

@@ -10,14 +10,14 @@ from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 
 from benchmarks._circuits import read_circuit
-from benchmarks._compiling import OPTIMIZATION, STOCK, compile_circuit, compile_in_turn
+from benchmarks._compiling import OPTIMIZATION, STOCK, Board, compile_circuit, compile_in_turn
 from benchmarks._measures import Outcome, mean_ratios, timed
 from benchmarks._options import Options
 from benchmarks._peer_tools import EVOLUTION_PEERS, PEERS, Peer
 from benchmarks._plots import panels
 from benchmarks._results import Result, Row, is_installed, table
 from benchmarks._worker import CallFailed, Worker
-from benchmarks.peers import Board, unrolled
+from benchmarks.peers import unrolled
 
 TARGET = "FakeTorino"
 BASELINE, OUR_DEFAULT = "Qiskit level 2", "portmatch level 2"

@@ -124,6 +124,10 @@ def vf2_found_a_layout(properties: PropertySet) -> bool | None:
     return None if reason is None else reason.name == "SOLUTION_FOUND"
 
 
+def sabre_laid_out(properties: PropertySet, layout_method: str | None) -> bool:
+    return layout_method == "sabre" or vf2_found_a_layout(properties) is False
+
+
 def kept_the_trivial_layout(properties: PropertySet) -> bool:
     """Level 1 tries that layout before any other."""
     return properties["is_swap_mapped"] is True

@@ -13,6 +13,7 @@ from qiskit.passmanager import PropertySet
 from qiskit_portmatch._qiskit import (
     kept_the_trivial_layout,
     routing_stage_routed,
+    sabre_laid_out,
     vf2_found_a_layout,
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
@@ -78,7 +79,7 @@ def _swaps_were_needed(stock: Stock, device: Device, routed: State, graph: PortG
     if routing_stage_routed(routed.properties):
         return True
     # Else only Sabre can have routed, in the layout stage, which leaves no word of it.
-    is_by_sabre = found is False or config.layout_method == "sabre"
+    is_by_sabre = sabre_laid_out(routed.properties, config.layout_method)
     if not is_by_sabre or config.routing_method not in (*_DEFAULT, "sabre"):
         return False
     if device.names is None:  # VF2 then misses layouts that fit, but swaps stay as they are

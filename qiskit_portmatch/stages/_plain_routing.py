@@ -7,7 +7,7 @@ from qiskit.passmanager import PropertySet
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreLayout
 
-from qiskit_portmatch._qiskit import NestingPass, passes_in, vf2_found_a_layout
+from qiskit_portmatch._qiskit import NestingPass, passes_in, sabre_laid_out
 from qiskit_portmatch.routing import Placement
 from qiskit_portmatch.stages._source import Handover
 from qiskit_portmatch.stages._state import State, relabelled
@@ -37,7 +37,7 @@ def _as_the_layout_stage_would(state: State, stock: Stock, handover: Handover) -
     Sabre goes by the order in which nodes were added, which only our init stage can keep.
     """
     config = stock.config
-    is_by_sabre = config.layout_method == "sabre" or vf2_found_a_layout(state.properties) is False
+    is_by_sabre = sabre_laid_out(state.properties, config.layout_method)
     has_seed = config.seed_transpiler is not None
     if not (is_by_sabre and has_seed and state.is_laid_out_in_full()):
         return state
