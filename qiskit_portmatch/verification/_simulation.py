@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cmath import exp
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ METHOD = "simulation"
 LEAST_FUSED_WIDTH, FUSED_QUBITS = 13, 5  # a wide state meets several gates at once
 
 _Gate = tuple[Any, list[int]]  # a matrix in Qiskit's order, and its qubits
+_Named = tuple[Any, ...]  # a gate's name, and then its angles
 _IDENTITY = np.eye(2, dtype=complex)
 
 
@@ -66,17 +67,27 @@ def _orders(axis_count: int, *on: int) -> tuple[list[int], list[int]]:
 
 
 def _with_singles_absorbed(side: Side, number: dict[int, int]) -> Iterator[_Gate]:
-    waiting: dict[int, Any] = {}
+    waiting: dict[int, list[_Named]] = {}
     for name, on, angles in side.steps:
-        matrix = _matrix(name, *map(at_random, angles)) if angles else _matrix(name)
+        gate = (name, *map(at_random, angles)) if angles else (name,)
         if len(on) == 1:
-            waiting[on[0]] = matrix.dot(waiting[on[0]]) if on[0] in waiting else matrix
+            waiting.setdefault(on[0], []).append(gate)
             continue
-        before = waiting.pop(on[0], _IDENTITY) if on else np.ones((1, 1))
-        for wire in on[1:]:
-            before = _beside(waiting.pop(wire, _IDENTITY), before)
-        yield matrix.dot(before), [number[wire] for wire in on]
-    yield from ((matrix, [number[wire]]) for wire, matrix in waiting.items())
+        runs = [tuple(waiting.pop(wire, ())) for wire in on]
+        yield _after_runs(gate, *runs), [number[wire] for wire in on]
+    yield from ((_run_matrix(tuple(run)), [number[wire]]) for wire, run in waiting.items())
+
+
+@lru_cache(maxsize=4096)
+def _after_runs(gate: _Named, *runs: tuple[_Named, ...]) -> Any:
+    """The gate after a run of one-qubit gates on each of its qubits. Most of these recur."""
+    before = reduce(_beside, map(_run_matrix, runs[::-1])) if runs else np.ones((1, 1))
+    return _matrix(*gate).dot(before)
+
+
+@lru_cache(maxsize=4096)
+def _run_matrix(run: tuple[_Named, ...]) -> Any:
+    return reduce(np.dot, (_matrix(*gate) for gate in run[::-1])) if run else _IDENTITY
 
 
 def _beside(high: Any, low: Any) -> Any:
