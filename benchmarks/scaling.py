@@ -25,7 +25,7 @@ from benchmarks._plots import panels
 from benchmarks._results import Result, Row, table
 from benchmarks._worker import in_new_process, peak_megabytes
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.search import _epoch, _regions
+from qiskit_portmatch.search import _chunks, _epoch
 
 TARGET = "all-to-all"
 WIDTHS = (10, 1_000)
@@ -125,7 +125,7 @@ def on_one_circuit(path: Path) -> list[str]:
     usual = run_passes(circuit, PortmatchOptimization(basis_gates=BASES[TARGET])).two_qubit
     return [
         f"`PortmatchOptimization` on {path.stem} ({circuit.size():,} gates) ends with {usual:,} "
-        f"CX. Searched whole, with no regions, it ends with {unpartitioned(circuit):,}.",
+        f"CX. Searched whole, with no chunks, it ends with {unpartitioned(circuit):,}.",
         table(stopping(circuit)),
     ]
 
@@ -133,7 +133,7 @@ def on_one_circuit(path: Path) -> list[str]:
 def unpartitioned(circuit: QuantumCircuit) -> int:
     # No user would want these switches, so they are not public.
     with (
-        patch.object(_regions, "LEAST_GATES", 10**9),
+        patch.object(_chunks, "LEAST_GATES", 10**9),
         patch.object(_epoch, "MOST_NEW_NODES", 10**9),
     ):
         return run_passes(circuit, PortmatchOptimization(basis_gates=BASES[TARGET])).two_qubit

@@ -112,10 +112,10 @@ def watch_transformations() -> Counter[type]:
 
 def is_dispatching() -> bool:
     """Whether a pass manager is pickling itself, to run a list of circuits in other processes."""
-    frame = inspect.currentframe()
-    while frame is not None and frame.f_code is not BasePassManager.run.__code__:
-        frame = frame.f_back
-    return frame is not None
+    caller = inspect.currentframe()
+    while caller is not None and caller.f_code is not BasePassManager.run.__code__:
+        caller = caller.f_back
+    return caller is not None
 
 
 def vf2_found_a_layout(properties: PropertySet) -> bool | None:

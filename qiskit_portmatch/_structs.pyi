@@ -160,16 +160,16 @@ class Logged:
 class Edge:
     first: int
     second: int
-    toll: float
+    edge_price: float
     has_rzz: bool
 
 @dataclass
-class Spoke:
+class Neighbour:
     site: int
     edge: int
 
 @dataclass
-class Outlook:
+class EdgeEffect:
     edge: int
     pair: int
     on_first: int
@@ -177,12 +177,12 @@ class Outlook:
     on_both: int
 
 @dataclass
-class Tie:
+class Interaction:
     wire: int
     weight: int
 
 @dataclass
-class Stroke:
+class RouterStep:
     row: int
     first: int
     first_axis: int

@@ -10,6 +10,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._optional import optional_module
+from qiskit_portmatch.costs import GateCost
 from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph import PortGraph, recognising, tape_in
 from qiskit_portmatch.matching import Match
@@ -57,8 +58,10 @@ def draw_graph(graph: PortGraph | QuantumCircuit, matches: Iterable[Match] = ())
         top, colour = min(node.wires), colours.get(index, _PLAIN)
         sides = x - _HALF_WIDTH, x + _HALF_WIDTH
         axes.fill_between(sides, top - 0.35, bottom + 0.35, fc=colour, ec="dimgrey", zorder=2)
-        name, box = f"{node.operation.name}\n#{index}", {"fc": colour, "lw": 0, "pad": 0}
-        axes.text(x + 0.04, (top + bottom) / 2, name, ha="center", va="center", size=8, bbox=box)
+        name, backing = f"{node.operation.name}\n#{index}", {"fc": colour, "lw": 0, "pad": 0}
+        axes.text(
+            x + 0.04, (top + bottom) / 2, name, ha="center", va="center", size=8, bbox=backing
+        )
         for port, wire in enumerate(node.wires):
             axes.text(sides[0] + 0.02, wire, port, va="center", size=7, color="tab:red")
     return axes.figure
@@ -70,7 +73,7 @@ def draw_history(
     """A figure of the events that `budget` steps of a branching search for fewer gates record."""
     tables, graph = rule_tables(as_rule_set(rules)), PortGraph.from_circuit(circuit)
     tape = tape_in(recognising(graph, tables.vocabulary))
-    history = History(tape, Device().prices("gates", tables.vocabulary))
+    history = History(tape, GateCost(Device()).prices(tables.vocabulary))
     plan = Plan(budget / max(len(tape), 1), "branching")
     explore(history, RuleRewriter(tables), plan, 0, lambda: float("inf"))
     events, kept = describe_events(history), applied_events(history)
@@ -113,5 +116,5 @@ def _arrow(axes: Any, start: _Point, end: _Point, **style: Any) -> None:
 
 
 def _label(axes: Any, place: _Point, text: str, colour: str) -> None:
-    box = {"boxstyle": "round,pad=0.5", "facecolor": colour, "edgecolor": "dimgrey"}
-    axes.text(*place, text, ha="center", va="center", size=8, bbox=box)
+    backing = {"boxstyle": "round,pad=0.5", "facecolor": colour, "edgecolor": "dimgrey"}
+    axes.text(*place, text, ha="center", va="center", size=8, bbox=backing)

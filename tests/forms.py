@@ -6,6 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator
 
+from qiskit_portmatch.costs import TwoQubitCost
 from qiskit_portmatch.device import Device, lifted
 from qiskit_portmatch.graph import PortGraph, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
@@ -21,7 +22,7 @@ def form_of(subject):
 
 
 def lowered(form):
-    return FormRewriter(Device(), "two_qubit", Run(0)).lowered(form)
+    return FormRewriter(TwoQubitCost(Device()), Run(0)).lowered(form)
 
 
 def assert_follows(subject, graph, routed):

@@ -13,6 +13,7 @@ LAYERS = (
     ["passes"],
     ["verification"],
     ["optimiser"],
+    ["costs"],
     ["device"],
     ["routing"],
     ["windows"],
@@ -59,6 +60,6 @@ def test_only_kernels_name_another_package_s_modules(layer):
 
 @pytest.mark.parametrize("layer", [layer for layer in RANKS if RANKS[layer] > RANKS["device"]])
 def test_targets_and_property_sets_stay_above_the_algorithms(layer):
-    """Sabre alone takes a target, which is made for it from a terrain."""
+    """Sabre alone takes a target, which is made for it from a graph."""
     sources = [text for path, text in files_of(layer).items() if path.name != "_sabre.py"]
     assert not re.search(r"import .*\b(Target|PropertySet)\b", "".join(sources))

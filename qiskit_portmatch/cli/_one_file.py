@@ -22,7 +22,7 @@ from qiskit_portmatch.cli._values import (
 )
 from qiskit_portmatch.cli._written_out import wide_among, written_out
 from qiskit_portmatch.cli.formats import format_for, layout_of, read_circuit, write_circuit
-from qiskit_portmatch.device import FIGURES, Census, Device, Metrics
+from qiskit_portmatch.device import FIGURES, Device, Figures, Metrics
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import REPORT_KEY, Report
 from qiskit_portmatch.stages import generate_pass_manager
@@ -79,7 +79,7 @@ def settings_of(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
         "time_limit": arguments.time_limit,
         "verify": arguments.verify,
     }
-    Options(arguments.effort, **options)  # which checks them
+    Options(effort=arguments.effort, **options)  # which checks them
     return _target_options(arguments), options
 
 
@@ -87,14 +87,14 @@ def _columns(
     circuit: QuantumCircuit, result: QuantumCircuit, report: Report, has_target: bool
 ) -> dict[str, Metrics]:
     def costed(side: QuantumCircuit, kept: set[str] | None = None) -> Metrics:
-        return Metrics(Census(written_out(side, kept), Device()))
+        return Metrics(Figures(written_out(side, kept), Device()))
 
     if not has_target:
         return {"before": costed(circuit), "after": costed(result)}
     stock = {} if report.stock is None else {"qiskit": report.stock}
     names = names_in(result)
     if wide_among(names):  # the target has such gates, so each counts as one
-        return {"before": Metrics(Census(circuit, Device())), **stock, "after": report.after}
+        return {"before": Metrics(Figures(circuit, Device())), **stock, "after": report.after}
     return {"before": costed(circuit, names), **stock, "after": report.after}
 
 
@@ -137,9 +137,9 @@ def _optimised(
             arguments.level, effort=arguments.effort, **options, **target
         )
         return manager.run(circuit), [manager.property_set[REPORT_KEY]]
-    effort, pairs = Options(arguments.effort).at_level(arguments.level).effort, None
+    effort, pairs = Options(effort=arguments.effort).at_level(arguments.level).effort, None
     if circuit.layout is not None:  # its own pairs are the only ones known to be coupled
-        pairs = sorted({on for _, on in Census(circuit, Device()).operations if len(on) == 2})
+        pairs = sorted({on for _, on in Figures(circuit, Device()).operations if len(on) == 2})
     return optimise_in_own_gates(
         circuit, effort, seed=arguments.seed, coupling_map=pairs, **options
     )

@@ -12,7 +12,8 @@ from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import PassManager
 
 from qiskit_portmatch.cli._written_out import wide_among, written_out
-from qiskit_portmatch.device import Census, Compilation, Device, Referee
+from qiskit_portmatch.costs import GateCost, Referee, TwoQubitCost, cost_for
+from qiskit_portmatch.device import Compilation, Device, Figures
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.passes import REPORT_KEY, PortmatchOptimization, Report, RewriteSearch
 from qiskit_portmatch.rules import RuleSet
@@ -22,7 +23,7 @@ _Outcome = tuple[QuantumCircuit, Report]
 
 
 def names_in(circuit: QuantumCircuit) -> set[str]:
-    return set(Census(circuit, Device()).counts)
+    return set(Figures(circuit, Device()).counts)
 
 
 def optimise_in_own_gates(
@@ -39,11 +40,13 @@ def optimise_in_own_gates(
         start = written_out(result)
         wider, last = passes.with_cliffords(start)
         # A tie-break is not worth the Toffolis.
-        is_gain = Referee(Device(), cost or "two_qubit").is_cheaper(*_entries(wider, start))
+        is_gain = Referee(cost_for(cost, Device())).is_cheaper(*_entries(wider, start))
     elif report.after is report.before and "ccx" not in names:
         wider, last = passes.with_cliffords(result)
         entries = _entries(wider, result)
-        is_gain = any(Referee(Device(), one).advantage(*entries) for one in ("two_qubit", "gates"))
+        is_gain = any(
+            Referee(one(Device())).advantage(*entries) for one in (TwoQubitCost, GateCost)
+        )
     else:
         return result, [report]
     return (wider, [report, last]) if is_gain else (result, [report])

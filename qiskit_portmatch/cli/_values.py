@@ -15,8 +15,8 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch._optional import optional_module
+from qiskit_portmatch.costs import CostChoice
 from qiskit_portmatch.rules import RuleSet
-from qiskit_portmatch.search import Cost
 
 MOST_MAP_QUBITS = 100_000
 
@@ -51,7 +51,7 @@ def coupling_map_from(text: str) -> CouplingMap:
     return CouplingMap(sorted({*edges, *((b, a) for a, b in edges)}))
 
 
-def cost_from(text: str | None) -> Cost | None:
+def cost_from(text: str | None) -> CostChoice | None:
     if text is None or "=" not in text:
         return text
     try:

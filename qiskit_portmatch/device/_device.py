@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from math import log1p, pi
+from math import pi
 from statistics import median_low
 from typing import Any
 
 from qiskit.transpiler import Target
 
-from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES
-from qiskit_portmatch.graph import Prices, PriceTable, Vocabulary, gate_kinds
+from qiskit_portmatch.graph import PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.linear import undirected_graph
-from qiskit_portmatch.routing import Terrain
-from qiskit_portmatch.search import Cost, pauli_price_table, price_table
+from qiskit_portmatch.routing import CouplingGraph
 
 DEAD_ERROR = 1.0
-ERROR_SCALE = 1e9
-LEAST_TOLL, MOST_TOLL = 0.25, 25.0
+LEAST_EDGE_PRICE, MOST_EDGE_PRICE = 0.25, 25.0
 _ROTATING = {name for name, kind in gate_kinds.KIND.items() if all(gate_kinds.SHAPE[kind])}
 
 Place = tuple[int, ...]
@@ -40,14 +36,8 @@ class Device:
     links: frozenset[Place] | None = None  # all pairs that are coupled, dead ones too
     target: Target | None = None
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_known_prices"}
-
     def is_discrete(self) -> bool:
         return self.names is not None and self.names.isdisjoint(_ROTATING)
-
-    def default_cost(self) -> str:
-        return "t" if self.is_discrete() and {"t", "tdg"} & set(self.names or ()) else "two_qubit"
 
     def names_at(self, place: Place) -> frozenset[str] | None:
         if self.everywhere is None:
@@ -116,18 +106,20 @@ class Device:
             return None
         return undirected_graph(size, (pair for pair in self.pairs if max(pair) < size))
 
-    def terrain(self, size: int, qubits: Iterable[int], caution: float = 0.0) -> Terrain:
-        """Args: caution: An edge's toll is its error over the median one, to this power."""
+    def coupling(self, size: int, qubits: Iterable[int], error_power: float = 0.0) -> CouplingGraph:
+        """Args: error_power: An edge's price is its error over the median one, to this power."""
         errors: dict[tuple[int, int], float] = {}
-        for place in sorted(self.pairs or ()) if caution else ():
+        for place in sorted(self.pairs or ()) if error_power else ():
             if least := min(self.errors.get(place, {}).values(), default=0.0):
                 errors.setdefault((min(place), max(place)), least)
         typical = median_low(errors.values() or [1.0])
-        tolls = {
-            pair: round(min(max(error / typical, LEAST_TOLL), MOST_TOLL) ** caution, 3)
+        edge_prices = {
+            pair: round(
+                min(max(error / typical, LEAST_EDGE_PRICE), MOST_EDGE_PRICE) ** error_power, 3
+            )
             for pair, error in errors.items()
         }
-        return Terrain(size, qubits, self.pairs or (), tolls)
+        return CouplingGraph(size, qubits, self.pairs or (), edge_prices)
 
     def has_rzz(self, first: int, second: int, is_symbolic: bool) -> bool:
         """Whether it takes any symbol there, or else any number from 0 to π/2."""
@@ -142,59 +134,7 @@ class Device:
             for way in ways
         )
 
-    def prices(self, cost: Cost, vocabulary: Vocabulary | None = None) -> Prices:
-        """Of native gates, and of the vocabulary's."""
-        if vocabulary:
-            return self._native_prices(cost, vocabulary)
-        key = "native", repr(cost)
-        if key not in self._known_prices:
-            self._known_prices[key] = self._native_prices(cost, Vocabulary())
-        return self._known_prices[key]
-
-    def form_prices(self, cost: Cost) -> Prices:
-        """Of a Pauli form, whose gates may run either way along any live edge."""
-        key = "form", repr(cost)
-        if key not in self._known_prices:
-            table = pauli_price_table(cost, self.prices(cost).table, self.names or ONE_QUBIT_NAMES)
-            if self.pairs is not None:
-                kinds = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
-                ways = [way for a, b in self.pairs for way in ((a, b), (b, a))]
-                table = replace(table, pair_kinds=dict.fromkeys(ways, kinds))
-            self._known_prices[key] = Prices(table)
-        return self._known_prices[key]
-
-    @cached_property
-    def _known_prices(self) -> dict[tuple[str, str], Prices]:
-        return {}
-
-    def _native_prices(self, cost: Cost, vocabulary: Vocabulary) -> Prices:
-        table = price_table(cost, vocabulary)
-        return Prices(
-            self._restricted(self._calibrated(table) if cost == "error" else table, vocabulary)
-        )
-
-    def _calibrated(self, table: PriceTable) -> PriceTable:
-        """Each edge at its own error, and other gates at their median."""
-        surcharges: dict[Any, int] = {}
-        others = defaultdict(list)
-        for place, errors in self.errors.items():
-            prices = {
-                gate_kinds.KIND[name]: round(-ERROR_SCALE * log1p(-min(error, 0.99)))
-                for name, error in errors.items()
-                if name in gate_kinds.KIND
-            }
-            if len(place) == 2 and prices:
-                surcharges[place] = min(prices.values())
-                surcharges.setdefault(place[::-1], surcharges[place])
-            for kind, price in prices.items() if len(place) < 2 else ():
-                others[kind].append(price)
-        medians = {kind: 1 + median_low(found) for kind, found in others.items()}
-        wide = [price for kind, price in medians.items() if gate_kinds.SHAPE[kind][0] > 1]
-        step = median_low([*surcharges.values(), *wide] or [1])
-        weights = {**table.weights, **medians}
-        return replace(table, weights=weights, surcharges=surcharges, step=max(step, 1))
-
-    def _restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
+    def restricted(self, table: PriceTable, vocabulary: Vocabulary) -> PriceTable:
         """The prices, with each gate allowed only where the device has it."""
         numbers = {vocabulary.name(kind): kind for kind in (*gate_kinds.NAME, *vocabulary.shapes())}
 

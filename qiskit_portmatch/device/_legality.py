@@ -14,7 +14,7 @@ from qiskit.transpiler import Target
 from qiskit.transpiler.passes import GatesInBasis
 
 from qiskit_portmatch.device._device import Device, Place
-from qiskit_portmatch.device._metrics import placed_instructions
+from qiskit_portmatch.device._figures import placed_instructions
 from qiskit_portmatch.device._targets import is_free
 from qiskit_portmatch.graph import ANGLE_TOLERANCE, gate_kinds
 

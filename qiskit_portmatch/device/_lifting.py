@@ -11,8 +11,9 @@ from qiskit.circuit import Parameter
 
 from qiskit_portmatch.graph import (
     GateRecord,
+    NativeTape,
+    PauliForm,
     Symbols,
-    Tape,
     Templates,
     Vocabulary,
     gate_kinds,
@@ -30,7 +31,7 @@ ALL_KINDS = frozenset(gate_kinds.NAME) - {_PHASE}
 SMALL_KINDS = ENTANGLERS | {kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] == 1}
 
 
-def liftings(tape: Tape, names: Collection[str] | None) -> list[frozenset[int]]:
+def liftings(tape: NativeTape | PauliForm, names: Collection[str] | None) -> list[frozenset[int]]:
     """The kinds to lift. A native gate worth two or three CX is tried whole, and then in parts."""
     if names is None:
         return [SMALL_KINDS]
@@ -40,10 +41,12 @@ def liftings(tape: Tape, names: Collection[str] | None) -> list[frozenset[int]]:
     return [ALL_KINDS - whole, *[ALL_KINDS - whole | split] * bool(split)]
 
 
-def lifted(tape: Tape, kinds: Collection[int] = ALL_KINDS, marks_origins: bool = False) -> Tape:
+def lifted(
+    tape: NativeTape | PauliForm, kinds: Collection[int] = ALL_KINDS, marks_origins: bool = False
+) -> PauliForm:
     """The tape with gates of these kinds in Pauli form. The rest stay, and nothing crosses them."""
     present = sorted(set(tape.kinds()).intersection(kinds))
-    return Templates(map(pauli_form, present)).expand(tape, present, marks_origins)
+    return PauliForm(Templates(map(pauli_form, present)).expand(tape, present, marks_origins))
 
 
 @cache

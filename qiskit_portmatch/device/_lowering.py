@@ -11,7 +11,7 @@ from typing import Any
 import cython
 
 from qiskit_portmatch.graph._prices import Prices
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import NativeTape, PauliForm, Tape
 from qiskit_portmatch.graph._templates import Templates
 from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.pauli._straighten import straightened
@@ -86,7 +86,7 @@ class Lowering:
                 ):
                     self.turners[place] = word
 
-    def lower(self, tape: Tape) -> Tape:
+    def lower(self, tape: PauliForm) -> NativeTape:
         self.tape, self.out = straightened(tape), Tape(tape.wire_count)
         result = Tape(tape.wire_count)
         with cython.nogil:
@@ -102,7 +102,7 @@ class Lowering:
                 result.drop_last_if_idle()
             result.copy_phase(self.tape)
             result.copy_phase(self.out)
-        return result
+        return NativeTape(result)
 
     def look_ahead(self) -> None:
         self.next_axes.resize(self.tape.wires.size())

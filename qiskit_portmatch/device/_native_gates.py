@@ -8,7 +8,15 @@ from math import pi
 from typing import NamedTuple
 
 from qiskit_portmatch.device._lifting import ENTANGLERS, lifted
-from qiskit_portmatch.graph import GateRecord, Templates, Vocabulary, as_linear, gate_kinds, tape_of
+from qiskit_portmatch.graph import (
+    GateRecord,
+    NativeTape,
+    Templates,
+    Vocabulary,
+    as_linear,
+    gate_kinds,
+    tape_of,
+)
 from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.pauli import axis_of, straightened, times
 from qiskit_portmatch.pauli.clifford_group import CLASSES, elements_of
@@ -19,7 +27,7 @@ ONE_QUBIT_NAMES = frozenset((*ROTATIONS, *FIXED_CLIFFORDS, "t", "tdg"))
 # For any other device these are written first, and Qiskit translates them.
 FALLBACK_NAMES = frozenset(("rz", "sx", "x"))
 GATE_COST = 10
-PULSE_COST = 1  # on top, for a gate that a change of frame cannot do
+PULSE_COST = 1  # on top, for a gate that a virtual Z rotation cannot do
 
 
 class Entangler(NamedTuple):
@@ -90,7 +98,7 @@ def _cheapest_words(names: frozenset[str]) -> dict[int, tuple[int, int, tuple[Ga
 
 
 def _entangler(kind: int) -> Entangler:
-    tape = straightened(lifted(tape_of(2, [(kind, (0, 1), ())])))
+    tape = straightened(lifted(NativeTape(tape_of(2, [(kind, (0, 1), ())]))))
     (controlled, wires, _), *cliffords = tape.records()
     after = {on[0]: clifford - gate_kinds.FIRST_CLIFFORD for clifford, on, _ in cliffords}
     axes = [axis_of(controlled, wires.index(wire)) for wire in range(2)]

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection, Mapping
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES
-from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.passmanager import PropertySet
 
+from qiskit_portmatch.device._compilation import Compilation
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._legality import uncoupled_pairs
-from qiskit_portmatch.device._referee import Compilation
-from qiskit_portmatch.search import Cost
 
 MOST_NAMED = 12
 _WARNED_KEY = "portmatch_warned_of_dead"
@@ -34,13 +30,6 @@ def warn_of_uncoupled(result: Compilation, device: Device) -> None:
     if not is_sure and (pairs := uncoupled_pairs(result.dag, device)):
         named = _listed([_qubits(pair) for pair in pairs])
         _warn(f"the circuit has gates on qubits that are not coupled: {named}. Route it first")
-
-
-def warn_of_unknown_weights(cost: Cost, names: Collection[str]) -> None:
-    if isinstance(cost, Mapping):
-        known = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, *names}
-        if unknown := sorted(set(cost) - known):
-            _warn(f"the cost has weights for {unknown}, but no gate, basis or rule has such a name")
 
 
 def _qubits(place: tuple[int, ...]) -> str:

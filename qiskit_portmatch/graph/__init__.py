@@ -23,7 +23,7 @@ from qiskit_portmatch.graph._port_graph import (
 )
 from qiskit_portmatch.graph._prices import Prices, PriceTable
 from qiskit_portmatch.graph._rewrite import Rewriter
-from qiskit_portmatch.graph._tape import GateRecord, Tape, tape_of
+from qiskit_portmatch.graph._tape import AnyTape, GateRecord, NativeTape, PauliForm, Tape, tape_of
 from qiskit_portmatch.graph._templates import COLUMNS, MOST_WIRES, Templates, templates_from
 from qiskit_portmatch.graph._vocabulary import MOST_CUSTOM_GATES, MOST_MATRIX_QUBITS, Vocabulary
 
@@ -34,8 +34,11 @@ __all__ = [
     "MOST_MATRIX_QUBITS",
     "MOST_WIRES",
     "AngleValue",
+    "AnyTape",
     "GateRecord",
     "Linear",
+    "NativeTape",
+    "PauliForm",
     "PortGraph",
     "PriceTable",
     "Prices",

@@ -11,7 +11,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit_portmatch._qiskit import filled
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning
-from qiskit_portmatch.graph._tape import GateRecord, Tape
+from qiskit_portmatch.graph._tape import GateRecord, NativeTape, Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 # A gate on no wire would have no place in the graph, so it is read as opaque.
@@ -26,13 +26,13 @@ class DagCodec:
     """
 
     def __init__(
-        self, dag: DAGCircuit, frame: DAGCircuit | None = None, places: Sequence[int] = ()
+        self, dag: DAGCircuit, host: DAGCircuit | None = None, places: Sequence[int] = ()
     ) -> None:
-        """With a `frame`, qubit i of the DAG is written as qubit `places[i]` of the frame."""
+        """With a `host`, qubit i of the DAG is written as qubit `places[i]` of the host."""
         self.symbols = Symbols()
         self.vocabulary = Vocabulary()
         self.opaque: list[DAGOpNode] = []  # by tag
-        self._empty = (dag if frame is None else frame).copy_empty_like()
+        self._empty = (dag if host is None else host).copy_empty_like()
         self._empty.global_phase = dag.global_phase
         self.qubits = list(self._empty.qubits)
         classical = [*dag.clbits, *dag.iter_vars()]
@@ -41,8 +41,8 @@ class DagCodec:
         # The last wire holds the instructions that have none.
         self.wire_count = len(self.qubits) + len(classical) + 1
 
-    def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> Tape:
-        tape = Tape(self.wire_count)
+    def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> NativeTape:
+        tape = NativeTape(Tape(self.wire_count))
         read_angle, places = self.symbols.read, dict[Any, list[int]]()
         for node in dag.topological_op_nodes() if nodes is None else nodes:
             kind = _KIND.get(node.name)
@@ -58,12 +58,12 @@ class DagCodec:
             self.opaque.append(node)
         return tape
 
-    def recognise(self, tape: Tape, vocabulary: Vocabulary) -> Tape:
+    def recognise(self, tape: NativeTape, vocabulary: Vocabulary) -> NativeTape:
         """The tape with a kind for each opaque gate that the vocabulary knows."""
         if not vocabulary:
             return tape
         self.vocabulary = vocabulary
-        known = Tape(tape.wire_count)
+        known = NativeTape(Tape(tape.wire_count))
         for (kind, wires, angles), tag in zip(tape.records(), tape.tags(), strict=True):
             if kind == gate_kinds.OPAQUE:
                 kind, angles = self._custom(self.opaque[tag]) or (kind, angles)
@@ -71,7 +71,7 @@ class DagCodec:
         known.shift_phase(tape.global_phase())
         return known
 
-    def write(self, tape: Tape) -> DAGCircuit:
+    def write(self, tape: NativeTape) -> DAGCircuit:
         qubits, steps = self.qubits, []
         gates: dict[Any, Any] = {}
         known: dict[GateRecord, CircuitInstruction] = {}  # most gates recur on their qubits

@@ -18,7 +18,7 @@ from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.graph._linear import Symbols
 from qiskit_portmatch.graph._linked import LinkedGraph
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import NativeTape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
 
@@ -37,7 +37,7 @@ class PortGraph:
     an unlabelled standard gate is an opaque node, which keeps its quantum and classical order.
     """
 
-    def __init__(self, _codec: DagCodec, _tape: Tape) -> None:
+    def __init__(self, _codec: DagCodec, _tape: NativeTape) -> None:
         self._codec = _codec
         self._tape = _tape
 
@@ -97,13 +97,13 @@ class PortGraph:
         return LinkedGraph(self._tape)
 
 
-def graph_within(dag: DAGCircuit, frame: DAGCircuit, places: Sequence[int]) -> PortGraph:
-    """The DAG's graph on the qubits of a frame, with qubit i on `places[i]`."""
-    codec = DagCodec(dag, frame, places)
+def graph_within(dag: DAGCircuit, host: DAGCircuit, places: Sequence[int]) -> PortGraph:
+    """The DAG's graph on the qubits of a host, with qubit i on `places[i]`."""
+    codec = DagCodec(dag, host, places)
     return PortGraph(codec, codec.read(dag))
 
 
-def tape_in(graph: PortGraph) -> Tape:
+def tape_in(graph: PortGraph) -> NativeTape:
     return graph._tape
 
 
@@ -120,7 +120,7 @@ def opaque_nodes(graph: PortGraph) -> Sequence[DAGOpNode]:
     return graph._codec.opaque
 
 
-def with_tape(graph: PortGraph, tape: Tape) -> PortGraph:
+def with_tape(graph: PortGraph, tape: NativeTape) -> PortGraph:
     """What has become of the graph; the same object if the tape is its own."""
     return graph if tape is graph._tape else PortGraph(graph._codec, tape)
 

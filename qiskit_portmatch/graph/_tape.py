@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NewType, TypeVar, cast
 
 import cython
 
@@ -27,6 +27,7 @@ NO_TAG = -1
 TURN_SIGNS = [gate_kinds.TURN_SIGN.get(kind, 0) for kind in range(KIND_COUNT)]
 
 GateRecord = tuple[int, tuple[int, ...], tuple[AngleValue, ...]]
+AnyTape = TypeVar("AnyTape", bound="Tape")
 
 
 class Tape:
@@ -175,16 +176,16 @@ class Tape:
     def shift_phase(self, angle: float | Linear) -> None:
         self.add_phase(self.forms.store(angle))
 
-    def select(self, indices: Iterable[int]) -> Tape:
+    def select(self: AnyTape, indices: Iterable[int]) -> AnyTape:
         """A tape of some of the gates, with no phase."""
         part = Tape(self.wire_count)
         for index in indices:
             if not 0 <= index < self.gates.size():
                 raise IndexError(f"no gate {index} among {self.gates.size()}")
             part.copy_gate(self, index)
-        return part
+        return cast(AnyTape, part)
 
-    def relabelled(self, places: Sequence[int]) -> Tape:
+    def relabelled(self: AnyTape, places: Sequence[int]) -> AnyTape:
         """A copy with wire w on `places[w]`. The wires past those stay."""
         numbers: Vec[int]
         if len(places) > self.wire_count or sorted(places) != list(range(len(places))):
@@ -195,7 +196,7 @@ class Tape:
         out.extend(self)
         for port in range(out.wires.size()):
             out.wires[port] = numbers[out.wires[port]]
-        return out
+        return cast(AnyTape, out)
 
     def pair_counts(self) -> Counter[tuple[int, int]]:
         return Counter(self.pairs())
@@ -238,6 +239,12 @@ class Tape:
                 levels[self.wires[port]] = level
             deepest = max(deepest, level)
         return deepest
+
+
+# In Qiskit's gates, as it was read from a DAG or will be written to one.
+NativeTape = NewType("NativeTape", Tape)
+# In one-qubit Cliffords, rotations and Paulis controlled by Paulis, round what cannot be those.
+PauliForm = NewType("PauliForm", Tape)
 
 
 def tape_of(wire_count: int, gates: Iterable[Any], phase: AngleValue = 0.0) -> Tape:

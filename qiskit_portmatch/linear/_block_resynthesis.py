@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, cast
 
 import numpy as np
 import rustworkx
 
-from qiskit_portmatch.graph import GateRecord, Tape, gate_kinds
+from qiskit_portmatch.graph import AnyTape, GateRecord, Tape, gate_kinds
 from qiskit_portmatch.linear._blocks import (
     CONTROL,
     CX,
@@ -31,7 +31,7 @@ QUICK_EFFORT = 0.005
 PROMISING = 1.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BlockOptions:
     graph: Any  # of live edges; None couples every pair
     effort: float
@@ -44,18 +44,19 @@ class BlockOptions:
     movable: Collection[int] = ()  # tags of opaque gates that may stand on any qubits
 
 
-class Resynthesis(NamedTuple):
+@dataclass(frozen=True)
+class Resynthesis(Generic[AnyTape]):
     """What started on wire w now starts on `starts[w]`, and likewise for `ends`."""
 
-    tape: Tape
+    tape: AnyTape
     starts: list[int]
     ends: list[int]
     replaced: int
 
 
 def resynthesise_blocks(
-    tape: Tape, options: BlockOptions, with_phases: bool, is_late: Callable[[], bool]
-) -> Resynthesis:
+    tape: AnyTape, options: BlockOptions, with_phases: bool, is_late: Callable[[], bool]
+) -> Resynthesis[AnyTape]:
     gates, tags = tape.records(), tape.tags()
     collector = BlockCollector(gates, with_phases, options.is_pauli_form)
     synthesiser = _Synthesiser(gates, tags, collector.stages, options)
@@ -90,7 +91,7 @@ def resynthesise_blocks(
             ends[plan.wires[last]] = places[vertex]
             if first != vertex:
                 starts[plan.wires[first]] = places[vertex]
-    return Resynthesis(out, starts, ends, len(plans))
+    return Resynthesis(cast(AnyTape, out), starts, ends, len(plans))
 
 
 class _Plan(NamedTuple):

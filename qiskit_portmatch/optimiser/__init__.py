@@ -10,7 +10,8 @@ from qiskit_portmatch.optimiser._blocks import (
     with_bodies_rewritten,
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
-from qiskit_portmatch.optimiser._options import REWRITERS, SWEEPS_BY_LEVEL, Options, check_amount
+from qiskit_portmatch.optimiser._levels import Spending
+from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
 
@@ -18,9 +19,9 @@ __all__ = [
     "MOST_NESTING",
     "MOST_QUBITS",
     "REWRITERS",
-    "SWEEPS_BY_LEVEL",
     "FormRewriter",
     "Options",
+    "Spending",
     "best_by_rules",
     "check_amount",
     "check_limits",

@@ -9,7 +9,7 @@ from qiskit.circuit import BoxOp
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.graph import PortGraph
 from qiskit_portmatch.search import Run
 
@@ -19,7 +19,7 @@ MOST_NESTING = 64
 WRITING_OVER_READING = 2.0
 
 # Takes control-flow operations as opaque, and returns its argument if it gains nothing.
-Rewriting = Callable[[PortGraph, Device, Run], PortGraph]
+Rewriting = Callable[[PortGraph, Cost, Run], PortGraph]
 
 
 def check_limits(dag: DAGCircuit) -> None:
@@ -49,18 +49,16 @@ def read_graph(dag: DAGCircuit, run: Run) -> PortGraph:
     return graph
 
 
-def rewritten(dag: DAGCircuit, device: Device, rewrite: Rewriting, run: Run) -> DAGCircuit:
+def rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGCircuit:
     """The same object if nothing was gained."""
-    dag = with_bodies_rewritten(dag, device, rewrite, run)
+    dag = with_bodies_rewritten(dag, cost, rewrite, run)
     graph = read_graph(dag, run)
-    result = rewrite(graph, device, run)
+    result = rewrite(graph, cost, run)
     with run.timing("conversion"):
         return dag if result is graph else result.to_dag()
 
 
-def with_bodies_rewritten(
-    dag: DAGCircuit, device: Device, rewrite: Rewriting, run: Run
-) -> DAGCircuit:
+def with_bodies_rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGCircuit:
     """Rewrites each control-flow body but a box's, on its physical qubits."""
     if not any(map(_has_open_body, dag.control_flow_op_nodes() or ())):
         return dag
@@ -68,7 +66,7 @@ def with_bodies_rewritten(
     for node in dag.topological_op_nodes():
         operation = node.op
         if _has_open_body(node):
-            inner = device.on([dag.find_bit(qubit).index for qubit in node.qargs])
+            inner = cost.on(cost.device.on([dag.find_bit(qubit).index for qubit in node.qargs]))
             operation = with_blocks(
                 operation,
                 [

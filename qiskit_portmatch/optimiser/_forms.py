@@ -6,12 +6,13 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
-from qiskit_portmatch.device import Device, Lowering, lifted, native_gates
-from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.costs import Cost
+from qiskit_portmatch.device import Lowering, lifted, native_gates
+from qiskit_portmatch.graph import NativeTape, PauliForm, Tape
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.optimiser._options import SWEEPS_BY_LEVEL
+from qiskit_portmatch.optimiser._levels import LEVELS
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
-from qiskit_portmatch.search import Cost, Plan, Proposer, Run, Search
+from qiskit_portmatch.search import Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
 
 PROBE_SWEEPS = 2.0
@@ -32,7 +33,7 @@ def sweeps_for(tape: Tape, sweeps: float) -> float:
     return sweeps * min(2.0, (TYPICAL_GATES / max(len(tape), 1)) ** SIZE_EXPONENT)
 
 
-def _samples_of(form: Tape) -> list[Tape]:
+def _samples_of(form: PauliForm) -> list[PauliForm]:
     """None of a short form."""
     size = max(LEAST_SAMPLE, SAMPLE_PER_WIRE * len(form.used_wires()))
     firsts = range(size, len(form) - size, SAMPLE_STRIDE * size)
@@ -40,23 +41,23 @@ def _samples_of(form: Tape) -> list[Tape]:
 
 
 class FormRewriter:
-    def __init__(self, device: Device, cost: Cost, run: Run, extract: bool = True) -> None:
-        self._device, self._cost, self._run, self._extract = device, cost, run, extract
+    def __init__(self, cost: Cost, run: Run, extract: bool = True) -> None:
+        self._device, self._cost, self._run, self._extract = cost.device, cost, run, extract
 
-    def lifted(self, tape: Tape, kinds: Collection[int]) -> Tape:
+    def lifted(self, tape: NativeTape | PauliForm, kinds: Collection[int]) -> PauliForm:
         with self._run.timing("conversion"):
             raw = lifted(tape, kinds)
             form = straightened(raw)
         self._run.credit.saved["conversion"] += raw.count(2) - form.count(2)  # twins cancel
         return form
 
-    def lowered(self, form: Tape) -> Tape:
+    def lowered(self, form: PauliForm) -> NativeTape:
         with self._run.timing("conversion"):
-            if "rzz" in (self._device.names or ()) and isinstance(self._cost, str):
+            if "rzz" in (self._device.names or ()) and self._cost.fuses_rzz:
                 form = with_rzz(straightened(form), self._device.has_rzz)
             return self._lowering.lower(form)
 
-    def merged(self, form: Tape) -> Tape:
+    def merged(self, form: PauliForm) -> PauliForm:
         with self._run.timing("merging"):
             form = straightened(form)
             merges = merge_rotations(form, self._run.is_late)
@@ -65,12 +66,19 @@ class FormRewriter:
             self._run.credit.saved["merging"] += form.count(2) - merged.count(2)
             return merged
 
-    def with_blocks_resynthesised(self, form: Tape, sweeps: float) -> Tape:
+    def with_blocks_resynthesised(self, form: PauliForm, sweeps: float) -> PauliForm:
         if self._run.is_late():
             return form
-        effort = min(1, sweeps * self._run.seeds / SWEEPS_BY_LEVEL[3])
+        effort = min(1, sweeps * self._run.seeds / LEVELS[3].sweeps)
         graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
-        options = BlockOptions(graph, effort, seed, True, LEAST_BLOCK_QUBITS, LEAST_BLOCK_DENSITY)
+        options = BlockOptions(
+            graph=graph,
+            effort=effort,
+            seed=seed,
+            is_pauli_form=True,
+            least_qubits=LEAST_BLOCK_QUBITS,
+            least_density=LEAST_BLOCK_DENSITY,
+        )
         with self._run.timing("rowcol"):
             samples = _samples_of(form)
             for with_phases in False, True:
@@ -85,20 +93,19 @@ class FormRewriter:
                     form = result.tape
         return form
 
-    def shortened(self, form: Tape, sweeps: float) -> Tape:
+    def shortened(self, form: PauliForm, sweeps: float) -> PauliForm:
         """After a short search of windows, which others are to follow."""
-        search = self._window_search(form, "two_qubit" if self._cost == "error" else self._cost)
+        search = self._window_search(form, self._cost.guide)
         search.epoch(Plan(sweeps_for(form, sweeps), looseness=1))
         return self.merged(search.best)
 
-    def windowed(self, form: Tape, sweeps: float, merges: bool) -> Tape:
+    def windowed(self, form: PauliForm, sweeps: float, merges: bool) -> PauliForm:
         sweeps = sweeps_for(form, sweeps)
-        if self._cost == "error":
-            # Uneven prices block most moves of equal length, so a search that ignores them leads.
-            form = self._windowed(form, sweeps, "two_qubit", merges)
+        if self._cost.guide is not self._cost:
+            form = self._windowed(form, sweeps, self._cost.guide, merges)
         return self._windowed(form, sweeps, self._cost, merges)
 
-    def _windowed(self, form: Tape, sweeps: float, cost: Cost, merges: bool) -> Tape:
+    def _windowed(self, form: PauliForm, sweeps: float, cost: Cost, merges: bool) -> PauliForm:
         search = self._window_search(form, cost)
         plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._extract)
         # A long search is worth a longer look before giving up.
@@ -110,26 +117,26 @@ class FormRewriter:
         while left > 0 and not self._run.is_late():
             length = min(left, LONGEST_EPOCH if self._run.seeds == 1 else SHARED_EPOCH)
             uphill = UPHILL_CHANCE if left > length == LONGEST_EPOCH else 0.0
-            drifts = cost == "two_qubit" and (is_long or self._run.seeds > 1)
+            drifts = cost.follows_two_qubit_gates and (is_long or self._run.seeds > 1)
             search.epoch(replace(plan, sweeps=length, uphill=uphill, drifts=drifts))
             search.restart(self.merged(search.best) if merges else straightened(search.best))
             left -= length
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
         return search.best
 
-    def _gains(self, sample: Tape, options: BlockOptions, with_phases: bool) -> bool:
+    def _gains(self, sample: PauliForm, options: BlockOptions, with_phases: bool) -> bool:
         """Collecting blocks is slow, so a long circuit is judged by samples first."""
         result = resynthesise_blocks(sample, options, with_phases, self._run.is_late)
         return result.tape.count(2) < sample.count(2) * (1 - LEAST_BLOCK_GAIN / 2)
 
-    def _window_search(self, form: Tape, cost: Cost) -> Search:
-        prices = self._device.form_prices(cost)
-        judge = prices.score if cost == "two_qubit" else self._score_when_lowered
+    def _window_search(self, form: PauliForm, cost: Cost) -> Search[PauliForm]:
+        prices = cost.form_prices
+        judge = prices.score if cost.follows_two_qubit_gates else self._score_when_lowered
         return Search(form, Proposer("windows", WindowRewriter), prices, self._run, judge)
 
-    def _score_when_lowered(self, form: Tape) -> tuple[int, ...]:
-        return self._device.prices(self._cost).score(self._lowering.lower(form))
+    def _score_when_lowered(self, form: PauliForm) -> tuple[float, ...]:
+        return self._cost.score(self._lowering.lower(form))
 
     @cached_property
     def _lowering(self) -> Lowering:
-        return Lowering(native_gates(self._device.common_names), self._device.prices(self._cost))
+        return Lowering(native_gates(self._device.common_names), self._cost.prices())

@@ -9,22 +9,22 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.costs import Cost, CostChoice, check_cost
+from qiskit_portmatch.optimiser._levels import LEVELS, Spending
 from qiskit_portmatch.rules import RuleSet
-from qiskit_portmatch.search import Cost, Run, Workers, check_cost
+from qiskit_portmatch.search import Run, Workers
 
 REWRITERS = ("merging", "rowcol", "windows", "rules")
-# A *sweep* is one attempt for each gate.
-SWEEPS_BY_LEVEL = {1: 0.4, 2: 6.0, 3: 70.0}
+THOROUGH_SWEEPS = 40  # from here on, no candidate is too unlikely to try
 VERIFICATION_SHARE = 0.3  # of a time limit
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Options:
     """Checked when made. `generate_pass_manager` and the passes say what each means."""
 
     effort: float = 1.0
-    cost: Cost | None = None
+    cost: CostChoice | None = None
     rules: RuleSet | None = None  # the user's, besides the shipped ones
     rewriters: tuple[str, ...] = REWRITERS
     seed: int | None = 0
@@ -66,15 +66,23 @@ class Options:
 
     @property
     def sweeps(self) -> float:
-        return self.effort * SWEEPS_BY_LEVEL[2]
+        return self.effort * LEVELS[2].sweeps
 
-    def cost_on(self, device: Device) -> Cost:
-        if self.cost == "error" and not device.errors:
-            raise ValueError("the cost 'error' needs a target with error rates")
-        return device.default_cost() if self.cost is None else self.cost
+    def spending(self, level: int, cost: Cost) -> Spending:
+        """The level's, at this effort."""
+        own = LEVELS[level]
+        is_brief = self.sweeps * self.seeds < THOROUGH_SWEEPS
+        return replace(
+            own,
+            skips_unlikely=own.skips_unlikely and is_brief and cost.follows_two_qubit_gates,
+            sweeps=self.sweeps,
+            router_work=own.router_work * self.sweeps / own.sweeps,
+            router_trials=own.router_trials * self.seeds,
+            sabre_runs=max(own.sabre_runs, self.seeds // 2),
+        )
 
     def at_level(self, level: int) -> Options:
-        return replace(self, effort=self.effort * SWEEPS_BY_LEVEL[level] / SWEEPS_BY_LEVEL[2])
+        return replace(self, effort=self.effort * LEVELS[level].sweeps / LEVELS[2].sweeps)
 
     def new_run(self) -> Run:
         seed = secrets.randbits(63) if self.seed is None else int(self.seed)

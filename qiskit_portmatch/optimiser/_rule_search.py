@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qiskit_portmatch.graph import Prices, Tape
+from qiskit_portmatch.graph import NativeTape, Prices
 from qiskit_portmatch.rules import RuleRewriter, RuleSet, rule_tables
 from qiskit_portmatch.search import Proposer, Run, Search, Strategy
 
@@ -13,15 +13,15 @@ def strategy_for(rules: RuleSet) -> Strategy:
     return "branching" if len(rules) <= MOST_BRANCHING_RULES else "walk"
 
 
-def rule_search(tape: Tape, rules: RuleSet, prices: Prices, run: Run) -> Search:
+def rule_search(tape: NativeTape, rules: RuleSet, prices: Prices, run: Run) -> Search[NativeTape]:
     tables = rule_tables(rules)
     proposer = Proposer("rules", RuleRewriter, (tables,), tables.describe)
     return Search(tape, proposer, prices, run)
 
 
 def best_by_rules(
-    tape: Tape, rules: RuleSet, prices: Prices, strategy: Strategy, budget: float, run: Run
-) -> Tape:
+    tape: NativeTape, rules: RuleSet, prices: Prices, strategy: Strategy, budget: float, run: Run
+) -> NativeTape:
     if strategy == "branching":
         try:
             with run.timing("rules"):

@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from math import ceil
 
-from qiskit_portmatch.device import Device, Referee, liftings
-from qiskit_portmatch.graph import PortGraph, Tape, gate_kinds, recognising, tape_in, with_tape
+from qiskit_portmatch.costs import Cost, Referee
+from qiskit_portmatch.device import liftings
+from qiskit_portmatch.graph import (
+    NativeTape,
+    PortGraph,
+    gate_kinds,
+    recognising,
+    tape_in,
+    with_tape,
+)
 from qiskit_portmatch.optimiser._forms import LONGEST_EPOCH, FormRewriter, sweeps_for
 from qiskit_portmatch.optimiser._options import Options
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
@@ -18,26 +26,25 @@ LONGEST_ROUND = 400.0
 RULES_PER_WINDOW = 6
 
 
-def optimised(graph: PortGraph, device: Device, options: Options, run: Run) -> PortGraph:
+def optimised(graph: PortGraph, cost: Cost, options: Options, run: Run) -> PortGraph:
     """The same object if nothing was gained. Qiskit may still have to translate another."""
-    schedule = _Schedule(device, options, run)
+    schedule = _Schedule(cost, options, run)
     known = graph if schedule.vocabulary is None else recognising(graph, schedule.vocabulary)
     best = schedule.best_from(tape_in(known))
     return graph if best is tape_in(known) else with_tape(known, best)
 
 
 class _Schedule:
-    def __init__(self, device: Device, options: Options, run: Run) -> None:
-        self._device, self._options, self._run = device, options, run
-        self._cost = options.cost_on(device)
-        self._referee = Referee(device, self._cost)
+    def __init__(self, cost: Cost, options: Options, run: Run) -> None:
+        self._cost, self._options, self._run = cost, options, run
+        self._referee = Referee(cost)
         self._rounds = max(1, ceil(options.sweeps / LONGEST_ROUND))
         self._sweeps = options.sweeps / self._rounds
-        self._forms = FormRewriter(device, self._cost, run, options.extract)
+        self._forms = FormRewriter(cost, run, options.extract)
         self.vocabulary = None if options.rules is None else rule_tables(options.rules).vocabulary
-        self._prices = device.prices(self._cost, self.vocabulary)
+        self._prices = cost.prices(self.vocabulary)
 
-    def best_from(self, tape: Tape) -> Tape:
+    def best_from(self, tape: NativeTape) -> NativeTape:
         self._run.note(tape.count(2))
         for _ in range(self._rounds):
             tape = self._round(tape)
@@ -45,9 +52,9 @@ class _Schedule:
                 break
         return tape
 
-    def _round(self, tape: Tape) -> Tape:
+    def _round(self, tape: NativeTape) -> NativeTape:
         tape = self._with_user_rules(tape)
-        choices = liftings(tape, self._device.names)
+        choices = liftings(tape, self._cost.device.names)
         if not self._prices.couples_all(tape):  # a gate in parts would be more gates on a dead edge
             choices = choices[:1]
         results = [
@@ -56,7 +63,7 @@ class _Schedule:
         best = min([tape, *results], key=lambda one: self._referee.rank(one, self.vocabulary))
         return best if best is tape else self._with_user_rules(best)
 
-    def _rewritten(self, tape: Tape, kinds: frozenset[int]) -> Tape:
+    def _rewritten(self, tape: NativeTape, kinds: frozenset[int]) -> NativeTape:
         forms, rewriters = self._forms, self._options.rewriters
         form = forms.lifted(tape, kinds)
         if "merging" in rewriters:
@@ -67,20 +74,20 @@ class _Schedule:
             form = forms.windowed(form, self._sweeps, "merging" in rewriters)
         return forms.lowered(form)
 
-    def _with_shipped_rules(self, tape: Tape, former: Tape) -> Tape:
+    def _with_shipped_rules(self, tape: NativeTape, former: NativeTape) -> NativeTape:
         name = shipped_name_for({gate_kinds.NAME.get(kind) for kind in set(tape.kinds())})
         if name is None or "rules" not in self._options.rewriters:
             return tape
         search = rule_search(tape, RuleSet.builtin(name), self._prices, self._run)
         sweeps = sweeps_for(tape, self._sweeps)
-        if self._cost in ("two_qubit", "t"):  # rules only break ties here
+        if not self._cost.counts_one_qubit_gates:  # rules only break ties here
             most = LONGEST_EPOCH if tape.count(2) < former.count(2) else 1
             search.epoch(Plan(min(sweeps / 3, most), extract=self._options.extract))
         else:
             search.until_done("walk", RULES_PER_WINDOW * sweeps * len(tape))
         return search.best
 
-    def _with_user_rules(self, tape: Tape) -> Tape:
+    def _with_user_rules(self, tape: NativeTape) -> NativeTape:
         rules = self._options.rules
         if rules is None:
             return tape

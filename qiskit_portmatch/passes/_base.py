@@ -12,16 +12,15 @@ from qiskit.transpiler import CouplingMap, Target
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch._qiskit import NestingPass, is_dispatching
+from qiskit_portmatch.costs import Cost, Referee, cost_for
 from qiskit_portmatch.device import (
     Compilation,
     Device,
     Metrics,
-    Referee,
     device_of,
     translated,
     warn_of_dead,
     warn_of_uncoupled,
-    warn_of_unknown_weights,
 )
 from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, check_limits, rewritten
@@ -49,7 +48,7 @@ class ReportingPass(NestingPass):
 
     def __init__(self, options: Options, device: Device) -> None:
         super().__init__()
-        self._options, self._device, self._cost = options, device, options.cost_on(device)
+        self._options, self._device, self._cost = options, device, cost_for(options.cost, device)
 
     def __getstate__(self) -> dict[str, Any]:
         if is_dispatching():  # the manager keeps its last property set, and no report comes back
@@ -61,7 +60,7 @@ class ReportingPass(NestingPass):
         check_limits(dag)
         rules = self._options.rules
         names = [*(self._device.names or ()), *(rules.gate_names if rules else ())]
-        warn_of_unknown_weights(self._cost, [*names, *dag.count_ops(recurse=False)])
+        self._cost.warn_of_unknown_names([*names, *dag.count_ops(recurse=False)])
 
 
 class PortmatchPass(ReportingPass):
@@ -99,8 +98,8 @@ class PortmatchPass(ReportingPass):
             answer = UNCHANGED if after is before else verify_equal(dag, after.dag, run)
         warn_of_uncoupled(after, self._device)
         warn_of_dead(after, self.property_set)
-        figures = Metrics(before.census)
-        result = figures if after is before else Metrics(after.census)
+        figures = Metrics(before.figures)
+        result = figures if after is before else Metrics(after.figures)
         self.property_set[REPORT_KEY] = Report(figures, result, run.log, run.credit, answer)
         return after.dag
 
@@ -109,14 +108,13 @@ class PortmatchPass(ReportingPass):
         rules, is_native = self._options.rules, True
         vocabulary = None if rules is None else rule_tables(rules).vocabulary
 
-        def rewrite(graph: PortGraph, device: Device, run: Run) -> PortGraph:
+        def rewrite(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
             nonlocal is_native
-            result = self._rewrite(graph, device, run)
-            prices = device.prices(self._cost, vocabulary)
-            is_native &= result is graph or prices.allows_all(tape_in(result))
+            result = self._rewrite(graph, cost, run)
+            is_native &= result is graph or cost.prices(vocabulary).allows_all(tape_in(result))
             return result
 
-        dag = rewritten(before.dag, self._device, rewrite, run)
+        dag = rewritten(before.dag, self._cost, rewrite, run)
         if is_native:
             return before if dag is before.dag else Compilation("the result", dag, self._device)
         device = replace(self._device, links=None)  # an input may be off a map that is only a hint
@@ -124,10 +122,10 @@ class PortmatchPass(ReportingPass):
             dag = translated(dag, device)
         if dag is None:
             return before
-        referee, after = Referee(device, self._cost), Compilation("the result", dag, device)
+        referee, after = Referee(self._cost), Compilation("the result", dag, device)
         is_gain = self._is_always_a_gain or referee.advantage(after, before)
         return after if is_gain and not referee.objection(after, before) else before
 
-    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+    def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
         """Rewrites one block, taking its control-flow operations as opaque."""
         raise NotImplementedError

@@ -11,7 +11,7 @@ import rustworkx as rx
 from scipy.optimize import minimize
 
 from qiskit_portmatch._optional import optional_module
-from qiskit_portmatch.device import Census
+from qiskit_portmatch.device import Figures
 
 MOST_QUBITS = 1500
 MOST_LABELLED = 200
@@ -19,10 +19,10 @@ MOST_LABELLED = 200
 _Edge = tuple[int, int]
 
 
-def draw_maps(sides: Mapping[str, Census]) -> Any:
+def draw_maps(sides: Mapping[str, Figures]) -> Any:
     """With no map, the pairs that the circuits use stand for it."""
     pyplot = optional_module("matplotlib.pyplot", "draw")
-    loads = {title: _loads(census) for title, census in sides.items()}
+    loads = {title: _loads(figures) for title, figures in sides.items()}
     device = next(iter(sides.values())).device
     links = {_edge(pair) for pair in device.links or ()}
     edges = sorted(links.union(*loads.values()))
@@ -42,9 +42,9 @@ def draw_maps(sides: Mapping[str, Census]) -> Any:
             if edge in dead:
                 axes.plot(*ends.mean(0), "x", color="red", ms=9, mew=2, zorder=4)
             if count and len(places) <= MOST_LABELLED:
-                box = {"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.8}
+                backing = {"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.8}
                 axes.text(
-                    *ends.mean(0), count, size=6, ha="center", va="center", bbox=box, zorder=3
+                    *ends.mean(0), count, size=6, ha="center", va="center", bbox=backing, zorder=3
                 )
         for qubit, place in places.items():
             axes.plot(*place, "o", ms=9 if len(places) <= MOST_LABELLED else 2, color="dimgrey")
@@ -61,9 +61,9 @@ def _edge(pair: tuple[int, ...]) -> _Edge:
     return min(pair), max(pair)
 
 
-def _loads(census: Census) -> Counter[_Edge]:
+def _loads(figures: Figures) -> Counter[_Edge]:
     loads: Counter[_Edge] = Counter()
-    for (_, place), count in census.operations.items():
+    for (_, place), count in figures.operations.items():
         if len(place) == 2:
             loads[_edge(place)] += count
     return loads

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from math import pi
 from typing import TYPE_CHECKING
 
+from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.device import Device, lifted
 from qiskit_portmatch.graph import (
     ANGLE_TOLERANCE,
     AngleValue,
     GateRecord,
     Linear,
+    NativeTape,
     PortGraph,
     Tape,
     gate_kinds,
@@ -49,12 +51,12 @@ class MergeRotations(PortmatchPass):
     def __init__(self, **options: Unpack[PassOptions]) -> None:
         super().__init__(Options(cost="gates"), **options)
 
-    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+    def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
         with run.timing("merging"):
-            return with_tape(graph, with_merged_rotations(tape_in(graph), device, run))
+            return with_tape(graph, with_merged_rotations(tape_in(graph), cost.device, run))
 
 
-def with_merged_rotations(tape: Tape, device: Device, run: Run) -> Tape:
+def with_merged_rotations(tape: NativeTape, device: Device, run: Run) -> NativeTape:
     kinds, tags = tape.kinds(), tape.tags()
     free = {kind for kind in _TURNS | _PHASES if _is_free(kind, device)}
     form = lifted(tape, marks_origins=True)
@@ -67,7 +69,7 @@ def with_merged_rotations(tape: Tape, device: Device, run: Run) -> Tape:
         return tape
     run.credit.kept["merging"] += merges
     changes = {origins[i]: (old, form.gate(i)[2][0]) for i, old in zip(places, before, strict=True)}
-    merged = Tape(tape.wire_count)
+    merged = NativeTape(Tape(tape.wire_count))
     for index, gate in enumerate(tape.records()):
         old, new = changes.get(index, (0.0, 0.0))
         if old == new:

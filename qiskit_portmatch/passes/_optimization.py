@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING
 
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.costs import Cost, CostChoice
 from qiskit_portmatch.graph import PortGraph
 from qiskit_portmatch.optimiser import REWRITERS, Options, optimised
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
-from qiskit_portmatch.search import Cost, Run
+from qiskit_portmatch.search import Run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -34,13 +34,14 @@ class PortmatchOptimization(PortmatchPass):
         self,
         *,
         effort: float = 1.0,
-        cost: Cost | None = None,
+        cost: CostChoice | None = None,
         rules: RuleSet | Iterable[Rule] | None = None,
         rewriters: Collection[str] = REWRITERS,
         **options: Unpack[PassOptions],
     ) -> None:
         rule_set = None if rules is None else as_rule_set(rules)
-        super().__init__(Options(effort, cost, rule_set, tuple(rewriters)), **options)
+        own = Options(effort=effort, cost=cost, rules=rule_set, rewriters=tuple(rewriters))
+        super().__init__(own, **options)
 
-    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
-        return optimised(graph, device, self._options, run)
+    def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
+        return optimised(graph, cost, self._options, run)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text
-from qiskit_portmatch.device import Metrics, census_of, comparison
+from qiskit_portmatch.device import Metrics, comparison, figures_of
 from qiskit_portmatch.search import Credit, Log
 from qiskit_portmatch.verification import Verification
 
@@ -111,7 +111,7 @@ class Report:
 
         rival = {"Before": self.before} if self.stock is None else {"Qiskit alone": self.stock}
         sides = rival | {"portmatch": self.after}
-        return draw_maps({title: census_of(side) for title, side in sides.items()})
+        return draw_maps({title: figures_of(side) for title, side in sides.items()})
 
     def __str__(self) -> str:
         return "\n\n".join([*map(as_text, self._tables()), self._ending()])

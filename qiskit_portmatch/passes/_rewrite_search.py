@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.costs import Cost, CostChoice
 from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import Options, best_by_rules, check_amount, strategy_for
 from qiskit_portmatch.passes._base import PassOptions, PortmatchPass
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set, rule_tables
-from qiskit_portmatch.search import Cost, Run, Strategy
+from qiskit_portmatch.search import Run, Strategy
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -36,7 +36,7 @@ class RewriteSearch(PortmatchPass):
         self,
         rules: RuleSet | Iterable[Rule],
         *,
-        cost: Cost | None = None,
+        cost: CostChoice | None = None,
         strategy: Strategy | Literal["auto"] = "auto",
         budget: int | None = None,
         **options: Unpack[PassOptions],
@@ -48,7 +48,7 @@ class RewriteSearch(PortmatchPass):
             raise ValueError(f"no strategy is called {strategy!r}; choose from {list(STRATEGIES)}")
         self._strategy = strategy_for(self._rules) if strategy == "auto" else strategy
 
-    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+    def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
         vocabulary = rule_tables(self._rules).vocabulary
         tape = tape_in(recognising(graph, vocabulary))
         run.note(tape.count(2))
@@ -56,6 +56,6 @@ class RewriteSearch(PortmatchPass):
         budget: float | None = self._budget
         if budget is None:
             budget = default if run.time_limit is None else float("inf")
-        prices = device.prices(self._cost, vocabulary)
+        prices = cost.prices(vocabulary)
         best = best_by_rules(tape, self._rules, prices, self._strategy, budget, run)
         return graph if best is tape else with_tape(graph, best)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from qiskit.circuit.library import LinearFunction, PermutationGate
 
-from qiskit_portmatch.device import Device
-from qiskit_portmatch.graph import PortGraph, Tape, opaque_nodes, tape_in, with_tape
+from qiskit_portmatch.costs import Cost
+from qiskit_portmatch.graph import NativeTape, PortGraph, Tape, opaque_nodes, tape_in, with_tape
 from qiskit_portmatch.linear import (
     CX,
     BlockOptions,
@@ -38,22 +38,23 @@ class RowColResynthesis(PortmatchPass):
     _is_always_a_gain = True
 
     def __init__(self, *, effort: float = 1.0, **options: Unpack[PassOptions]) -> None:
-        super().__init__(Options(effort, "two_qubit"), **options)
+        super().__init__(Options(effort=effort, cost="two_qubit"), **options)
 
-    def _rewrite(self, graph: PortGraph, device: Device, run: Run) -> PortGraph:
+    def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
         original = tape_in(graph)
-        edges = device.graph(original.wire_count)
-        options = BlockOptions(edges, self._options.effort, run.next_seed())
+        edges = cost.device.graph(original.wire_count)
+        options = BlockOptions(graph=edges, effort=self._options.effort, seed=run.next_seed())
         with run.timing("rowcol"):
             tape = _with_linear_functions_as_cx(graph)
             for with_phases in False, True:
-                tape, _, _, replaced = resynthesise_blocks(tape, options, with_phases, run.is_late)
-                run.credit.kept["rowcol"] += replaced
+                result = resynthesise_blocks(tape, options, with_phases, run.is_late)
+                tape = result.tape
+                run.credit.kept["rowcol"] += result.replaced
         run.credit.saved["rowcol"] += original.count(2) - tape.count(2)
         return with_tape(graph, tape)
 
 
-def _with_linear_functions_as_cx(graph: PortGraph) -> Tape:
+def _with_linear_functions_as_cx(graph: PortGraph) -> NativeTape:
     tape = tape_in(graph)
     linear = {
         tag: LinearFunction(node.op).linear
@@ -66,7 +67,7 @@ def _with_linear_functions_as_cx(graph: PortGraph) -> Tape:
     }
     if not linear:
         return tape
-    out = Tape(tape.wire_count)
+    out = NativeTape(Tape(tape.wire_count))
     for (kind, wires, angles), tag in zip(tape.records(), tape.tags(), strict=True):
         if tag not in linear:
             out.append(kind, wires, angles, tag)

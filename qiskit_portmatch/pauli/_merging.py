@@ -13,7 +13,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.pauli._stabilizers import LabelledState
 
 if not cython.compiled:
@@ -37,7 +37,7 @@ SLICE_GATES = 2000
 
 
 def merge_rotations(
-    tape: Tape,
+    tape: PauliForm,
     is_late: Callable[[], bool],
     is_frozen: Sequence[bool] = (),
     merges_cliffords: bool = False,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import cython
 
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import PauliForm
 from qiskit_portmatch.pauli._rows import Rows
 
 if not cython.compiled:
@@ -29,7 +29,7 @@ class Rotations:
     It never changes, so threads may share it.
     """
 
-    tape: Tape
+    tape: PauliForm
     count: int
     qubit_count: int
     rows: Rows
@@ -41,7 +41,7 @@ class Rotations:
     blockers: Vec[int]  # by rotation: how many of those come before it
     layers: Vec[int]
 
-    def __init__(self, tape: Tape, qubits: Sequence[int], qubit_count: int) -> None:
+    def __init__(self, tape: PauliForm, qubits: Sequence[int], qubit_count: int) -> None:
         """Args: tape: Straightened, with no foreign gates. qubits: That of each wire in use."""
         chosen = [qubits[wire] for wire in tape.used_wires()]
         if len(set(chosen).intersection(range(qubit_count))) != len(chosen):

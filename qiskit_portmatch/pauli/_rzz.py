@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import cython
 
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.graph.gate_kinds import KIND
 
 if not cython.compiled:
@@ -48,7 +48,7 @@ def add_rzz(out: Tape, first: int, axis: int, second: int, other_axis: int, angl
     add_clifford(out, inverse(on_second), second)
 
 
-def with_rzz(form: Tape, is_native: Callable[[int, int, bool], bool]) -> Tape:
+def with_rzz(form: PauliForm, is_native: Callable[[int, int, bool], bool]) -> PauliForm:
     """A straightened form in which each rotation between twin gates is one `rzz`.
 
     Args:
@@ -67,7 +67,7 @@ def with_rzz(form: Tape, is_native: Callable[[int, int, bool], bool]) -> Tape:
         elif index not in twins:
             out.copy_gate(form, index)
     out.copy_phase(form)
-    return out
+    return PauliForm(out)
 
 
 def find_sandwiches(

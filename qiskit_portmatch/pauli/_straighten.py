@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import PauliForm, Tape
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
@@ -106,7 +106,7 @@ class Straightener:
         self.pending[wire] = 0
 
 
-def straightened(tape: Tape, cancels_twins: bool = True) -> Tape:
+def straightened(tape: PauliForm, cancels_twins: bool = True) -> PauliForm:
     """An equal tape whose Cliffords stand only before foreign gates and at the end.
 
     Its controlled gates have positive axes, and with `cancels_twins` none follows its twin.
@@ -118,4 +118,4 @@ def straightened(tape: Tape, cancels_twins: bool = True) -> Tape:
     with cython.nogil:
         straightener.run()
         straightener.copy_survivors(result)
-    return result
+    return PauliForm(result)

@@ -1,27 +1,36 @@
 """Puts a Pauli form on a graph of live edges, and says where its qubits start and end. Private."""
 
+from qiskit_portmatch.routing._coupling import CouplingGraph
 from qiskit_portmatch.routing._frame_routing import frame_routed
-from qiskit_portmatch.routing._placement import Freedoms, Placement, Routed, completed
+from qiskit_portmatch.routing._initial_placement import annealed
+from qiskit_portmatch.routing._placement import (
+    Placement,
+    Relocation,
+    Routed,
+    completed,
+    composed,
+    inverted,
+)
+from qiskit_portmatch.routing._router_search import RouterSearch
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, skeleton_of, with_swaps
 from qiskit_portmatch.routing._segments import PAULI_KINDS
 from qiskit_portmatch.routing._settings import has_long_strings
-from qiskit_portmatch.routing._siting import annealed
-from qiskit_portmatch.routing._survey import Survey
-from qiskit_portmatch.routing._terrain import Terrain
 from qiskit_portmatch.routing._twine import starred, twined
 from qiskit_portmatch.routing._unrouting import without_swaps
 
 __all__ = [
     "PAULI_KINDS",
-    "Freedoms",
+    "CouplingGraph",
     "Placement",
+    "Relocation",
     "Routed",
-    "Survey",
-    "Terrain",
+    "RouterSearch",
     "annealed",
     "completed",
+    "composed",
     "frame_routed",
     "has_long_strings",
+    "inverted",
     "laid_out",
     "sabre_routed",
     "skeleton_of",

@@ -2,15 +2,15 @@ cimport cython
 
 from qiskit_portmatch._native cimport *
 
-cdef struct Tie:
+cdef struct Interaction:
     int wire
     int weight
 
 @cython.final
 cdef class Annealer:
     cdef int size
-    cdef Vec[int] distances, places, holders, tied
-    cdef Vec[Vec[Tie]] ties
+    cdef Vec[int] distances, places, holders, interacting
+    cdef Vec[Vec[Interaction]] interactions
     cdef Vec[Vec[int]] neighbours
     cdef Random random
 

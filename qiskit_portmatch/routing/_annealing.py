@@ -1,4 +1,4 @@
-"""Simulated annealing of a placement, towards short distances between wires that are tied."""
+"""Simulated annealing of a placement, towards short distances between wires that interact."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ import cython
 
 if not cython.compiled:
     from qiskit_portmatch._native import Random, Vec, load, log
-    from qiskit_portmatch._structs import Tie
+    from qiskit_portmatch._structs import Interaction
 
 
 class Annealer:
-    """There is a wire for each place. Most have no ties."""
+    """There is a wire for each place. Most have no interactions."""
 
     size: int
     distances: Vec[int]  # by two places
     neighbours: Vec[Vec[int]]  # by place
-    ties: Vec[Vec[Tie]]  # by wire
-    tied: Vec[int]  # the wires that have any
+    interactions: Vec[Vec[Interaction]]  # by wire
+    interacting: Vec[int]  # the wires that have any
     places: Vec[int]  # by wire
     holders: Vec[int]  # by place
     random: Random
@@ -28,30 +28,30 @@ class Annealer:
         self,
         distances: Any,
         edges: Iterable[tuple[int, int]],
-        ties: Mapping[tuple[int, int], int],
+        interactions: Mapping[tuple[int, int], int],
         places: Sequence[int],
         seed: int,
     ) -> None:
         self.size, edges = len(places), list(edges)
         valid = set(range(self.size))
         is_square = distances.shape == (self.size, self.size) and set(places) == valid
-        if not (is_square and all(map(valid.issuperset, [*edges, *ties]))):
-            raise ValueError("the distances, edges, ties and places do not agree")
+        if not (is_square and all(map(valid.issuperset, [*edges, *interactions]))):
+            raise ValueError("the distances, edges, interactions and places do not agree")
         load(self.distances, distances.ravel())
         self.neighbours.resize(self.size)
-        self.ties.resize(self.size)
+        self.interactions.resize(self.size)
         self.holders.resize(self.size)
         for first, second in edges:
             self.neighbours[first].push_back(second)
             self.neighbours[second].push_back(first)
-        for (first, second), weight in ties.items():
-            self.ties[first].push_back(Tie(second, weight))
-            self.ties[second].push_back(Tie(first, weight))
+        for (first, second), weight in interactions.items():
+            self.interactions[first].push_back(Interaction(second, weight))
+            self.interactions[second].push_back(Interaction(first, weight))
         for wire in range(self.size):
             self.places.push_back(places[wire])
             self.holders[self.places[wire]] = wire
-            if not self.ties[wire].empty():
-                self.tied.push_back(wire)
+            if not self.interactions[wire].empty():
+                self.interacting.push_back(wire)
         self.random.seed(seed)
 
     def place_list(self) -> list[int]:
@@ -59,15 +59,17 @@ class Annealer:
 
     def anneal(self, steps: int, temperature: float) -> None:
         with cython.nogil:
-            for _ in range(0 if self.tied.empty() else steps):
+            for _ in range(0 if self.interacting.empty() else steps):
                 self.propose(temperature)
 
     def propose(self, temperature: float) -> None:
-        """Takes a wire to a place near its own, or near that of a wire to which it is tied."""
-        wire = self.tied[self.random.below(self.tied.size())]
+        """Takes a wire to a place near its own, or near that of a wire with which it interacts."""
+        wire = self.interacting[self.random.below(self.interacting.size())]
         old = place = self.places[wire]
         if self.random.chance(0.5):
-            place = self.places[self.ties[wire][self.random.below(self.ties[wire].size())].wire]
+            place = self.places[
+                self.interactions[wire][self.random.below(self.interactions[wire].size())].wire
+            ]
         for _ in range(1 + self.random.below(2)):
             if not self.neighbours[place].empty():
                 place = self.neighbours[place][self.random.below(self.neighbours[place].size())]
@@ -81,8 +83,10 @@ class Annealer:
 
     def change(self, wire: int, place: int, partner: int) -> int:
         total, old, new = 0, self.places[wire] * self.size, place * self.size
-        for tie in self.ties[wire]:
-            if tie.wire != partner:
-                there = self.places[tie.wire]
-                total += tie.weight * (self.distances[new + there] - self.distances[old + there])
+        for interaction in self.interactions[wire]:
+            if interaction.wire != partner:
+                there = self.places[interaction.wire]
+                total += interaction.weight * (
+                    self.distances[new + there] - self.distances[old + there]
+                )
         return total

@@ -6,74 +6,78 @@ from collections.abc import Callable, Sequence
 
 import rustworkx
 
-from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.graph import PauliForm, Tape
 from qiskit_portmatch.pauli import Rotations, straightened
-from qiskit_portmatch.routing._chart import Chart
-from qiskit_portmatch.routing._placement import Placement, Routed, append_swap
+from qiskit_portmatch.routing._coupling import CouplingGraph
+from qiskit_portmatch.routing._initial_placement import usable_places
+from qiskit_portmatch.routing._placement import Relocation, Routed, append_swap
 from qiskit_portmatch.routing._router import Router
 from qiskit_portmatch.routing._segments import segments_of
-from qiskit_portmatch.routing._siting import region
-from qiskit_portmatch.routing._terrain import Terrain
+from qiskit_portmatch.routing._sites import Sites
 from qiskit_portmatch.routing._writing import write_routing
 
 MOST_OVER_PACE = 1.5  # a segment may take so much more than its share of the gates
 # A finished router that has spent no more than it was given, or else None.
-Solver = Callable[[Rotations, Chart, float], Router | None]
+Solver = Callable[[Rotations, Sites, float], Router | None]
 
 
 def frame_routed(
-    form: Tape,
-    terrain: Terrain,
+    form: PauliForm,
+    coupling: CouplingGraph,
     starts: Sequence[int],
     solve: Solver,
     most_gates: float,
     moves_end: bool,
 ) -> Routed | None:
-    """None if the terrain does not join its qubits, or if it would take too many gates.
+    """None if the coupling does not join its qubits, or if it would take too many gates.
 
     Args:
         form: Straightened. None of its foreign operations needs an edge.
     """
     pairs = [(starts[first], starts[second]) for first, second in form.pair_counts()]
-    if not terrain.joins(pairs):
+    if not coupling.joins(pairs):
         return None
-    occupied = [starts[wire] for wire in form.used_wires() if wire < terrain.size]
-    places = region(pairs, occupied, terrain)
-    chart, site_of = chart_of(terrain, places), {place: site for site, place in enumerate(places)}
-    out, ends = Tape(form.wire_count), list(starts)
+    occupied = [starts[wire] for wire in form.used_wires() if wire < coupling.size]
+    places = usable_places(pairs, occupied, coupling)
+    sites, site_of = sites_of(coupling, places), {place: site for site, place in enumerate(places)}
+    out, ends = PauliForm(Tape(form.wire_count)), list(starts)
     out.shift_phase(form.global_phase())
     pace = MOST_OVER_PACE * most_gates / max(form.count(2), 1)
     for segment in segments_of(form):
         most = min(most_gates, pace * (segment.form.count(2) + len(places)))
-        sites = [site_of.get(place, -1) for place in ends]
-        router = solve(Rotations(segment.form, sites, len(places)), chart, most)
+        held = [site_of.get(place, -1) for place in ends]
+        router = solve(Rotations(segment.form, held, len(places)), sites, most)
         if router is None:
             return None
-        most_gates -= router.ledger.spent
+        most_gates -= router.steps.spent
         moved = write_routing(router, out)
         if moves_end:
             ends = [places[moved[site_of[end]]] if end in site_of else end for end in ends]
         else:
-            most_gates -= _swap_home(out, moved, terrain, places)
+            most_gates -= _swap_home(out, moved, coupling, places)
         out.extend(segment.foreign.relabelled(ends))
-    return Routed(straightened(out), Placement(starts, ends))
+    return Routed(straightened(out), Relocation(starts, ends))
 
 
-def chart_of(terrain: Terrain, places: Sequence[int]) -> Chart:
+def sites_of(coupling: CouplingGraph, places: Sequence[int]) -> Sites:
     """Args: places: In rising order."""
     edges = []
-    for first, second in sorted(map(sorted, terrain.subgraph(places).edge_list())):
+    for first, second in sorted(map(sorted, coupling.subgraph(places).edge_list())):
         pair = places[first], places[second]
-        edges.append((first, second, terrain.tolls.get(pair, 1.0), pair in terrain.rzz_edges))
-    return Chart(places, edges)
+        edges.append(
+            (first, second, coupling.edge_prices.get(pair, 1.0), pair in coupling.rzz_edges)
+        )
+    return Sites(places, edges)
 
 
-def _swap_home(out: Tape, moved: list[int], terrain: Terrain, places: Sequence[int]) -> int:
+def _swap_home(
+    out: PauliForm, moved: list[int], coupling: CouplingGraph, places: Sequence[int]
+) -> int:
     """Undoes a permutation of the sites, and counts the gates."""
     if moved == sorted(moved):
         return 0
     homes = {end: start for start, end in enumerate(moved)}
-    swaps = rustworkx.graph_token_swapper(terrain.subgraph(places), homes, 1, 0)
+    swaps = rustworkx.graph_token_swapper(coupling.subgraph(places), homes, 1, 0)
     for first, second in swaps:
         append_swap(out, places[first], places[second])
     return 3 * len(swaps)

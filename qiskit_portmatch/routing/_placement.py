@@ -1,49 +1,65 @@
-"""Where qubits start and end, and how far a compilation may change that."""
+"""Where qubits start and end. Every permutation is composed or inverted here.
+
+A permutation is a list that has, at index q, the place to which q goes.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.pauli import controlled_kind
 from qiskit_portmatch.pauli.clifford_group import X, Z
 
 
-class Placement(NamedTuple):
-    """What started on qubit q now starts on `starts[q]`, and what ended there on `ends[q]`."""
+class Relocation(NamedTuple):
+    """Relative to another circuit: what started on its wire w now starts on `starts[w]`.
+
+    Likewise, what ended there now ends on `ends[w]`.
+    """
 
     starts: Sequence[int]
     ends: Sequence[int]
 
     @classmethod
-    def unmoved(cls, size: int) -> Placement:
+    def none(cls, size: int) -> Relocation:
         return cls(list(range(size)), list(range(size)))
 
-    def has_moved(self) -> bool:
+    def then(self, later: Relocation) -> Relocation:
+        return Relocation(composed(self.starts, later.starts), composed(self.ends, later.ends))
+
+
+class Placement(NamedTuple):
+    """Absolute: the qubit on which each of the input's qubits, and then each ancilla, is."""
+
+    starts: Sequence[int]
+    ends: Sequence[int]
+
+    @classmethod
+    def trivial(cls, size: int) -> Placement:
+        return cls(list(range(size)), list(range(size)))
+
+    def is_permuted(self) -> bool:
         return self.starts != self.ends
 
-    def then(self, later: Placement) -> Placement:
-        return Placement(
-            [later.starts[qubit] for qubit in self.starts],
-            [later.ends[qubit] for qubit in self.ends],
-        )
+    def after(self, move: Relocation) -> Placement:
+        return Placement(composed(self.starts, move.starts), composed(self.ends, move.ends))
 
 
 class Routed(NamedTuple):
-    """A tape that equals another, once its qubits are followed."""
+    """A form that equals another, once its qubits are followed."""
 
-    tape: Tape
-    placement: Placement
+    form: PauliForm
+    relocation: Relocation
 
 
-@dataclass(frozen=True)
-class Freedoms:
-    shunned: frozenset[int] = frozenset()  # the qubits that may hold no gate
-    moves_start: bool = False
-    moves_end: bool = False
-    is_forced: bool = False  # whether leaving something dead is the only ground to move
+def composed(first: Iterable[int], then: Sequence[int]) -> list[int]:
+    return [then[place] for place in first]
+
+
+def inverted(places: Sequence[int]) -> list[int]:
+    return sorted(range(len(places)), key=places.__getitem__)
 
 
 def completed(places: dict[int, int], size: int, first: Iterable[int] = ()) -> list[int]:
@@ -53,6 +69,6 @@ def completed(places: dict[int, int], size: int, first: Iterable[int] = ()) -> l
     return [places[qubit] if qubit in places else next(spare) for qubit in range(size)]
 
 
-def append_swap(form: Tape, first: int, second: int) -> None:
+def append_swap(form: PauliForm, first: int, second: int) -> None:
     for pair in (first, second), (second, first), (first, second):
         form.append(controlled_kind(Z, X), pair)

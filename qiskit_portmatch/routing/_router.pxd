@@ -3,10 +3,10 @@ cimport cython
 from qiskit_portmatch._native cimport *
 from qiskit_portmatch.pauli._cliffords cimport X, Y, Z
 from qiskit_portmatch.pauli._rotations cimport Rotations
-from qiskit_portmatch.routing._chart cimport Chart
-from qiskit_portmatch.routing._ledger cimport Ledger, Stroke
+from qiskit_portmatch.routing._sites cimport Sites
+from qiskit_portmatch.routing._steps cimport Steps, RouterStep
 from qiskit_portmatch.routing._scores cimport ENDS, MOVE_COUNT, Scores
-from qiskit_portmatch.routing._view cimport FULL_WEIGHT, View
+from qiskit_portmatch.routing._lookahead cimport FULL_WEIGHT, Lookahead
 
 cdef enum:
     SWAP = 18
@@ -19,16 +19,16 @@ cdef double FREE_PRICE
 @cython.final
 cdef class Router:
     cdef readonly Rotations rotations
-    cdef readonly Chart chart
+    cdef readonly Sites sites
     cdef readonly object settings
-    cdef readonly Ledger ledger
+    cdef readonly Steps steps
     cdef Scores scores
-    cdef View view
+    cdef Lookahead lookahead
     cdef Random random
     cdef Vec[double] merits
     cdef Vec[int] best_moves
     cdef Vec[uint8_t] is_locked
-    cdef double noise, haste
+    cdef double noise, depth_aversion
     cdef int patience, waited, target, freed
     cdef bint uses_rzz, is_closing
     cdef readonly bint is_done
@@ -39,7 +39,7 @@ cdef class Router:
     @cython.locals(edge=int, control=int, target=int)
     cpdef follow(self, object gates)
     @cython.locals(ahead=double, closing=double)
-    cpdef tuple outlook(self)
+    cpdef tuple costs_to_come(self)
     cdef void check_reach(self) except *
     cdef void weigh_clifford(self, int curve, int64_t weight) noexcept nogil
     cdef void step(self) noexcept nogil

@@ -13,19 +13,19 @@ import cython
 import numpy as np
 
 from qiskit_portmatch.pauli._rotations import Rotations
-from qiskit_portmatch.routing._chart import Chart
-from qiskit_portmatch.routing._ledger import Ledger
+from qiskit_portmatch.routing._lookahead import Lookahead
 from qiskit_portmatch.routing._moves import MOVES
 from qiskit_portmatch.routing._scores import Scores
 from qiskit_portmatch.routing._settings import Settings
-from qiskit_portmatch.routing._view import View
+from qiskit_portmatch.routing._sites import Sites
+from qiskit_portmatch.routing._steps import Steps
 
 if not cython.compiled:
     from qiskit_portmatch._native import Random, Vec, load
-    from qiskit_portmatch._structs import Stroke
+    from qiskit_portmatch._structs import RouterStep
     from qiskit_portmatch.pauli._cliffords import X, Y, Z
+    from qiskit_portmatch.routing._lookahead import FULL_WEIGHT
     from qiskit_portmatch.routing._scores import ENDS, MOVE_COUNT
-    from qiskit_portmatch.routing._view import FULL_WEIGHT
 
     SWAP, CLIFFORD_CURVE, CLOSING_CURVE = 18, 1, 2
     LENGTHS = AXES = Vec[int]()
@@ -37,14 +37,14 @@ load(AXES, np.array([(gates * 3)[:3] for gates in MOVES]).ravel())
 
 class Router:
     rotations: Rotations
-    chart: Chart
+    sites: Sites
     settings: Settings
     scores: Scores
-    view: View
-    ledger: Ledger
+    lookahead: Lookahead
+    steps: Steps
     random: Random
     noise: float
-    haste: float
+    depth_aversion: float
     patience: int
     uses_rzz: bool
     merits: Vec[float]  # by edge: the gain per gate of its best move
@@ -56,28 +56,28 @@ class Router:
     is_locked: Vec[bool]  # by site: whether it holds a freed wire, which only swaps may touch
     is_done: bool
 
-    def __init__(self, rotations: Rotations, chart: Chart, settings: Settings, seed: int) -> None:
-        if rotations.qubit_count != chart.size:
-            raise ValueError("the rotations are not on the chart's sites")
-        self.rotations, self.chart, self.settings = rotations, chart, settings
+    def __init__(self, rotations: Rotations, sites: Sites, settings: Settings, seed: int) -> None:
+        if rotations.qubit_count != sites.size:
+            raise ValueError("the rotations are not on the sites's sites")
+        self.rotations, self.sites, self.settings = rotations, sites, settings
         self.check_reach()
-        self.scores = Scores(chart, self.rotations.rows, settings.curves(4 * chart.size))
-        self.view, self.ledger = View(rotations, self.scores, settings), Ledger(chart)
-        self.haste, self.patience = settings.haste, settings.patience
+        self.scores = Scores(sites, self.rotations.rows, settings.curves(4 * sites.size))
+        self.lookahead, self.steps = Lookahead(rotations, self.scores, settings), Steps(sites)
+        self.depth_aversion, self.patience = settings.depth_aversion, settings.patience
         self.uses_rzz, self.target, self.freed = settings.uses_rzz, -1, -1
-        self.merits.assign(self.chart.edges.size(), 0.0)
-        self.best_moves.assign(self.chart.edges.size(), 0)
-        self.is_locked.assign(chart.size, False)
+        self.merits.assign(self.sites.edges.size(), 0.0)
+        self.best_moves.assign(self.sites.edges.size(), 0)
+        self.is_locked.assign(sites.size, False)
         self.shake(seed, settings.noise)
-        if weight := round(FULL_WEIGHT * settings.tidiness):
+        if weight := round(FULL_WEIGHT * settings.clifford_weight):
             self.weigh_clifford(CLIFFORD_CURVE, weight)
         with cython.nogil:
             self.place_ready()
-            self.view.fill()
+            self.lookahead.fill()
 
     @property
     def placed(self) -> int:
-        return self.view.placed
+        return self.lookahead.placed
 
     @property
     def work(self) -> int:
@@ -90,13 +90,13 @@ class Router:
         self.noise = noise
 
     def copy_from(self, other: Router) -> None:
-        is_alike = other.rotations is self.rotations and other.chart is self.chart
+        is_alike = other.rotations is self.rotations and other.sites is self.sites
         if not is_alike or other.settings != self.settings:
             raise ValueError("a router takes the state only of another on the same task")
         with cython.nogil:
             self.scores.copy_from(other.scores)
-            self.view.copy_from(other.view)
-            self.ledger.copy_from(other.ledger)
+            self.lookahead.copy_from(other.lookahead)
+            self.steps.copy_from(other.steps)
         self.waited, self.target, self.freed = other.waited, other.target, other.freed
         self.is_closing, self.is_done = other.is_closing, other.is_done
         self.is_locked = other.is_locked
@@ -105,29 +105,29 @@ class Router:
         """Runs until it is done, has placed so many in all, or has spent or worked too much."""
         last = self.scores.work + work
         with cython.nogil:
-            while not self.is_done and self.view.placed < rotations:
-                if self.ledger.spent > most_spent or self.scores.work > last:
+            while not self.is_done and self.lookahead.placed < rotations:
+                if self.steps.spent > most_spent or self.scores.work > last:
                     break
                 self.step()
 
     def follow(self, gates: Iterable[tuple[int, int]]) -> None:
         """Takes these CX gates, placing what it can, until no rotation is left."""
         for control, target in gates:
-            if self.view.placed == self.rotations.count:
+            if self.lookahead.placed == self.rotations.count:
                 break
-            edge = self.edge_between(control, target) if 0 <= control < self.chart.size else -1
+            edge = self.edge_between(control, target) if 0 <= control < self.sites.size else -1
             if edge < 0:
                 raise ValueError(f"no edge joins the sites {control} and {target}")
             self.add_gate(control, Z, target, X)
             self.settle(edge, 1)
 
-    def outlook(self) -> tuple[float, float]:
+    def costs_to_come(self) -> tuple[float, float]:
         """The weighted cost of the rotations in view, and the cost of the Clifford's rows."""
         ahead = closing = 0.0
-        for turn in self.view.seen:
-            row = self.view.order[turn]
+        for turn in self.lookahead.seen:
+            row = self.lookahead.order[turn]
             ahead += self.scores.weights[row] * self.scores.costs[row]
-        for row in range(self.rotations.count, self.rotations.count + 3 * self.chart.size):
+        for row in range(self.rotations.count, self.rotations.count + 3 * self.sites.size):
             closing += self.scores.costs[row]
         return ahead / FULL_WEIGHT, closing
 
@@ -135,12 +135,12 @@ class Router:
         for index in range(self.rotations.tape.gates.size()):
             if self.rotations.tape.gates[index].width == 2:
                 first, second = self.rotations.qubit_of(index, 0), self.rotations.qubit_of(index, 1)
-                if self.chart.links[first * self.chart.size + second] < 0:
+                if self.sites.links[first * self.sites.size + second] < 0:
                     raise ValueError(f"no path joins the sites {first} and {second}")
 
     def weigh_clifford(self, curve: int, weight: int) -> None:
         """The Y rows add little but time until closing, where they tell which sites are dear."""
-        for wire in range(self.chart.size):
+        for wire in range(self.sites.size):
             for axis in range(X, (Y if self.is_closing else Z) + 1):
                 row = self.rotations.clifford_row(wire, axis)
                 self.scores.leave(row)
@@ -148,11 +148,11 @@ class Router:
                 self.scores.reweigh(row, weight)
 
     def step(self) -> None:
-        if self.view.placed == self.rotations.count:
+        if self.lookahead.placed == self.rotations.count:
             self.close()
             return
         if self.target < 0 and (self.waited >= self.patience or not self.move_greedily()):
-            self.target = self.view.cheapest_ready()
+            self.target = self.lookahead.cheapest_ready()
         if self.target >= 0:
             self.force(self.target, -1)
 
@@ -174,12 +174,12 @@ class Router:
             self.force(z_row, x_row)
         else:
             self.is_locked[self.scores.supports[x_row][0]] = True
-            self.scores.is_stale.assign(self.chart.edges.size(), True)
+            self.scores.is_stale.assign(self.sites.edges.size(), True)
             self.freed = -1
 
     def cheapest_wire(self) -> int:
         best, least = -1, 0
-        for wire in range(self.chart.size):
+        for wire in range(self.sites.size):
             cost = 0
             for axis in range(X, Y + 1):
                 cost += self.scores.costs[self.rotations.clifford_row(wire, axis)]
@@ -189,16 +189,16 @@ class Router:
 
     def move_greedily(self) -> bool:
         best, most = -1, 0.0
-        for edge in range(self.chart.edges.size()):
+        for edge in range(self.sites.edges.size()):
             if self.scores.is_stale[edge]:
                 self.rate(edge)
             merit = self.merits[edge]
-            if merit > most and self.haste:
-                slack = self.ledger.depth - self.ledger.level(edge)
-                merit /= 1 + self.haste / (1 + 0.25 * slack)
+            if merit > most and self.depth_aversion:
+                slack = self.steps.depth - self.steps.level(edge)
+                merit /= 1 + self.depth_aversion / (1 + 0.25 * slack)
             if merit > most:
                 best, most = edge, merit
-        self.scores.work += self.chart.edges.size() // 4
+        self.scores.work += self.sites.edges.size() // 4
         if best >= 0:
             self.make(best, self.best_moves[best])
         return best >= 0
@@ -207,7 +207,7 @@ class Router:
         self.scores.is_stale[edge] = False
         self.scores.sum_gains(edge)
         self.merits[edge] = 0.0
-        room = self.ledger.room(edge)
+        room = self.steps.room(edge)
         for move in range(self.first_move(edge), MOVE_COUNT):
             if self.scores.gains[move] > 0:
                 merit = self.merit(edge, move, room)
@@ -217,22 +217,22 @@ class Router:
     def merit(self, edge: int, move: int, room: int) -> float:
         price = min(LENGTHS[move], room) if room else FREE_PRICE
         gain = self.scores.gains[move] * (1 + self.noise * self.random.fraction())
-        toll = self.chart.edges[edge].toll
-        return (gain / toll if gain > 0 else gain * toll) / price
+        edge_price = self.sites.edges[edge].edge_price
+        return (gain / edge_price if gain > 0 else gain * edge_price) / price
 
     def first_move(self, edge: int) -> int:
-        ends = self.chart.edges[edge]
+        ends = self.sites.edges[edge]
         return SWAP if self.is_locked[ends.first] or self.is_locked[ends.second] else 0
 
     def force(self, row: int, kept: int) -> None:
         """Makes the best move that wastes no gate on the row, and leaves `kept` on one site."""
         best, best_move, most = -1, 0, 0.0
-        for outlook in self.scores.outlooks[row]:
-            edge, room = outlook.edge, self.ledger.room(outlook.edge)
+        for effect in self.scores.effects[row]:
+            edge, room = effect.edge, self.steps.room(effect.edge)
             kept_pair = self.scores.pair_at(kept, edge) if kept >= 0 else 0
             self.scores.sum_gains(edge)
             for move in range(self.first_move(edge), MOVE_COUNT):
-                progress = self.scores.costs[row] - self.scores.cost_after(outlook, move)
+                progress = self.scores.costs[row] - self.scores.cost_after(effect, move)
                 is_wasteful = move > self.first_move(edge) and progress < min(LENGTHS[move], room)
                 if progress <= 0 or is_wasteful or ENDS[MOVE_COUNT * kept_pair + move] == 2:
                     continue
@@ -242,7 +242,7 @@ class Router:
         self.make(best, best_move)
 
     def make(self, edge: int, move: int) -> None:
-        ends = self.chart.edges[edge]
+        ends = self.sites.edges[edge]
         for place in range(6 * move, 6 * move + 2 * LENGTHS[move], 2):
             self.add_gate(ends.first, AXES[place], ends.second, AXES[place + 1])
         was_locked = self.is_locked[ends.first]
@@ -252,49 +252,49 @@ class Router:
 
     def add_gate(self, first: int, axis: int, second: int, other_axis: int) -> None:
         self.scores.rows.apply_controlled(first, axis, second, other_axis)
-        self.ledger.steps.push_back(Stroke(-1, first, axis, second, other_axis))
+        self.steps.taken.push_back(RouterStep(-1, first, axis, second, other_axis))
 
     def settle(self, edge: int, gates: int) -> None:
         self.charge(edge, gates)
-        self.scores.follow(self.chart.edges[edge].first, self.chart.edges[edge].second)
+        self.scores.follow(self.sites.edges[edge].first, self.sites.edges[edge].second)
         self.waited += 1
         for row in self.scores.touched:
-            if row < self.rotations.count and self.view.blockers[row] == 0:
-                self.view.ready.push_back(row)
+            if row < self.rotations.count and self.lookahead.blockers[row] == 0:
+                self.lookahead.ready.push_back(row)
         self.place_ready()
         if self.waited == 0:
-            self.view.fill()
+            self.lookahead.fill()
 
     def charge(self, edge: int, gates: int) -> None:
-        self.ledger.charge(edge, gates)
+        self.steps.charge(edge, gates)
         for end in range(2):
-            site = self.chart.edges[edge].second if end else self.chart.edges[edge].first
-            for arc in range(self.chart.first_arcs[site], self.chart.first_arcs[site + 1]):
-                self.scores.is_stale[self.chart.arcs[arc].edge] = True
+            site = self.sites.edges[edge].second if end else self.sites.edges[edge].first
+            for arc in range(self.sites.first_arcs[site], self.sites.first_arcs[site + 1]):
+                self.scores.is_stale[self.sites.arcs[arc].edge] = True
 
     def place_ready(self) -> None:
-        while not self.view.ready.empty():
-            self.try_placing(self.view.ready.pop())
+        while not self.lookahead.ready.empty():
+            self.try_placing(self.lookahead.ready.pop())
 
     def try_placing(self, row: int) -> None:
         if self.scores.costs[row] > self.uses_rzz:
             return
         first = self.scores.supports[row][0]
         axis = self.scores.rows.axis(row, first) + self.scores.rows.sign(row)
-        step = Stroke(row, first, axis, -1, 0)
+        step = RouterStep(row, first, axis, -1, 0)
         if self.scores.costs[row]:
             step.second = self.scores.supports[row][1]
             step.second_axis = self.scores.rows.axis(row, step.second)
             edge = self.edge_between(first, step.second)
-            if not self.chart.edges[edge].has_rzz:
+            if not self.sites.edges[edge].has_rzz:
                 return
             self.charge(edge, 1)
-        self.ledger.steps.push_back(step)
-        self.view.place(row)
+        self.steps.taken.push_back(step)
+        self.lookahead.place(row)
         self.waited, self.target = 0, -1
 
     def edge_between(self, first: int, second: int) -> int:
-        for arc in range(self.chart.first_arcs[first], self.chart.first_arcs[first + 1]):
-            if self.chart.arcs[arc].site == second:
-                return self.chart.arcs[arc].edge
+        for arc in range(self.sites.first_arcs[first], self.sites.first_arcs[first + 1]):
+            if self.sites.arcs[arc].site == second:
+                return self.sites.arcs[arc].edge
         return -1

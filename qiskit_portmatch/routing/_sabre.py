@@ -14,26 +14,26 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
-from qiskit_portmatch.graph import Tape, gate_kinds
-from qiskit_portmatch.routing._placement import Placement, Routed, append_swap
-from qiskit_portmatch.routing._terrain import Pair, Terrain
+from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
+from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
+from qiskit_portmatch.routing._placement import Relocation, Routed, append_swap
 
 ITERATIONS = 3
 VF2_CALLS = 50_000
 
 # A gate on two qubits that needs an edge, or else a barrier.
-_Bone = tuple[bool, Sequence[int]]
+_SkeletonGate = tuple[bool, Sequence[int]]
 
 
 def sabre_routed(
-    form: Tape,
+    form: PauliForm,
     joining: Collection[int],
-    terrain: Terrain,
+    coupling: CouplingGraph,
     moves_start: bool,
     trials: int,
     seed: int,
 ) -> Routed | None:
-    """The form with swaps, or None if the terrain cannot join its qubits.
+    """The form with swaps, or None if the coupling cannot join its qubits.
 
     Args:
         joining: The tags of the opaque gates that need an edge.
@@ -44,41 +44,41 @@ def sabre_routed(
         for index, (kind, wires, _) in enumerate(gates)
         if (tags[index] in joining if kind == gate_kinds.OPAQUE else len(wires) == 2)
     }
-    starts: list[int] | None = list(range(terrain.size))
+    starts: list[int] | None = list(range(coupling.size))
     if moves_start:
-        busy = [wire for wire in form.used_wires() if wire < terrain.size]
-        starts = laid_out(list(linked.values()), busy, terrain, trials, seed)
-    if starts is None or not terrain.joins({(starts[a], starts[b]) for a, b in linked.values()}):
+        busy = [wire for wire in form.used_wires() if wire < coupling.size]
+        starts = laid_out(list(linked.values()), busy, coupling, trials, seed)
+    if starts is None or not coupling.joins({(starts[a], starts[b]) for a, b in linked.values()}):
         return None
-    bones = _bones([wires for _, wires, _ in gates], linked)
-    placed = [(is_gate, [starts[wire] for wire in wires]) for is_gate, wires in bones]
-    routed, _ = with_swaps(skeleton_of(placed, terrain.size), terrain, trials, seed)
-    return _fleshed_out(form, linked, routed, starts)
+    outline = _skeleton_gates([wires for _, wires, _ in gates], linked)
+    placed = [(is_gate, [starts[wire] for wire in wires]) for is_gate, wires in outline]
+    routed, _ = with_swaps(skeleton_of(placed, coupling.size), coupling, trials, seed)
+    return _with_its_gates(form, linked, routed, starts)
 
 
 def with_swaps(
-    dag: DAGCircuit, terrain: Terrain, trials: int, seed: int
+    dag: DAGCircuit, coupling: CouplingGraph, trials: int, seed: int
 ) -> tuple[DAGCircuit, list[int]]:
     """A placed DAG, routed, and where what it ended on each qubit now ends."""
-    sabre = SabreSwap(_target_of(terrain.graph), heuristic="decay", seed=seed, trials=trials)
+    sabre = SabreSwap(_target_of(coupling.graph), heuristic="decay", seed=seed, trials=trials)
     routed = sabre.run(dag)
     return routed, [sabre.property_set["final_layout"][qubit] for qubit in dag.qubits]
 
 
 def laid_out(
-    pairs: Sequence[Pair], busy: Collection[int], terrain: Terrain, trials: int, seed: int
+    pairs: Sequence[Pair], busy: Collection[int], coupling: CouplingGraph, trials: int, seed: int
 ) -> list[int] | None:
     """A place for each qubit, given the pairs that gates join in turn; None if they do not fit."""
-    groups = terrain.housing(pairs)
-    if groups is None or len(busy) > len(terrain.qubits):
+    groups = coupling.shared_among_parts(pairs)
+    if groups is None or len(busy) > len(coupling.qubits):
         return None
     places: dict[int, int] = {}
     for wires, part in groups:
         number = {wire: index for index, wire in enumerate(wires)}
         own = [(number[a], number[b]) for a, b in pairs if a in number]
-        found = _layout(own, len(wires), terrain.subgraph(part), trials, seed)
+        found = _layout(own, len(wires), coupling.subgraph(part), trials, seed)
         places |= {wire: part[place] for wire, place in zip(wires, found, strict=True)}
-    return terrain.completed(places, busy)
+    return coupling.completed(places, busy)
 
 
 def _layout(pairs: list[Pair], size: int, graph: Any, trials: int, seed: int) -> list[int]:
@@ -116,34 +116,34 @@ def _target_on(size: int, edges: tuple[Pair, ...]) -> Target:
     return target
 
 
-def _bones(gates: list[tuple[int, ...]], linked: dict[int, Pair]) -> list[_Bone]:
+def _skeleton_gates(gates: list[tuple[int, ...]], linked: dict[int, Pair]) -> list[_SkeletonGate]:
     """The gates that need an edge, and barriers that keep the order which the others impose."""
     active = {wire for pair in linked.values() for wire in pair}
     follows: dict[int, set[int]] = {}  # by any other wire: the active ones that it last met
-    bones: list[_Bone] = []
+    outline: list[_SkeletonGate] = []
     for index, wires in enumerate(gates):
         if len(wires) > 2 or (len(wires) == 2 and index not in linked):
             met = active.intersection(wires).union(*(follows.get(wire, ()) for wire in wires))
             follows |= {wire: met for wire in wires if wire not in active}
-            fence: list[_Bone] = [(False, sorted(met))] if len(met) > 1 else []
-            bones += [*fence, (True, linked[index]), *fence] if index in linked else fence
+            fence: list[_SkeletonGate] = [(False, sorted(met))] if len(met) > 1 else []
+            outline += [*fence, (True, linked[index]), *fence] if index in linked else fence
         elif index in linked:
-            bones.append((True, linked[index]))
-    return bones
+            outline.append((True, linked[index]))
+    return outline
 
 
-def skeleton_of(bones: Iterable[_Bone], size: int) -> DAGCircuit:
+def skeleton_of(outline: Iterable[_SkeletonGate], size: int) -> DAGCircuit:
     dag, register, gate = DAGCircuit(), QuantumRegister(size, "q"), CXGate()
     dag.add_qreg(register)
     qubits = list(register)
-    for is_gate, wires in bones:
+    for is_gate, wires in outline:
         on = [qubits[wire] for wire in wires]
         dag.apply_operation_back(gate if is_gate else Barrier(len(on)), on, check=False)
     return dag
 
 
-def _fleshed_out(
-    form: Tape, linked: dict[int, Pair], routed: DAGCircuit, starts: list[int]
+def _with_its_gates(
+    form: PauliForm, linked: dict[int, Pair], routed: DAGCircuit, starts: list[int]
 ) -> Routed:
     """Every other gate goes as late as it can, so that final measurements stay final."""
     times, swaps = _timetable(linked, routed, starts)
@@ -156,7 +156,7 @@ def _fleshed_out(
         for wire in wires:
             deadlines[wire] = times[index]
 
-    out, places = Tape(form.wire_count), [*starts, *range(len(starts), form.wire_count)]
+    out, places = PauliForm(Tape(form.wire_count)), [*starts, *range(len(starts), form.wire_count)]
     out.shift_phase(form.global_phase())
     steps = [(time, index) for index, time in times.items()] + [(time, -1) for time in swaps]
     for time, index in sorted(steps):
@@ -168,7 +168,7 @@ def _fleshed_out(
         a, b = places[first], places[second]
         append_swap(out, a, b)
         places[first], places[second] = b, a
-    return Routed(out, Placement(starts, places[: len(starts)]))
+    return Routed(out, Relocation(starts, places[: len(starts)]))
 
 
 def _timetable(

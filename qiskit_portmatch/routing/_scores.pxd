@@ -2,8 +2,8 @@ cimport cython
 
 from qiskit_portmatch._native cimport *
 from qiskit_portmatch.pauli._rows cimport Rows
-from qiskit_portmatch.routing._chart cimport Chart
-from qiskit_portmatch.routing._spans cimport Outlook, Spanner
+from qiskit_portmatch.routing._sites cimport Sites
+from qiskit_portmatch.routing._spanning_tree cimport EdgeEffect, SpanningTree
 
 cdef enum:
     MOVE_COUNT = 19
@@ -13,11 +13,11 @@ cdef Vec[int] ENDS
 
 @cython.final
 cdef class Scores:
-    cdef Chart chart
+    cdef Sites sites
     cdef Rows rows
-    cdef Spanner spanner
+    cdef SpanningTree tree
     cdef Vec[Vec[int]] supports
-    cdef Vec[Vec[Outlook]] outlooks
+    cdef Vec[Vec[EdgeEffect]] effects
     cdef Vec[int] costs, curves, values, touched
     cdef Vec[int64_t] weights, tables
     cdef Vec[uint64_t] scored
@@ -38,6 +38,6 @@ cdef class Scores:
     cdef void measure(self, int row) noexcept nogil
     cdef int pair_at(self, int row, int edge) noexcept nogil
     cdef void book_all(self, int row, int64_t weight) noexcept nogil
-    cdef void book(self, int row, Outlook outlook, int64_t weight) noexcept nogil
+    cdef void book(self, int row, EdgeEffect effect, int64_t weight) noexcept nogil
     cdef void sum_gains(self, int edge) noexcept nogil
-    cdef int cost_after(self, Outlook outlook, int move) noexcept nogil
+    cdef int cost_after(self, EdgeEffect effect, int move) noexcept nogil

@@ -14,13 +14,13 @@ import cython
 import numpy as np
 
 from qiskit_portmatch.pauli._rows import Rows
-from qiskit_portmatch.routing._chart import Chart
 from qiskit_portmatch.routing._moves import SUPPORTS
-from qiskit_portmatch.routing._spans import Spanner
+from qiskit_portmatch.routing._sites import Sites
+from qiskit_portmatch.routing._spanning_tree import SpanningTree
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec, bit, load, lowest_bit
-    from qiskit_portmatch._structs import Outlook
+    from qiskit_portmatch._structs import EdgeEffect
 
     MOVE_COUNT, PAIRS = 19, 16
     ENDS = Vec[int]()
@@ -29,12 +29,12 @@ load(ENDS, np.array(SUPPORTS).T.ravel() - 1)  # by pair, then move
 
 
 class Scores:
-    chart: Chart
+    sites: Sites
     rows: Rows
-    spanner: Spanner
+    tree: SpanningTree
     scored: Vec[int]  # a bit for each row that counts
     supports: Vec[Vec[int]]  # by row
-    outlooks: Vec[Vec[Outlook]]
+    effects: Vec[Vec[EdgeEffect]]
     costs: Vec[int]
     weights: Vec[int]
     curves: Vec[int]  # where its values start
@@ -46,37 +46,37 @@ class Scores:
     touched: Vec[int]  # the rows that the last move changed
     work: int
 
-    def __init__(self, chart: Chart, rows: Rows, curves: Sequence[Any]) -> None:
+    def __init__(self, sites: Sites, rows: Rows, curves: Sequence[Any]) -> None:
         """Args: curves: Arrays of one length, each with a row's value by its cost."""
-        self.chart, self.rows, self.spanner = chart, Rows(), Spanner(chart)
+        self.sites, self.rows, self.tree = sites, Rows(), SpanningTree(sites)
         self.rows.copy_from(rows)
         load(self.values, np.concatenate(curves))
         self.curve_length, row_count = len(curves[0]), 64 * self.rows.word_count
         self.scored.assign(self.rows.word_count, 0)
         self.supports.resize(row_count)
-        self.outlooks.resize(row_count)
+        self.effects.resize(row_count)
         self.costs.assign(row_count, 0)
         self.weights.assign(row_count, 0)
         self.curves.assign(row_count, 0)
-        self.tables.assign(3 * PAIRS * self.chart.edges.size(), 0)
-        self.is_stale.assign(self.chart.edges.size(), True)
+        self.tables.assign(3 * PAIRS * self.sites.edges.size(), 0)
+        self.is_stale.assign(self.sites.edges.size(), True)
 
     def copy_from(self, other: Scores) -> None:
-        """The other has the same chart, rows and curves."""
+        """The other has the same sites, rows and curves."""
         self.rows.copy_from(other.rows)
         for word in range(self.rows.word_count):
             rows = other.scored[word]
             while rows:
                 row = 64 * word + lowest_bit(rows)
                 self.supports[row] = other.supports[row]
-                self.outlooks[row] = other.outlooks[row]
+                self.effects[row] = other.effects[row]
                 rows &= rows - 1
         self.scored = other.scored
         self.costs = other.costs
         self.weights = other.weights
         self.curves = other.curves
         self.tables = other.tables
-        self.is_stale.assign(self.chart.edges.size(), True)
+        self.is_stale.assign(self.sites.edges.size(), True)
 
     def holds(self, row: int) -> bool:
         return self.scored[row >> 6] & bit(row & 63) != 0
@@ -86,7 +86,7 @@ class Scores:
         self.scored[row >> 6] |= bit(row & 63)
         self.curves[row] = curve * self.curve_length
         self.supports[row].clear()
-        for site in range(self.chart.size):
+        for site in range(self.sites.size):
             if self.rows.axis(row, site):
                 self.supports[row].push_back(site)
         self.measure(row)
@@ -117,13 +117,13 @@ class Scores:
             self.measure(row)
             self.book_all(row, weight)
             return
-        self.work += self.outlooks[row].size()
-        for index in range(self.outlooks[row].size()):
-            edge = self.chart.edges[self.outlooks[row][index].edge]
+        self.work += self.effects[row].size()
+        for index in range(self.effects[row].size()):
+            edge = self.sites.edges[self.effects[row][index].edge]
             if edge.first in (first, second) or edge.second in (first, second):
-                self.book(row, self.outlooks[row][index], -weight)
-                self.outlooks[row][index].pair = self.pair_at(row, self.outlooks[row][index].edge)
-                self.book(row, self.outlooks[row][index], weight)
+                self.book(row, self.effects[row][index], -weight)
+                self.effects[row][index].pair = self.pair_at(row, self.effects[row][index].edge)
+                self.book(row, self.effects[row][index], weight)
 
     def mend_support(self, row: int, site: int) -> bool:
         """Whether the site has joined or left it."""
@@ -139,28 +139,28 @@ class Scores:
         return is_member
 
     def measure(self, row: int) -> None:
-        self.costs[row] = self.spanner.span(self.supports[row], self.outlooks[row])
-        for index in range(self.outlooks[row].size()):
-            self.outlooks[row][index].pair = self.pair_at(row, self.outlooks[row][index].edge)
+        self.costs[row] = self.tree.span(self.supports[row], self.effects[row])
+        for index in range(self.effects[row].size()):
+            self.effects[row][index].pair = self.pair_at(row, self.effects[row][index].edge)
         weight = self.supports[row].size()
-        self.work += weight * weight // 4 + 4 * self.outlooks[row].size()
+        self.work += weight * weight // 4 + 4 * self.effects[row].size()
 
     def pair_at(self, row: int, edge: int) -> int:
-        first = self.rows.axis(row, self.chart.edges[edge].first)
-        return 4 * first + self.rows.axis(row, self.chart.edges[edge].second)
+        first = self.rows.axis(row, self.sites.edges[edge].first)
+        return 4 * first + self.rows.axis(row, self.sites.edges[edge].second)
 
     def book_all(self, row: int, weight: int) -> None:
-        for index in range(self.outlooks[row].size() if weight else 0):
-            self.book(row, self.outlooks[row][index], weight)
+        for index in range(self.effects[row].size() if weight else 0):
+            self.book(row, self.effects[row][index], weight)
 
-    def book(self, row: int, outlook: Outlook, weight: int) -> None:
+    def book(self, row: int, effect: EdgeEffect, weight: int) -> None:
         curve, last = self.curves[row], self.curve_length - 1
         now = self.values[curve + min(self.costs[row], last)]
-        place = 3 * (PAIRS * outlook.edge + outlook.pair)
-        self.tables[place] += weight * (now - self.values[curve + min(outlook.on_first, last)])
-        self.tables[place + 1] += weight * (now - self.values[curve + min(outlook.on_second, last)])
-        self.tables[place + 2] += weight * (now - self.values[curve + min(outlook.on_both, last)])
-        self.is_stale[outlook.edge] = True
+        place = 3 * (PAIRS * effect.edge + effect.pair)
+        self.tables[place] += weight * (now - self.values[curve + min(effect.on_first, last)])
+        self.tables[place + 1] += weight * (now - self.values[curve + min(effect.on_second, last)])
+        self.tables[place + 2] += weight * (now - self.values[curve + min(effect.on_both, last)])
+        self.is_stale[effect.edge] = True
 
     def sum_gains(self, edge: int) -> None:
         for move in range(MOVE_COUNT):
@@ -172,6 +172,6 @@ class Scores:
                     self.gains[move] += self.tables[place + ENDS[MOVE_COUNT * pair + move]]
         self.work += 12
 
-    def cost_after(self, outlook: Outlook, move: int) -> int:
-        end = ENDS[MOVE_COUNT * outlook.pair + move]
-        return outlook.on_both if end == 2 else outlook.on_second if end else outlook.on_first
+    def cost_after(self, effect: EdgeEffect, move: int) -> int:
+        end = ENDS[MOVE_COUNT * effect.pair + move]
+        return effect.on_both if end == 2 else effect.on_second if end else effect.on_first

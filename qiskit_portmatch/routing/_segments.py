@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from qiskit_portmatch.graph import GateRecord, Tape, gate_kinds
+from qiskit_portmatch.graph import GateRecord, PauliForm, Tape, gate_kinds
 from qiskit_portmatch.pauli import Rotations
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 
@@ -17,17 +17,17 @@ PAULI_KINDS = _ROTATIONS.union(range(gate_kinds.FIRST_CLIFFORD, gate_kinds.END_C
 
 
 class Segment(NamedTuple):
-    form: Tape
-    foreign: Tape  # what follows it
+    form: PauliForm
+    foreign: PauliForm  # what follows it
 
 
-def segments_of(form: Tape) -> list[Segment]:
+def segments_of(form: PauliForm) -> list[Segment]:
     """Without the phase. What no gate follows, such as a final measurement, comes last."""
     kinds = form.kinds()
     most = max(MOST_ROTATIONS, ROTATIONS_PER_WIRE * len(form.used_wires()))
     rotations = sum(kinds.count(kind) for kind in _ROTATIONS)
     if rotations <= most and PAULI_KINDS.issuperset(kinds):
-        return [Segment(form.select(range(len(form))), Tape(form.wire_count))]
+        return [Segment(form.select(range(len(form))), PauliForm(Tape(form.wire_count)))]
     gates, share = form.records(), 1 + rotations // (1 + rotations // most)
     final = _final_operations(form, gates)
     own, foreign = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
@@ -46,13 +46,13 @@ def segments_of(form: Tape) -> list[Segment]:
     return [Segment(form.select(own[n]), form.select(foreign[n])) for n in numbers]
 
 
-def unplaced_rotations(form: Tape) -> Rotations:
+def unplaced_rotations(form: PauliForm) -> Rotations:
     """Of a segment's form, with its wires in use numbered in their order."""
     qubits = {wire: qubit for qubit, wire in enumerate(form.used_wires())}
     return Rotations(form, [qubits.get(wire, -1) for wire in range(form.wire_count)], len(qubits))
 
 
-def _final_operations(form: Tape, gates: list[GateRecord]) -> set[int]:
+def _final_operations(form: PauliForm, gates: list[GateRecord]) -> set[int]:
     final, followed = set(), set[int]()
     for index in reversed(range(len(form))):
         kind, wires, _ = gates[index]

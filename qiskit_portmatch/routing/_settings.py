@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qiskit_portmatch.graph import Tape
+from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.pauli import Rotations
 from qiskit_portmatch.routing._segments import segments_of, unplaced_rotations
 
@@ -16,7 +16,7 @@ RZZ_DISCOUNT = 0.9  # of the last gate of a rotation, where that gate can be the
 
 
 class Settings(NamedTuple):
-    tidiness: float  # the weight of each of the Clifford's rows, against a ready rotation's
+    clifford_weight: float  # the weight of each of the Clifford's rows, against a ready rotation's
     power: float  # a rotation counts as its cost to this power
     layer_weight: float  # against the layer before
     turn_weight: float  # against the rotation before
@@ -26,7 +26,7 @@ class Settings(NamedTuple):
     patience: int  # moves with nothing placed, before a rotation is forced
     offset: float = 0.5  # added to a cost before the power, it softens the lure of the last gate
     focus: float = 0.6  # when closing, a gain on a row of cost c counts (1 + c) ** -focus
-    haste: float = 0.0  # how far moves at the front of the circuit are put off
+    depth_aversion: float = 0.0  # how far moves at the front of the circuit are put off
     noise: float = 0.001
     uses_rzz: bool = False
 
@@ -57,7 +57,7 @@ class Settings(NamedTuple):
 
 _FACTORS = (0.5, 0.65, 0.8, 1.25, 1.5, 2.0)
 _RANGES = {
-    "tidiness": (0.003, 1.0),
+    "clifford_weight": (0.003, 1.0),
     "power": (0.05, 1.0),
     "layer_weight": (0.1, 0.95),
     "view": (8, 300),
@@ -66,25 +66,143 @@ _RANGES = {
     "focus": (0.1, 2.6),
     "offset": (0.1, 4.0),
 }
-_VARIED = (*_RANGES, "tidiness", "focus", "turn_weight", "is_by_layer")
+_VARIED = (*_RANGES, "clifford_weight", "focus", "turn_weight", "is_by_layer")
 
 # For long strings on few qubits the Clifford is cheap to close, however far it strays.
 FOR_LONG_STRINGS = (
-    Settings(0.0, 0.55, 0.7, 0.93, 30, False, 0.7, 3, focus=1.2),
-    Settings(0.02, 0.35, 0.7, 0.99, 30, True, 0.75, 1, focus=1.8),
-    Settings(0.0, 0.35, 0.45, 0.98, 30, False, 0.7, 4, 0.0),
-    Settings(0.02, 0.4, 0.3, 0.997, 100, False, 0.85, 20, 0.0),
-    Settings(0.04, 0.55, 0.35, 1.0, 100, True, 0.6, 60, 0.0),
+    Settings(
+        clifford_weight=0.0,
+        power=0.55,
+        layer_weight=0.7,
+        turn_weight=0.93,
+        view=30,
+        is_by_layer=False,
+        clifford_power=0.7,
+        patience=3,
+        focus=1.2,
+    ),
+    Settings(
+        clifford_weight=0.02,
+        power=0.35,
+        layer_weight=0.7,
+        turn_weight=0.99,
+        view=30,
+        is_by_layer=True,
+        clifford_power=0.75,
+        patience=1,
+        focus=1.8,
+    ),
+    Settings(
+        clifford_weight=0.0,
+        power=0.35,
+        layer_weight=0.45,
+        turn_weight=0.98,
+        view=30,
+        is_by_layer=False,
+        clifford_power=0.7,
+        patience=4,
+        offset=0.0,
+    ),
+    Settings(
+        clifford_weight=0.02,
+        power=0.4,
+        layer_weight=0.3,
+        turn_weight=0.997,
+        view=100,
+        is_by_layer=False,
+        clifford_power=0.85,
+        patience=20,
+        offset=0.0,
+    ),
+    Settings(
+        clifford_weight=0.04,
+        power=0.55,
+        layer_weight=0.35,
+        turn_weight=1.0,
+        view=100,
+        is_by_layer=True,
+        clifford_power=0.6,
+        patience=60,
+        offset=0.0,
+    ),
 )
-# The tidiest run fastest, and set a limit for the others.
+# Those that weigh the Clifford most run fastest, and set a limit for the others.
 FOR_SHORT_STRINGS = (
-    Settings(0.13, 0.17, 0.4, 0.997, 250, True, 0.7, 10, 0.0),
-    Settings(0.05, 0.13, 0.3, 1.0, 100, False, 0.85, 8, focus=1.2),
-    Settings(0.22, 0.2, 0.2, 0.997, 100, False, 0.6, 40, 0.0),
-    Settings(0.04, 0.3, 0.28, 1.0, 250, True, 0.7, 15),
-    Settings(0.11, 0.4, 0.2, 1.0, 250, True, 0.8, 20),
-    Settings(0.35, 0.14, 0.35, 0.997, 250, True, 1.0, 80, 0.0),
-    Settings(0.0, 0.6, 0.7, 0.98, 40, False, 0.9, 2, focus=1.5),
+    Settings(
+        clifford_weight=0.13,
+        power=0.17,
+        layer_weight=0.4,
+        turn_weight=0.997,
+        view=250,
+        is_by_layer=True,
+        clifford_power=0.7,
+        patience=10,
+        offset=0.0,
+    ),
+    Settings(
+        clifford_weight=0.05,
+        power=0.13,
+        layer_weight=0.3,
+        turn_weight=1.0,
+        view=100,
+        is_by_layer=False,
+        clifford_power=0.85,
+        patience=8,
+        focus=1.2,
+    ),
+    Settings(
+        clifford_weight=0.22,
+        power=0.2,
+        layer_weight=0.2,
+        turn_weight=0.997,
+        view=100,
+        is_by_layer=False,
+        clifford_power=0.6,
+        patience=40,
+        offset=0.0,
+    ),
+    Settings(
+        clifford_weight=0.04,
+        power=0.3,
+        layer_weight=0.28,
+        turn_weight=1.0,
+        view=250,
+        is_by_layer=True,
+        clifford_power=0.7,
+        patience=15,
+    ),
+    Settings(
+        clifford_weight=0.11,
+        power=0.4,
+        layer_weight=0.2,
+        turn_weight=1.0,
+        view=250,
+        is_by_layer=True,
+        clifford_power=0.8,
+        patience=20,
+    ),
+    Settings(
+        clifford_weight=0.35,
+        power=0.14,
+        layer_weight=0.35,
+        turn_weight=0.997,
+        view=250,
+        is_by_layer=True,
+        clifford_power=1.0,
+        patience=80,
+        offset=0.0,
+    ),
+    Settings(
+        clifford_weight=0.0,
+        power=0.6,
+        layer_weight=0.7,
+        turn_weight=0.98,
+        view=40,
+        is_by_layer=False,
+        clifford_power=0.9,
+        patience=2,
+        focus=1.5,
+    ),
 )
 LONG_STRING = 3.0  # qubits, on average
 LONG_SHARE = 0.4
@@ -96,7 +214,7 @@ def first_settings(rotations: Rotations) -> tuple[Settings, ...]:
     return FOR_LONG_STRINGS if is_long else FOR_SHORT_STRINGS
 
 
-def has_long_strings(form: Tape) -> bool:
+def has_long_strings(form: PauliForm) -> bool:
     """Whether its rotations are each on a good part of its few qubits, as in chemistry."""
     if len(form.used_wires()) > 2 * FEW_SITES:
         return False

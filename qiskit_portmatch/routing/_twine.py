@@ -14,56 +14,70 @@ from itertools import cycle, pairwise
 from math import pi
 from statistics import fmean
 
-from qiskit_portmatch.graph import Tape, weighted_sum
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.graph import PauliForm, Tape, weighted_sum
 from qiskit_portmatch.pauli import Rotations, controlled_kind, pushed, times
 from qiskit_portmatch.pauli.clifford_group import MINUS, ROTATION_KINDS, X, Z, quarter_turn_table
-from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._frame_routing import frame_routed
-from qiskit_portmatch.routing._placement import Freedoms, Routed
+from qiskit_portmatch.routing._placement import Routed
 from qiskit_portmatch.routing._router import Router
 from qiskit_portmatch.routing._segments import segments_of, unplaced_rotations
 from qiskit_portmatch.routing._settings import Settings
-from qiskit_portmatch.routing._terrain import Pair, Terrain
+from qiskit_portmatch.routing._sites import Sites
 
 LEAST_DENSITY = 0.3  # the share of all pairs that interact
 LEAST_QUBITS = 4
 LEAST_PARTNERS = 2  # pairs for each qubit
 MOST_PATH_STEPS = 20_000
 CLOSING_WORK = 10**8
-_FOLLOWING = Settings(0.0, 1.0, 0.5, 1.0, 1, False, 1.0, 1)
+_FOLLOWING = Settings(
+    clifford_weight=0.0,
+    power=1.0,
+    layer_weight=0.5,
+    turn_weight=1.0,
+    view=1,
+    is_by_layer=False,
+    clifford_power=1.0,
+    patience=1,
+)
 _CX = controlled_kind(Z, X)
 _QUARTER_TURNS = quarter_turn_table()[:, 1].tolist()  # by axis
 
 
-def twined(form: Tape, terrain: Terrain, freedoms: Freedoms, most_gates: float) -> Routed | None:
-    """None unless the form is dense and two-body, and the terrain has a line for it."""
+def twined(
+    form: PauliForm, coupling: CouplingGraph, contract: Contract, most_gates: float
+) -> Routed | None:
+    """None unless the form is dense and two-body, and the coupling has a line for it."""
     pairs = {frozenset(pair) for pair in form.pair_counts()}
     wires = sorted(set().union(*pairs))
     gates = len(wires) ** 2 - 1
     if len(wires) < LEAST_QUBITS or gates > most_gates or 2 * len(pairs) < LEAST_DENSITY * gates:
         return None
     order = _carrying_order(form, wires)
-    line = order and (_long_path(terrain, len(order)) if freedoms.moves_start else order)
-    if not (order and line and all(terrain.graph.has_edge(*pair) for pair in pairwise(line))):
+    line = order and (_long_path(coupling, len(order)) if contract.moves_start else order)
+    if not (order and line and all(coupling.graph.has_edge(*pair) for pair in pairwise(line))):
         return None
-    starts = list(range(terrain.size))
-    if freedoms.moves_start:
-        busy = [wire for wire in form.used_wires() if wire < terrain.size]
-        if len(busy) > len(terrain.qubits):
+    starts = list(range(coupling.size))
+    if contract.moves_start:
+        busy = [wire for wire in form.used_wires() if wire < coupling.size]
+        if len(busy) > len(coupling.qubits):
             return None
-        starts = terrain.completed(dict(zip(order, line, strict=True)), busy)
+        starts = coupling.completed(dict(zip(order, line, strict=True)), busy)
 
-    def solve(rotations: Rotations, chart: Chart, most: float) -> Router | None:
-        sites = [chart.places.index(place) for place in line]
-        out, back = list(_round(sites)), list(_round(sites[::-1]))
+    def solve(rotations: Rotations, sites: Sites, most: float) -> Router | None:
+        path = [sites.places.index(place) for place in line]
+        out, back = list(_round(path)), list(_round(path[::-1]))
         # A round reverses the line, and the next may start from either end.
-        return _followed(rotations, chart, [[out], [back], [out, back], [back, out]], most)
+        return _followed(rotations, sites, [[out], [back], [out, back], [back, out]], most)
 
-    track = Terrain(terrain.size, terrain.qubits, pairwise(line))
-    return frame_routed(form, track, starts, solve, most_gates, freedoms.moves_end)
+    track = CouplingGraph(coupling.size, coupling.qubits, pairwise(line))
+    return frame_routed(form, track, starts, solve, most_gates, contract.moves_end)
 
 
-def starred(form: Tape, terrain: Terrain, moves_end: bool, most_gates: float) -> Routed | None:
+def starred(
+    form: PauliForm, coupling: CouplingGraph, moves_end: bool, most_gates: float
+) -> Routed | None:
     """With every pair coupled nothing need be carried, and a pair shows after one gate."""
     pairs = {(min(pair), max(pair)) for pair in form.pair_counts()}
     wires = sorted(set().union(*pairs))
@@ -78,15 +92,15 @@ def starred(form: Tape, terrain: Terrain, moves_end: bool, most_gates: float) ->
     if len(gates) > most_gates:
         return None
 
-    def solve(rotations: Rotations, chart: Chart, most: float) -> Router | None:
-        site = {place: index for index, place in enumerate(chart.places)}
-        return _followed(rotations, chart, [[[(site[a], site[b]) for a, b in gates]]], most)
+    def solve(rotations: Rotations, sites: Sites, most: float) -> Router | None:
+        site = {place: index for index, place in enumerate(sites.places)}
+        return _followed(rotations, sites, [[[(site[a], site[b]) for a, b in gates]]], most)
 
-    track = Terrain(terrain.size, wires, {*pairs, *gates})
-    return frame_routed(form, track, range(terrain.size), solve, most_gates, moves_end)
+    track = CouplingGraph(coupling.size, wires, {*pairs, *gates})
+    return frame_routed(form, track, range(coupling.size), solve, most_gates, moves_end)
 
 
-def _carrying_order(form: Tape, wires: list[int]) -> list[int] | None:
+def _carrying_order(form: PauliForm, wires: list[int]) -> list[int] | None:
     """By how early a wire's two-body rotations come, in the first segment that has many."""
     parts = (segment.form for segment in segments_of(form))
     part = next((one for one in parts if one.count(2) >= len(wires)), None)
@@ -103,9 +117,9 @@ def _carrying_order(form: Tape, wires: list[int]) -> list[int] | None:
     return sorted(wires, key=lambda wire: fmean(layers[wire] or [len(terms)]))
 
 
-def _long_path(terrain: Terrain, length: int) -> list[int] | None:
+def _long_path(coupling: CouplingGraph, length: int) -> list[int] | None:
     """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
-    near = {qubit: sorted(terrain.graph.neighbors(qubit)) for qubit in terrain.qubits}
+    near = {qubit: sorted(coupling.graph.neighbors(qubit)) for qubit in coupling.qubits}
     starts = sorted(near, key=lambda qubit: len(near[qubit]))
     for start in starts:
         path, choices = {start: None}, [list(near[start])]
@@ -126,22 +140,22 @@ def _long_path(terrain: Terrain, length: int) -> list[int] | None:
 
 
 def _followed(
-    rotations: Rotations, chart: Chart, plans: list[list[list[Pair]]], most: float
+    rotations: Rotations, sites: Sites, plans: list[list[list[Pair]]], most: float
 ) -> Router | None:
     """The best of the plans, each of which repeats its rounds until every rotation is placed."""
     form = _along_z(rotations)
     if form is None:
         return None
-    rotations, best = Rotations(form, rotations.places, chart.size), None
+    rotations, best = Rotations(form, rotations.places, sites.size), None
     for rounds in map(cycle, plans):
-        router, placed = Router(rotations, chart, _FOLLOWING, 0), -1
-        while placed < router.placed < rotations.count and router.ledger.spent <= most:
+        router, placed = Router(rotations, sites, _FOLLOWING, 0), -1
+        while placed < router.placed < rotations.count and router.steps.spent <= most:
             placed = router.placed
             router.follow(next(rounds))
         if router.placed == rotations.count:
             router.advance(rotations.count + 1, most, CLOSING_WORK)
-        if router.is_done and router.ledger.spent <= most:
-            best, most = router, router.ledger.spent - 1
+        if router.is_done and router.steps.spent <= most:
+            best, most = router, router.steps.spent - 1
     return best
 
 
@@ -162,7 +176,7 @@ def _star(firsts: Sequence[int]) -> Iterator[Pair]:
         yield from ((hub, qubit) for qubit in later if firsts[qubit] == hub)
 
 
-def _along_z(rotations: Rotations) -> Tape | None:
+def _along_z(rotations: Rotations) -> PauliForm | None:
     """An equal form of Z and ZZ rotations, between quarter turns that count as rotations too.
 
     A qubit's X stands alone on a wire just before it is carried, so it can be turned there.
@@ -171,16 +185,16 @@ def _along_z(rotations: Rotations) -> Tape | None:
     if terms is None:
         return None
     wire_of = {rotations.places[wire]: wire for wire in old.used_wires()}
-    out, turns = Tape(old.wire_count), []
-    frames = dict.fromkeys(wire_of.values(), 0)  # by wire: the Clifford of its turns so far
+    out, turns = PauliForm(Tape(old.wire_count)), []
+    turned = dict.fromkeys(wire_of.values(), 0)  # by wire: the Clifford of its turns so far
     for index, is_negative, axes in terms:
         wires = [wire_of[qubit] for qubit in axes]
         for wire, axis in zip(wires, axes.values(), strict=True):
-            while (now := pushed(frames[wire], axis)) % MINUS != Z:
+            while (now := pushed(turned[wire], axis)) % MINUS != Z:
                 about = Z if now % MINUS == X else X
                 turns.append((ROTATION_KINDS[about], [wire]))
                 out.append(*turns[-1], [pi / 2])
-                frames[wire] = times(_QUARTER_TURNS[about], frames[wire])
+                turned[wire] = times(_QUARTER_TURNS[about], turned[wire])
             is_negative ^= now >= MINUS
         ladder = [(_CX, wires, ())] * (len(wires) - 1)
         angle = weighted_sum([(old.gate(index)[2][0], -1.0 if is_negative else 1.0)])

@@ -9,10 +9,10 @@ import cython
 import numpy as np
 
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.graph._tape import Tape
+from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.pauli.clifford_group import PAULIS, REPRESENTATIVES
-from qiskit_portmatch.routing._placement import Placement, Routed
+from qiskit_portmatch.routing._placement import Relocation, Routed
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
@@ -27,10 +27,10 @@ _Axes = tuple[int, int]  # of a controlled gate, on the lower wire first
 _Swap = tuple[int, int, float]
 
 
-def without_swaps(form: Tape, size: int) -> Routed:
+def without_swaps(form: PauliForm, size: int) -> Routed:
     """A Pauli form on `size` qubits with each swap left out, and what follows it renamed."""
     out, holders = _elided(straightened(form, False))
-    return Routed(straightened(out), Placement(list(range(size)), holders[:size]))
+    return Routed(straightened(PauliForm(out)), Relocation(list(range(size)), holders[:size]))
 
 
 def _elided(form: Tape) -> tuple[Tape, list[int]]:

@@ -7,7 +7,7 @@ from qiskit_portmatch.pauli._clifford_phase cimport PhasedState
 from qiskit_portmatch.pauli._cliffords cimport *
 from qiskit_portmatch.pauli._rotations cimport Rotations
 from qiskit_portmatch.pauli._rzz cimport add_rzz
-from qiskit_portmatch.routing._ledger cimport Stroke
+from qiskit_portmatch.routing._steps cimport RouterStep
 from qiskit_portmatch.routing._router cimport Router
 
 @cython.final
@@ -20,7 +20,7 @@ cdef class Writer:
 
     cdef void run(self) noexcept nogil
     cdef void undo_clifford(self) noexcept nogil
-    cdef void write(self, Stroke step) noexcept nogil
+    cdef void write(self, RouterStep step) noexcept nogil
     cdef void finish_wire(self, int wire) noexcept nogil
 
 @cython.locals(writer=Writer, place=int)

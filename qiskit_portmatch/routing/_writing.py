@@ -11,7 +11,7 @@ from qiskit_portmatch.routing._router import Router
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
-    from qiskit_portmatch._structs import Angle, Stroke
+    from qiskit_portmatch._structs import Angle, RouterStep
     from qiskit_portmatch.graph._angles import PI
     from qiskit_portmatch.pauli._cliffords import (
         X,
@@ -40,7 +40,7 @@ class Writer:
     def run(self) -> None:
         self.state.reset(self.rotations.qubit_count)
         self.undo_clifford()
-        for step in self.router.ledger.steps:
+        for step in self.router.steps.taken:
             self.write(step)
         for wire in range(self.rotations.qubit_count):
             self.finish_wire(wire)
@@ -55,7 +55,7 @@ class Writer:
             elif not is_rotation(kind):
                 self.state.apply_clifford(first, inverse(element_of(self.rotations.tape, index)))
 
-    def write(self, step: Stroke) -> None:
+    def write(self, step: RouterStep) -> None:
         if step.row < 0:
             kind = controlled_kind(step.first_axis, step.second_axis)
             self.out.add_two(kind, self.places[step.first], self.places[step.second])
@@ -82,13 +82,13 @@ class Writer:
 
 
 def write_routing(router: Router, out: Tape) -> list[int]:
-    """Appends to `out`, on the chart's places. Gives the site on which each site ends.
+    """Appends to `out`, on the sites's places. Gives the site on which each site ends.
 
     The phase of the router's own tape is left to the caller.
     """
-    places = router.chart.places
+    places = router.sites.places
     are_distinct = len(set(places).intersection(range(out.wire_count))) == len(places)
-    if not (router.is_done and are_distinct and len(places) == router.chart.size):
+    if not (router.is_done and are_distinct and len(places) == router.sites.size):
         raise ValueError("writing needs a finished router, and a wire for each of its sites")
     writer = Writer()
     writer.router, writer.rotations = router, router.rotations

@@ -1,6 +1,5 @@
 """Explores rewrites as events of a persistent history, and extracts the best circuit. Private."""
 
-from qiskit_portmatch.search._costs import Cost, check_cost, pauli_price_table, price_table
 from qiskit_portmatch.search._epoch import Plan, Strategy, explore
 from qiskit_portmatch.search._history import History
 from qiskit_portmatch.search._run import Credit, Log, Run
@@ -9,7 +8,6 @@ from qiskit_portmatch.search._selection import applied_events, describe_events, 
 from qiskit_portmatch.search._workers import Workers
 
 __all__ = [
-    "Cost",
     "Credit",
     "History",
     "Log",
@@ -20,10 +18,7 @@ __all__ = [
     "Strategy",
     "Workers",
     "applied_events",
-    "check_cost",
     "describe_events",
     "event_sources",
     "explore",
-    "pauli_price_table",
-    "price_table",
 ]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, cast
 
-from qiskit_portmatch.graph import Prices, Rewriter, Tape
+from qiskit_portmatch.graph import AnyTape, Prices, Rewriter, Tape
+from qiskit_portmatch.search._chunks import chunks_of
 from qiskit_portmatch.search._epoch import Job, Plan, Result, Strategy
-from qiskit_portmatch.search._regions import regions_of
 from qiskit_portmatch.search._run import Run
 from qiskit_portmatch.search._spreading import spread_epoch
 
@@ -30,23 +30,23 @@ class Proposer:
     describe_source: Callable[[int], str] | None = None
 
 
-class Search:
+class Search(Generic[AnyTape]):
     def __init__(
         self,
-        tape: Tape,
+        tape: AnyTape,
         proposer: Proposer,
         prices: Prices,
         run: Run,
-        judge: Callable[[Tape], tuple[int, ...]] | None = None,
+        judge: Callable[[AnyTape], tuple[float, ...]] | None = None,
     ) -> None:
         self.attempts = 0
         self._proposer, self._prices, self._run = proposer, prices, run
         self._rewriter = proposer.make(*proposer.arguments)
         self._judge = judge or prices.score
-        self._is_exhausted = self._were_regions_exhausted = False
+        self._is_exhausted = self._were_chunks_exhausted = False
         self.restart(tape)
 
-    def restart(self, tape: Tape) -> None:
+    def restart(self, tape: AnyTape) -> None:
         self.best, self._score = tape, self._judge(tape)
 
     def epoch(self, plan: Plan) -> bool:
@@ -59,11 +59,12 @@ class Search:
         self._run.log.attempts += result.attempts
         self._run.log.events += result.events
         self._is_exhausted = result.is_exhausted
-        score, former = self._judge(result.tape), self._score
+        found = cast(AnyTape, result.tape)
+        score, former = self._judge(found), self._score
         minds_ties = plan.extract and not plan.drifts
         if result.tally and (score <= former if minds_ties else score[0] <= former[0]):
-            self._credit(result.tape, result.tally)
-            self.best, self._score = result.tape, score
+            self._credit(found, result.tally)
+            self.best, self._score = found, score
         self._run.note(self.best.count(2))
         return score[0] < former[0]
 
@@ -100,15 +101,15 @@ class Search:
     def _explored(self, plan: Plan) -> Result:
         run, tape, proposer = self._run, self.best, self._proposer
         is_baseline = plan.strategy == "backtracking"
-        regions = [tape] if is_baseline else regions_of(tape, run.next_shift())
-        if len(regions) * run.seeds == 1:
+        chunks: list[Tape] = [tape] if is_baseline else chunks_of(tape, run.next_shift())
+        if len(chunks) * run.seeds == 1:
             job = Job(tape, self._prices, plan, run.next_seed(), run.seconds_left())
             return job.run(self._rewriter, run.stop)
         recipe = proposer.make, *proposer.arguments
-        result = spread_epoch(tape, regions, recipe, self._prices, plan, run)
+        result = spread_epoch(tape, chunks, recipe, self._prices, plan, run)
         # A seam may hide a gain, so it takes two sets of cuts to show that none is left.
-        is_exhausted = result.is_exhausted and self._were_regions_exhausted
-        self._were_regions_exhausted = result.is_exhausted and not result.tally
+        is_exhausted = result.is_exhausted and self._were_chunks_exhausted
+        self._were_chunks_exhausted = result.is_exhausted and not result.tally
         return result._replace(is_exhausted=is_exhausted)
 
     def _credit(self, tape: Tape, tally: Mapping[int, int]) -> None:

@@ -1,22 +1,21 @@
-"""Candidates, and what their generators are told."""
+"""Candidates, and the problem that their generators are set."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device import Device, Referee
-from qiskit_portmatch.graph import PortGraph, Tape, tape_in, with_tape
-from qiskit_portmatch.optimiser import Options
-from qiskit_portmatch.routing import Freedoms, Placement, Terrain
-from qiskit_portmatch.search import Cost, Credit, Run
-
-THOROUGH_SWEEPS = 40
-CAUTION = 0.04  # enough to choose among equal places by their errors
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.costs import Cost, Referee, Steering
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, tape_in
+from qiskit_portmatch.optimiser import Options, Spending
+from qiskit_portmatch.routing import CouplingGraph, Placement, Relocation
+from qiskit_portmatch.search import Credit, Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,39 +26,58 @@ class Origin:
     graph: PortGraph
     placement: Placement
 
-    def candidate(self) -> Candidate:
-        return Candidate(self.name, self, self.graph, Placement.unmoved(len(self.placement.starts)))
+    @property
+    def tape(self) -> NativeTape:
+        return tape_in(self.graph)
+
+    @property
+    def origin(self) -> Origin:
+        return self
+
+    def then(
+        self,
+        step: str,
+        form: PauliForm,
+        relocation: Relocation | None = None,
+        credit: Credit | None = None,
+    ) -> Candidate:
+        unmoved = Relocation.none(len(self.placement.starts))
+        return Candidate(self.name, self, form, unmoved).then(step, form, relocation, credit)
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A whole compilation. Its graph is a Pauli form, unless it is still its origin's."""
+    """A whole compilation that we have made of an origin."""
 
     name: str
     origin: Origin
-    graph: PortGraph
-    moves: Placement  # since the origin
+    tape: PauliForm
+    relocation: Relocation  # since the origin
     credit: Credit = field(default_factory=Credit)
 
     @property
-    def tape(self) -> Tape:
-        return tape_in(self.graph)
-
-    @property
-    def is_untouched(self) -> bool:
-        return self.graph is self.origin.graph
+    def placement(self) -> Placement:
+        return self.origin.placement.after(self.relocation)
 
     def then(
-        self, step: str, tape: Tape, moves: Placement | None = None, credit: Credit | None = None
+        self,
+        step: str,
+        form: PauliForm,
+        relocation: Relocation | None = None,
+        credit: Credit | None = None,
     ) -> Candidate:
         """What a step has made of this candidate. A step with a name joins the candidate's."""
         return replace(
             self,
             name=f"{self.name}, {step}" if step else self.name,
-            graph=with_tape(self.graph, tape),
-            moves=self.moves if moves is None else self.moves.then(moves),
+            tape=form,
+            relocation=self.relocation if relocation is None else self.relocation.then(relocation),
             credit=self.credit if credit is None else self.credit + credit,
         )
+
+
+Entrant = Origin | Candidate
+Made = TypeVar("Made", bound=Entrant)
 
 
 class Forecast(NamedTuple):
@@ -67,24 +85,27 @@ class Forecast(NamedTuple):
     is_dead: bool
 
 
-@dataclass(frozen=True, eq=False)
-class Brief:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
     """Everything that a generator of candidates may use."""
 
-    routed: Origin | None  # Qiskit's routing; None in the init stage
-    routed_dag: DAGCircuit | None
-    source: Origin | None  # the circuit before Qiskit's init stage, if ours saw it
-    device: Device
-    live_qubits: frozenset[int]  # that can take any of the circuit's operations
-    freedoms: Freedoms
-    referee: Referee
+    routed: Origin | None = None  # Qiskit's routing; None in the init stage
+    routed_dag: DAGCircuit | None = None
+    source: Origin | None = None  # the circuit before Qiskit's init stage, if ours saw it
+    live_qubits: frozenset[int] = frozenset()  # that can take any of the circuit's operations
+    contract: Contract
     cost: Cost
+    referee: Referee
     options: Options
     level: int
     run: Run
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out
     forecasts: dict[str, Forecast] = field(default_factory=dict)  # by candidate
-    _made: dict[Any, list[Candidate]] = field(default_factory=dict)
+    _made: dict[Any, list[Any]] = field(default_factory=dict)
+
+    @property
+    def device(self) -> Device:
+        return self.cost.device
 
     @property
     def size(self) -> int:
@@ -92,24 +113,22 @@ class Brief:
         return len(origin.placement.starts) if origin else 0
 
     @cached_property
-    def terrain(self) -> Terrain:
-        return self.device.terrain(self.size, self.live_qubits - self.freedoms.shunned, CAUTION)
+    def spending(self) -> Spending:
+        return self.options.spending(self.level, self.cost)
 
-    @property
-    def is_thrifty(self) -> bool:
-        """Whether generators leave out what is unlikely to win."""
-        return (
-            self.options.sweeps * self.options.seeds < THOROUGH_SWEEPS and self.cost == "two_qubit"
-        )
+    @cached_property
+    def coupling(self) -> CouplingGraph:
+        qubits = self.live_qubits - self.contract.forbidden
+        return self.device.coupling(self.size, qubits, Steering().error_power)
 
-    def again(self, options: Options, run: Run) -> Brief:
+    def again(self, options: Options, run: Run) -> Problem:
         return replace(self, options=options, run=run, forecasts={}, _made={})
 
-    def made_by(self, generate: Generator) -> list[Candidate]:
+    def made_by(self, generate: Callable[[Problem], Iterable[Made]]) -> list[Made]:
         """A generator runs once, however many others build on its candidates."""
         if generate not in self._made:
             self._made[generate] = list(generate(self))
         return self._made[generate]
 
 
-Generator = Callable[[Brief], Iterable[Candidate]]
+Generator = Callable[[Problem], Iterable[Entrant]]

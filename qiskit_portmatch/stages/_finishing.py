@@ -9,14 +9,15 @@ from functools import partial
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device import Compilation, Device, is_legal, translated
+from qiskit_portmatch.costs import Cost
+from qiskit_portmatch.device import Compilation, is_legal, translated
 from qiskit_portmatch.graph import PortGraph, Vocabulary, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
-from qiskit_portmatch.stages._calibration import on_better_qubits
-from qiskit_portmatch.stages._candidates import Brief, Candidate
+from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem
+from qiskit_portmatch.stages._relocation import on_better_qubits
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.verification import (
     UNCHANGED,
@@ -25,8 +26,6 @@ from qiskit_portmatch.verification import (
     verify_equal,
     verify_moved,
 )
-
-EFFORT_WITHOUT_A_MAP = {1: 2.5, 2: 2.5, 3: 5.0}  # it has the time that routings would have taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,56 +37,62 @@ class Finish:
 
 
 # What Qiskit makes of a DAG of ours: each output that it could be, with its final form.
-Sequel = Callable[[Candidate, DAGCircuit, Placement], Iterator[tuple[State, Compilation]]]
+RemainingStages = Callable[[Entrant, DAGCircuit], Iterator[tuple[State, Compilation]]]
 
 
-def finishes(candidate: Candidate, brief: Brief, sequel: Sequel, run: Run) -> Iterator[Finish]:
-    device = brief.device
+def finishes(
+    finalist: Entrant, problem: Problem, remaining_stages: RemainingStages, run: Run
+) -> Iterator[Finish]:
+    device = problem.device
 
-    def optimise(graph: PortGraph, device: Device, run: Run) -> PortGraph:
-        effort = brief.options.effort * (
-            EFFORT_WITHOUT_A_MAP[brief.level] if device.pairs is None else 1
-        )
-        options = replace(brief.options, cost=brief.cost, effort=effort)
-        if device is brief.device and brief.routed:  # RowCol has had a candidate of its own
+    def optimise(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
+        factor = problem.spending.sweeps_factor_without_a_map if device.pairs is None else 1
+        options = replace(problem.options, effort=problem.options.effort * factor)
+        if cost is problem.cost and problem.routed:  # RowCol has had a candidate of its own
             options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))
-        return optimised(graph, device, options, run)
+        return optimised(graph, cost, options, run)
 
-    graph = candidate.graph
-    if not candidate.is_untouched:
-        candidate = on_better_qubits(candidate, brief)
-        graph = with_tape(graph, FormRewriter(device, brief.cost, run).lowered(candidate.tape))
-    if not brief.is_routed_later:
-        graph = optimise(graph, device, run)
-    is_as_it_came = brief.routed is not None and graph is brief.routed.graph
+    graph, relocation, credit = finalist.origin.graph, Relocation.none(problem.size), Credit()
+    if isinstance(finalist, Candidate):
+        finalist = on_better_qubits(finalist, problem)
+        graph = with_tape(graph, FormRewriter(problem.cost, run).lowered(finalist.tape))
+        relocation, credit = finalist.relocation, finalist.credit
+    if not problem.is_routed_later:
+        graph = optimise(graph, problem.cost, run)
+    is_qiskit_s_routing = problem.routed is not None and graph is problem.routed.graph
     with run.timing("conversion"):
-        outer = brief.routed_dag if is_as_it_came else graph.to_dag()
-    whole = outer if brief.is_routed_later else with_bodies_rewritten(outer, device, optimise, run)
-    is_mended = bool(device.replaceable) and brief.referee.seems_dead(tape_in(graph))
-    if is_as_it_came and whole is outer and not is_mended:
+        outer = problem.routed_dag if is_qiskit_s_routing else graph.to_dag()
+    whole = (
+        outer
+        if problem.is_routed_later
+        else with_bodies_rewritten(outer, problem.cost, optimise, run)
+    )
+    is_mended = bool(device.replaceable) and problem.referee.seems_dead(tape_in(graph))
+    if is_qiskit_s_routing and whole is outer and not is_mended:
         return
-    verify = partial(_verify, candidate, graph, outer, whole, brief)
+    verify = partial(_verify, finalist.origin, relocation, graph, outer, whole, problem)
     with run.timing("translation"):
         dag = copy(whole)
-        if brief.routed is not None and (is_mended or not is_legal(dag, device)):
+        if problem.routed is not None and (is_mended or not is_legal(dag, device)):
             dag = translated(dag, device)
     if dag is not None:
         with run.timing("qiskit"):
-            results = list(sequel(candidate, dag, candidate.origin.placement.then(candidate.moves)))
-        yield from (Finish(*result, candidate.credit + run.credit, verify) for result in results)
+            results = list(remaining_stages(finalist, dag))
+        yield from (Finish(*result, credit + run.credit, verify) for result in results)
 
 
 def _verify(
-    candidate: Candidate,
+    origin: Origin,
+    relocation: Relocation,
     graph: PortGraph,
     outer: DAGCircuit,
     whole: DAGCircuit,
-    brief: Brief,
+    problem: Problem,
     run: Run,
 ) -> Verification:
-    origin, vocabulary = candidate.origin.graph, Vocabulary()
-    if brief.options.rules is not None:
-        vocabulary = rule_tables(brief.options.rules).vocabulary
-        origin, graph = recognising(origin, vocabulary), recognising(graph, vocabulary)
+    before, vocabulary = origin.graph, Vocabulary()
+    if problem.options.rules is not None:
+        vocabulary = rule_tables(problem.options.rules).vocabulary
+        before, graph = recognising(before, vocabulary), recognising(graph, vocabulary)
     bodies = [] if whole is outer else [verify_equal(outer, whole, run)]
-    return together([verify_moved(origin, graph, candidate.moves, vocabulary, run), *bodies])
+    return together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])

@@ -11,19 +11,20 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
 from rustworkx import weakly_connected_components
 
+from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._qiskit import watch_transformations
-from qiskit_portmatch.device import Compilation, Device, Referee
+from qiskit_portmatch.costs import Referee
+from qiskit_portmatch.device import Compilation, Device
 from qiskit_portmatch.graph import PortGraph, mentioning
 from qiskit_portmatch.optimiser import read_graph
-from qiskit_portmatch.routing import Freedoms, Placement
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Brief, Candidate, Origin
-from qiskit_portmatch.stages._finishing import Finish
-from qiskit_portmatch.stages._freedoms import (
-    freedoms_of,
+from qiskit_portmatch.stages._candidates import Entrant, Origin, Problem
+from qiskit_portmatch.stages._contracts import (
+    contract_of,
     live_qubits,
     may_move,
 )
+from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation
 from qiskit_portmatch.stages._portfolio import RACE_SHARE
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
@@ -59,12 +60,12 @@ class InitStage(Stage):
         run = self._start(Handover(seconds=time.perf_counter() - began))
         parameters = _parameters_of(output.dag)
 
-        def sequel(
-            candidate: Candidate, dag: DAGCircuit, placement: Placement
+        def remaining_stages(
+            candidate: Entrant, dag: DAGCircuit
         ) -> Iterator[tuple[State, Compilation]]:
             ours = source.with_dag(dag)
-            if placement.has_moved():
-                ours.record_before_layout(placement.ends)
+            if candidate.placement.is_permuted():
+                ours.record_before_layout(candidate.placement.ends)
             ours = self._after_init(ours)
             if parameters:  # Qiskit drops a rotation that we have moved up to a measurement
                 lost = parameters - _parameters_of(ours.dag)
@@ -74,8 +75,8 @@ class InitStage(Stage):
                 ours.record(ours.placement())  # or else the layout would not know its registers
             yield ours, self._compilation(candidate.name, self._foreseen(ours)[1])
 
-        brief = self._logical_brief(source, routed, plain.final, run)
-        return self._decide(source.dag, plain, brief, sequel, run)
+        problem = self._logical_problem(source, routed, plain.final, run)
+        return self._decide(source.dag, plain, problem, remaining_stages, run)
 
     def _after_init(self, ours: State) -> State:
         if not self._device.is_discrete():
@@ -92,11 +93,13 @@ class InitStage(Stage):
             routed = routed.after(self._stock[stage])
         return routed, routed.copy().after(self._stock["optimization"])
 
-    def _logical_brief(self, source: State, routed: State, plain: Compilation, run: Run) -> Brief:
+    def _logical_problem(
+        self, source: State, routed: State, plain: Compilation, run: Run
+    ) -> Problem:
         stock, device = self._stock, self._device
         graph = read_graph(unrolled(copy(source.dag), stock, device), run)
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None
-        is_free, limits = is_known and may_move(stock, graph), None
+        is_free, contract = is_known and may_move(stock, graph), Contract(moves_end=True)
         if stock.has_map:
             routing = PortGraph.from_dag(routed.starting_at(plain.placement.starts))
             size = routed.dag.num_qubits()
@@ -105,21 +108,17 @@ class InitStage(Stage):
             is_free &= is_even and not needs_orientation(device)
             # Sabre refuses such a target, so only a circuit that fits it can be compiled.
             is_free &= all(len(place) <= 2 for place in device.local)
-            limits = freedoms_of(stock, device, routed, routing, plain)
+            contract = contract_of(stock, device, routed, routing, plain)
         gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
         has_candidates = is_free or (is_known and not stock.has_map)
-        return Brief(
-            None,
-            None,
-            Origin("source", graph, source.placement()) if has_candidates else None,
-            Device(gates, gates) if device.names else Device(),
-            frozenset(),
-            Freedoms(moves_end=is_free),
-            Referee(device, self._cost, limits),
-            "two_qubit" if self._cost == "error" else self._cost,
-            self._options,
-            stock.level,
-            run.branch(1 if stock.has_map else RACE_SHARE),
+        return Problem(
+            source=Origin("source", graph, source.placement()) if has_candidates else None,
+            contract=contract.before_layout(moves_end=is_free),
+            cost=self._cost.guide.on(Device(gates, gates) if device.names else Device()),
+            referee=Referee(self._cost, contract),
+            options=self._options,
+            level=stock.level,
+            run=run.branch(1 if stock.has_map else RACE_SHARE),
             is_routed_later=stock.has_map,
         )
 

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.device import Compilation
-from qiskit_portmatch.routing import Placement
-from qiskit_portmatch.stages._candidates import Candidate
+from qiskit_portmatch.stages._candidates import Entrant
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._stage import PLAIN, Stage, take_handover
 from qiskit_portmatch.stages._state import State
@@ -25,24 +24,27 @@ class OptimizationStage(Stage):
         plain = Finish(output, self._compilation(PLAIN, output))
         handover.seconds += time.perf_counter() - began
         run = self._start(handover)
-        brief = self._brief(routed, plain, handover, run)
+        problem = self._problem(routed, plain, handover, run)
         # Level 3 ends by moving to better qubits, unless the user has chosen a layout.
-        moves = stock.level == 3 and brief.freedoms.moves_start
+        moves = stock.level == 3 and problem.contract.moves_start
         finisher = stock if moves or stock.level < 3 else stock.changed(layout_method="trivial")
         former = routed.placement()
 
-        def sequel(
-            candidate: Candidate, dag: DAGCircuit, placement: Placement
+        def remaining_stages(
+            candidate: Entrant, dag: DAGCircuit
         ) -> Iterator[tuple[State, Compilation]]:
             ours = routed.with_dag(dag)
-            if placement != former:
-                ours.record(placement)
-            if candidate.origin is brief.source:  # a backend's translation may do more than ours
+            if candidate.placement != former:
+                ours.record(candidate.placement)
+            if candidate.origin is problem.source:  # a backend's translation may do more than ours
                 ours = ours.after(stock["translation"])
             finished = ours.copy().after(finisher["optimization"])
             yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
-            if not (moves or (brief.is_thrifty and brief.referee.supersedes(final, ours.dag))):
+            if not (
+                moves
+                or (problem.spending.skips_unlikely and problem.referee.supersedes(final, ours.dag))
+            ):
                 yield ours, self._compilation(candidate.name, ours)
 
-        return self._decide(routed.dag, plain, brief, sequel, run)
+        return self._decide(routed.dag, plain, problem, remaining_stages, run)

@@ -14,9 +14,9 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 
+from qiskit_portmatch.costs import CostChoice
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
-from qiskit_portmatch.search import Cost
 from qiskit_portmatch.stages._init import InitStage
 from qiskit_portmatch.stages._optimization import OptimizationStage
 from qiskit_portmatch.stages._plain_routing import PlainRouting
@@ -43,7 +43,7 @@ def generate_pass_manager(
     *,
     stages: Collection[str] = STAGES,
     effort: float = 1.0,
-    cost: Cost | None = None,
+    cost: CostChoice | None = None,
     rules: RuleSet | Iterable[Rule] | None = None,
     time_limit: float | None = None,
     duration: float | None = None,
@@ -75,9 +75,9 @@ def generate_pass_manager(
     if isinstance(stages, str) or not set(stages) <= set(STAGES):
         raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
     options = Options(
-        effort,
-        cost,
-        None if rules is None else as_rule_set(rules),
+        effort=effort,
+        cost=cost,
+        rules=None if rules is None else as_rule_set(rules),
         time_limit=time_limit,
         progress=progress,
         verify=verify,

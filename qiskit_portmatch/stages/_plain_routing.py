@@ -8,7 +8,7 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreLayout
 
 from qiskit_portmatch._qiskit import NestingPass, passes_in, sabre_laid_out
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.routing import Placement, composed, inverted
 from qiskit_portmatch.stages._source import Handover
 from qiskit_portmatch.stages._state import State, relabelled
 from qiskit_portmatch.stages._stock import Stock
@@ -47,8 +47,8 @@ def _as_the_layout_stage_would(state: State, stock: Stock, handover: Handover) -
             return State(exact.dag, PropertySet({**state.properties, **exact.properties}))
     sabres = [one for one in passes_in(stock["layout"]) if isinstance(one, SabreLayout)]
     (starts, ends), width = state.placement(), state.input_width()
-    virtual = {start: index for index, start in enumerate(starts)}
-    dag = relabelled(state.dag, [virtual[qubit] for qubit in range(len(starts))])
+    virtual = inverted(starts)
+    dag = relabelled(state.dag, virtual)
     spare = dag.qubits[width:]
     if not sabres or not set(dag.idle_wires()).issuperset(spare):
         return state
@@ -58,5 +58,5 @@ def _as_the_layout_stage_would(state: State, stock: Stock, handover: Handover) -
     if placement.starts[:width] != starts[:width] or len(placement.starts) != len(starts):
         return state  # the layout stage is the user's own
     result = State(again.dag, state.properties)
-    result.record(Placement(placement.starts, [placement.ends[virtual[end]] for end in ends]))
+    result.record(Placement(placement.starts, composed(composed(ends, virtual), placement.ends)))
     return result

@@ -1,7 +1,7 @@
 """The portfolio, which the last of our stages runs.
 
           +- Qiskit's own result ------------------------------+
-DAG -> ---+- the routing as it came ------+                    +-> referee -> DAG
+DAG -> ---+- Qiskit's routing ------------+                    +-> referee -> DAG
           +- frame router, many settings -+- race -> finish ---+
           +- swaps undone, Sabre, RowCol -+
 """
@@ -11,11 +11,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit_portmatch.device import Compilation, Metrics, Verdict
+from qiskit_portmatch.costs import Verdict
+from qiskit_portmatch.device import Compilation, Metrics
 from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Brief
-from qiskit_portmatch.stages._finishing import Finish, Sequel, finishes
+from qiskit_portmatch.stages._candidates import Problem
+from qiskit_portmatch.stages._finishing import Finish, RemainingStages, finishes
 from qiskit_portmatch.stages._generators import WAVES
 from qiskit_portmatch.stages._race import Race
 
@@ -24,27 +25,31 @@ LEAST_GROWTH, MOST_GROWTH = 0.05, 8.0  # of the effort, from one round to the ne
 MOST_ROUNDS = 12
 
 
-def best_finish(plain: Finish, brief: Brief, sequel: Sequel, run: Run) -> tuple[Finish, Contest]:
+def best_finish(
+    plain: Finish, problem: Problem, remaining_stages: RemainingStages, run: Run
+) -> tuple[Finish, Contest]:
     entries, dropped = {plain.final: plain}, list[Standing]()
-    for each in _rounds(brief, run):
+    for each in _rounds(problem, run):
         race = Race(each)
         for wave in WAVES:
             race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
         finalists, dropped = race.finalists()
         for done, finalist in enumerate(finalists):
             share = run.branch(1 / (len(finalists) - done))
-            entries |= {finish.final: finish for finish in finishes(finalist, each, sequel, share)}
+            entries |= {
+                finish.final: finish for finish in finishes(finalist, each, remaining_stages, share)
+            }
     with run.timing("referee"):
-        verdict = brief.referee.judge_finals(plain.final, list(entries)[1:])
+        verdict = problem.referee.judge_finals(plain.final, list(entries)[1:])
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 
 
-def _rounds(brief: Brief, run: Run) -> Iterator[Brief]:
+def _rounds(problem: Problem, run: Run) -> Iterator[Problem]:
     """One, or as many as fit in a duration, each at an effort that should take half the rest."""
-    options = brief.options
+    options = problem.options
     for number in range(MOST_ROUNDS):
         began = run.elapsed()
-        yield brief.again(options, run.branch(RACE_SHARE)) if number else brief
+        yield problem.again(options, run.branch(RACE_SHARE)) if number else problem
         growth = run.seconds_left() / 2 / max(run.elapsed() - began, 1e-3)
         if options.duration is None or growth < LEAST_GROWTH:
             return
@@ -59,7 +64,7 @@ def _contest(finals: list[Compilation], verdict: Verdict, dropped: list[Standing
         refusal = verdict.refusals.get(final)
         outcome = "won" if final is verdict.winner else f"refused: {refusal}" if refusal else "lost"
         standings.setdefault(
-            final.name, Standing(final.name, final.census.two_qubit_gates, outcome)
+            final.name, Standing(final.name, final.figures.two_qubit_gates, outcome)
         )
     listed = (*standings.values(), *dropped)
-    return Contest(Metrics(finals[0].census), listed, verdict.winner.name, verdict.reason)
+    return Contest(Metrics(finals[0].figures), listed, verdict.winner.name, verdict.reason)

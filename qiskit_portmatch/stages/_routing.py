@@ -9,8 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
 
 from qiskit_portmatch.device import Compilation
-from qiskit_portmatch.routing import Placement
-from qiskit_portmatch.stages._candidates import Candidate
+from qiskit_portmatch.stages._candidates import Entrant
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation, orientation
 from qiskit_portmatch.stages._plain_routing import plainly_routed
@@ -33,16 +32,16 @@ class RoutingStage(Stage):
         translated, final = foreseen
         plain, run = Finish(routed, self._compilation(PLAIN, final)), self._start(handover)
 
-        def sequel(
-            candidate: Candidate, dag: DAGCircuit, placement: Placement
+        def remaining_stages(
+            candidate: Entrant, dag: DAGCircuit
         ) -> Iterator[tuple[State, Compilation]]:
             ours = routed.with_dag(dag)
-            ours.record(placement)
+            ours.record(candidate.placement)
             final = ours.copy().after(stock["translation"]).after(stock["optimization"])
             yield ours, self._compilation(candidate.name, final)
 
-        brief = self._brief(translated, plain, handover, run)
-        return self._decide(translated.dag, plain, brief, sequel, run)
+        problem = self._problem(translated, plain, handover, run)
+        return self._decide(translated.dag, plain, problem, remaining_stages, run)
 
     def _foreseen(self, routed: State) -> tuple[State, State] | None:
         """What Qiskit will make of a routing: translated, and optimised. None if it will fail."""

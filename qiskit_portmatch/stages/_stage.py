@@ -8,15 +8,16 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._collector import collector_paused
-from qiskit_portmatch.device import Compilation, Metrics, Referee, device_of, warn_of_dead
+from qiskit_portmatch.costs import Referee
+from qiskit_portmatch.device import Compilation, Metrics, device_of, warn_of_dead
 from qiskit_portmatch.graph import graph_within
 from qiskit_portmatch.optimiser import Options, read_graph
 from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.routing import Placement, composed
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Brief, Origin
-from qiskit_portmatch.stages._finishing import Finish, Sequel
-from qiskit_portmatch.stages._freedoms import freedoms_of, live_qubits
+from qiskit_portmatch.stages._candidates import Origin, Problem
+from qiskit_portmatch.stages._contracts import contract_of, live_qubits
+from qiskit_portmatch.stages._finishing import Finish, RemainingStages
 from qiskit_portmatch.stages._portfolio import RACE_SHARE, best_finish
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
 from qiskit_portmatch.stages._state import State
@@ -49,48 +50,52 @@ class Stage(ReportingPass):
     def _compilation(self, name: str, final: State) -> Compilation:
         return Compilation(name, final.dag, self._device, final.placement())
 
-    def _brief(self, routed: State, plain: Finish, handover: Handover, run: Run) -> Brief:
+    def _problem(self, routed: State, plain: Finish, handover: Handover, run: Run) -> Problem:
         """Args: routed: Qiskit's routing, in the device's gates."""
         placement, size = plain.final.placement, routed.dag.num_qubits()
         dag = routed.starting_at(placement.starts)
         graph = read_graph(dag, run)
-        freedoms = freedoms_of(self._stock, self._device, routed, graph, plain.final)
-        is_usable = freedoms.moves_end or not self._stock.has_map
-        return Brief(
-            Origin("as it came", graph, placement),
-            dag,
-            self._source(handover, dag, placement, run) if is_usable else None,
-            self._device,
-            live_qubits(self._device, size, graph, plain.final),
-            freedoms,
-            Referee(self._device, self._cost, freedoms),
-            self._cost,
-            self._options,
-            self._stock.level,
-            run.branch(RACE_SHARE),
+        contract = contract_of(self._stock, self._device, routed, graph, plain.final)
+        is_usable = contract.moves_end or not self._stock.has_map
+        return Problem(
+            routed=Origin("as it came", graph, placement),
+            routed_dag=dag,
+            source=self._source(handover, dag, placement, run) if is_usable else None,
+            live_qubits=live_qubits(self._device, size, graph, plain.final),
+            contract=contract,
+            cost=self._cost,
+            referee=Referee(self._cost, contract),
+            options=self._options,
+            level=self._stock.level,
+            run=run.branch(RACE_SHARE),
         )
 
     def _source(
-        self, handover: Handover, frame: DAGCircuit, placement: Placement, run: Run
+        self, handover: Handover, host: DAGCircuit, placement: Placement, run: Run
     ) -> Origin | None:
         if handover.source is None or not handover.is_current(self._stock):
             return None
         starts = placement.starts
         with run.timing("conversion"):
             dag = unrolled(handover.source, self._stock, self._device)
-            graph = graph_within(dag, frame, starts)
-        ends = [starts[end] for end in [*handover.ends, *range(len(handover.ends), len(starts))]]
+            graph = graph_within(dag, host, starts)
+        ends = composed([*handover.ends, *range(len(handover.ends), len(starts))], starts)
         return Origin("source", graph, Placement(starts, ends))
 
     def _decide(
-        self, before: DAGCircuit, plain: Finish, brief: Brief, sequel: Sequel, run: Run
+        self,
+        before: DAGCircuit,
+        plain: Finish,
+        problem: Problem,
+        remaining_stages: RemainingStages,
+        run: Run,
     ) -> State:
-        figures = Metrics(Compilation("the input", before, self._device).census)
-        best, contest = best_finish(plain, brief, sequel, run)
+        figures = Metrics(Compilation("the input", before, self._device).figures)
+        best, contest = best_finish(plain, problem, remaining_stages, run)
         answer = best.verify(run) if self._options.verify else None
         properties: Any = best.output.properties
         warn_of_dead(best.final, properties)
-        after = contest.stock if best is plain and contest.stock else Metrics(best.final.census)
+        after = contest.stock if best is plain and contest.stock else Metrics(best.final.figures)
         properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, answer, contest)
         return best.output
 

@@ -11,7 +11,7 @@ from qiskit.passmanager import PropertySet
 from qiskit.transpiler import Layout, PassManager, TranspileLayout
 
 from qiskit_portmatch._qiskit import run_stage
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.routing import Placement, composed, inverted
 
 
 class State(NamedTuple):
@@ -56,9 +56,9 @@ class State(NamedTuple):
         if self.is_laid_out_in_full():
             layout = TranspileLayout.from_property_set(self.dag, self.properties)
         if layout is None:
-            return Placement.unmoved(self.dag.num_qubits())
+            return Placement.trivial(self.dag.num_qubits())
         starts, routing = layout.initial_index_layout(False), layout.routing_permutation()
-        return Placement(starts, [routing[start] for start in starts])
+        return Placement(starts, composed(starts, routing))
 
     def is_permuted_by_routing(self) -> bool:
         """Unlike the placement, this leaves out the user's own swaps that Qiskit has elided."""
@@ -67,9 +67,8 @@ class State(NamedTuple):
 
     def starting_at(self, starts: Sequence[int]) -> DAGCircuit:
         """The DAG moved, whole, to other qubits, as Qiskit's level 3 does when it has optimised."""
-        places = dict(zip(self.placement().starts, starts, strict=True))
-        is_unmoved = all(old == new for old, new in places.items())
-        return self.dag if is_unmoved else relabelled(self.dag, [places[q] for q in sorted(places)])
+        own = self.placement().starts
+        return self.dag if own == starts else relabelled(self.dag, composed(inverted(own), starts))
 
     def record(self, placement: Placement) -> None:
         former, indices = self.properties["layout"], self.properties["original_qubit_indices"]

@@ -23,7 +23,7 @@ from qiskit_portmatch.graph import (
     opaque_nodes,
     tape_in,
 )
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.verification._angles import Angle, Symbolic, at_random
 from qiskit_portmatch.verification._boxes import Reading
@@ -44,12 +44,12 @@ def verify_equal(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verificatio
 
 
 def verify_moved(
-    before: PortGraph, after: PortGraph, moves: Placement, vocabulary: Vocabulary, run: Run
+    before: PortGraph, after: PortGraph, moves: Relocation, vocabulary: Vocabulary, run: Run
 ) -> Verification:
     """As `verify_equal`, for a graph and what has become of it, whose qubits may have moved."""
 
     def read(keeps_symbols: bool) -> list[Side]:
-        places = (before, Placement.unmoved(len(moves.starts))), (after, moves)
+        places = (before, Relocation.none(len(moves.starts))), (after, moves)
         return [_side_of(graph, *ends, vocabulary, keeps_symbols) for graph, ends in places]
 
     def compare(question: Question) -> Verification:

@@ -1,4 +1,4 @@
-"""The frame router keeps the operator, global phase included, and keeps to its terrain."""
+"""The frame router keeps the operator, global phase included, and keeps to its graph."""
 
 from itertools import combinations
 from math import inf, pi
@@ -18,42 +18,42 @@ from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 from targets import line, ring
 
+from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import Tape, gate_kinds, with_tape
 from qiskit_portmatch.pauli import Rotations
 from qiskit_portmatch.routing import (
-    Freedoms,
-    Survey,
-    Terrain,
+    CouplingGraph,
+    RouterSearch,
     _segments,
     annealed,
     frame_routed,
     starred,
     twined,
 )
-from qiskit_portmatch.routing._chart import Chart
-from qiskit_portmatch.routing._frame_routing import chart_of
+from qiskit_portmatch.routing._frame_routing import sites_of
 from qiskit_portmatch.routing._moves import MOVES
 from qiskit_portmatch.routing._router import Router
 from qiskit_portmatch.routing._settings import FOR_SHORT_STRINGS
+from qiskit_portmatch.routing._sites import Sites
 from qiskit_portmatch.routing._writing import write_routing
 
-FREE = Freedoms(moves_start=True, moves_end=True)
+FREE = Contract(moves_start=True, moves_end=True)
 
 
 def never():
     return False
 
 
-def route(form, terrain, seed=0, moves_start=True, moves_end=True, work=0, most=1e6):
-    starts = annealed(form, terrain, 200, seed, never) if moves_start else range(terrain.size)
-    survey = Survey(work, seed, never, 0.05, uses_rzz=bool(terrain.rzz_edges))
-    routed = frame_routed(form, terrain, starts, survey, most, moves_end)
-    assert not routed or all(terrain.graph.has_edge(*pair) for pair in routed.tape.pair_counts())
+def route(form, coupling, seed=0, moves_start=True, moves_end=True, work=0, most=1e6):
+    starts = annealed(form, coupling, 200, seed, never) if moves_start else range(coupling.size)
+    search = RouterSearch(work, seed, never, 0.05, uses_rzz=bool(coupling.rzz_edges))
+    routed = frame_routed(form, coupling, starts, search, most, moves_end)
+    assert not routed or all(coupling.graph.has_edge(*pair) for pair in routed.form.pair_counts())
     return routed
 
 
-def random_terrain(seed, size):
-    return Terrain(size, range(size), random_coupling(seed, size).get_edges())
+def random_graph(seed, size):
+    return CouplingGraph(size, range(size), random_coupling(seed, size).get_edges())
 
 
 def test_there_are_nine_single_moves_nine_double_and_the_swap():
@@ -65,9 +65,9 @@ def test_there_are_nine_single_moves_nine_double_and_the_swap():
 def test_the_operator_is_kept_under_every_freedom(seed, width, moves_start, moves_end, work):
     subject = QuantumCircuit(6).compose(random_circuit(seed, width, 40, ROUTED_NAMES, SYMBOLS))
     graph, form = form_of(subject)
-    routed = route(form, random_terrain(seed, 6), seed, moves_start, moves_end, work)
-    assert moves_start or list(routed.placement.starts) == list(range(6))
-    assert moves_end or list(routed.placement.starts) == routed.placement.ends
+    routed = route(form, random_graph(seed, 6), seed, moves_start, moves_end, work)
+    assert moves_start or list(routed.relocation.starts) == list(range(6))
+    assert moves_end or list(routed.relocation.starts) == routed.relocation.ends
     assert_follows(subject, graph, routed)
 
 
@@ -77,16 +77,16 @@ def test_any_setting_ends_with_the_same_operator(seed, size, changes):
     random, choice = Random(seed), FOR_SHORT_STRINGS[seed % len(FOR_SHORT_STRINGS)]
     for _ in range(changes):
         choice = choice.varied(random)
-    choice = choice._replace(noise=random.random(), haste=random.choice([0, 2]))
+    choice = choice._replace(noise=random.random(), depth_aversion=random.choice([0, 2]))
 
-    def solve(rotations, chart, _):
-        router = Router(rotations, chart, choice, seed)
+    def solve(rotations, sites, _):
+        router = Router(rotations, sites, choice, seed)
         router.advance(10**6, inf, 10**8)
         return router
 
     subject = random_circuit(seed, 6, size, ("h", "s", "cx", "cy", "t"))
     graph, form = form_of(subject)
-    routed = frame_routed(form, random_terrain(seed, 6), range(6), solve, inf, True)
+    routed = frame_routed(form, random_graph(seed, 6), range(6), solve, inf, True)
     assert_follows(subject, graph, routed)
 
 
@@ -102,8 +102,8 @@ def test_foreign_gates_and_length_end_a_segment(seed, moves_end):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_segments, "MOST_ROTATIONS", 4)
         patch.setattr(_segments, "ROTATIONS_PER_WIRE", 0)
-        routed = route(form, random_terrain(seed, 5), seed, moves_end=moves_end)
-    assert routed.tape.kinds().count(gate_kinds.OPAQUE) == 4
+        routed = route(form, random_graph(seed, 5), seed, moves_end=moves_end)
+    assert routed.form.kinds().count(gate_kinds.OPAQUE) == 4
     assert_follows(subject, graph, routed)
 
 
@@ -115,31 +115,31 @@ def test_a_native_rzz_takes_a_rotation_by_any_angle(seed, is_symbolic):
         subject.h(pair[0])
         getattr(subject, name)(SYMBOLS[0] if is_symbolic else random.uniform(-14, 14), *pair)
     graph, form = form_of(subject)
-    routed = route(form, Terrain(4, range(4), line(4), rzz_edges=line(4)), moves_start=False)
-    angles = [on[2][0] for on in routed.tape.records() if on[0] == gate_kinds.KIND["rzz"]]
-    assert len(angles) == routed.tape.count(2) <= 5
+    routed = route(form, CouplingGraph(4, range(4), line(4), rzz_edges=line(4)), moves_start=False)
+    angles = [on[2][0] for on in routed.form.records() if on[0] == gate_kinds.KIND["rzz"]]
+    assert len(angles) == routed.form.count(2) <= 5
     assert is_symbolic or all(0 <= angle <= pi / 2 for angle in angles)
     assert_follows(subject, graph, routed)
 
 
-def test_it_keeps_to_the_terrain_or_declines():
+def test_it_keeps_to_the_coupling_or_declines():
     subject = circuit(7, ("cx", 0, 1), ("t", 1), ("cx", 1, 2), ("cx", 2, 0), ("cz", 3, 4))
     graph, form = form_of(subject)
-    split = Terrain(7, [0, 1, 3, 4, 5], line(7))
+    split = CouplingGraph(7, [0, 1, 3, 4, 5], line(7))
     routed = route(form, split)
-    assert set(routed.tape.used_wires()) == {0, 1, 3, 4, 5}
+    assert set(routed.form.used_wires()) == {0, 1, 3, 4, 5}
     assert_follows(subject, graph, routed)
     assert route(form, split, moves_start=False) is None
     assert route(form, split, most=1) is None
-    assert annealed(form, Terrain(7, [0, 1, 3, 4, 6], line(7)), 10, 0, never) is None
+    assert annealed(form, CouplingGraph(7, [0, 1, 3, 4, 6], line(7)), 10, 0, never) is None
 
 
 def test_annealing_finds_a_hidden_ring():
     order = np.random.default_rng(0).permutation(12).tolist()
     _, form = form_of(circuit(12, *(("cz", order[a], order[b]) for a, b in ring(12))))
-    terrain = Terrain(12, range(12), ring(12))
-    places = annealed(form, terrain, 5000, 0, never)
-    assert all(terrain.graph.has_edge(places[a], places[b]) for a, b in form.pair_counts())
+    coupling = CouplingGraph(12, range(12), ring(12))
+    places = annealed(form, coupling, 5000, 0, never)
+    assert all(coupling.graph.has_edge(places[a], places[b]) for a, b in form.pair_counts())
 
 
 def tableau_of(subject, quarters):
@@ -167,11 +167,11 @@ def test_a_wide_circuit_has_the_same_tableau(seed):
         subject.rz(angle, second)
         subject.cx(first, second) if random.random() < 0.8 else subject.cz(first, second)
     graph, form = form_of(subject)
-    routed = route(form, Terrain(size, range(size), coupling.get_edges()), seed)
-    result = with_tape(graph, lowered(routed.tape)).to_circuit()
+    routed = route(form, CouplingGraph(size, range(size), coupling.get_edges()), seed)
+    result = with_tape(graph, lowered(routed.form)).to_circuit()
     quarters = random.integers(4, size=len(angles))
     expected, found = tableau_of(subject, quarters), tableau_of(result, quarters)
-    starts, ends = routed.placement
+    starts, ends = routed.relocation
     for wire in range(size):
         for output in stim.Tableau.x_output, stim.Tableau.z_output:
             old, new = output(expected, wire), output(found, starts[wire])
@@ -188,11 +188,11 @@ def test_the_phase_of_a_wide_circuit_is_that_of_its_parts(seed):
     edges = [(a, b, 1.0, False) for a, b in line(5)]
     spread = [(places[a], places[b], *rest) for a, b, *rest in edges]
     phases = []
-    for form, chart in (narrow, Chart(range(5), edges)), (wide, Chart(range(200), spread)):
-        rotations = Rotations(form, range(chart.size), chart.size)
-        router = Router(rotations, chart, FOR_SHORT_STRINGS[0], 0)
+    for form, sites in (narrow, Sites(range(5), edges)), (wide, Sites(range(200), spread)):
+        rotations = Rotations(form, range(sites.size), sites.size)
+        router = Router(rotations, sites, FOR_SHORT_STRINGS[0], 0)
         router.advance(10**6, inf, 10**8)
-        write_routing(router, out := Tape(chart.size))
+        write_routing(router, out := Tape(sites.size))
         phases.append(np.exp(1j * out.global_phase()))
     assert phases[0] == pytest.approx(phases[1])
 
@@ -222,10 +222,10 @@ def complete_qaoa(width, layers, has_barriers=False):
 def test_dense_layers_take_the_square_of_their_width(subject, rounds):
     wide = QuantumCircuit(7).compose(subject)
     graph, form = form_of(wide)
-    terrain = Terrain(7, range(7), [(0, 4), (4, 2), (2, 6), (6, 1), (1, 3), (2, 5)])
-    routed = twined(form, terrain, FREE, 1000)
-    assert routed.tape.count(2) <= rounds * (subject.num_qubits**2 - 1)
-    assert all(terrain.graph.has_edge(*pair) for pair in routed.tape.pair_counts())
+    coupling = CouplingGraph(7, range(7), [(0, 4), (4, 2), (2, 6), (6, 1), (1, 3), (2, 5)])
+    routed = twined(form, coupling, FREE, 1000)
+    assert routed.form.count(2) <= rounds * (subject.num_qubits**2 - 1)
+    assert all(coupling.graph.has_edge(*pair) for pair in routed.form.pair_counts())
     assert_follows(wide, graph, routed)
 
 
@@ -233,17 +233,17 @@ def test_dense_layers_take_the_square_of_their_width(subject, rounds):
 def test_with_every_pair_coupled_a_fourier_transform_takes_a_gate_a_pair(degree):
     subject = synth_qft_full(7, do_swaps=False, approximation_degree=degree)
     graph, form = form_of(subject)
-    routed = starred(form, Terrain(7, range(7), combinations(range(7), 2)), False, 1000)
-    assert routed.tape.count(2) <= subject.count_ops()["cp"] + 6
+    routed = starred(form, CouplingGraph(7, range(7), combinations(range(7), 2)), False, 1000)
+    assert routed.form.count(2) <= subject.count_ops()["cp"] + 6
     assert_follows(subject, graph, routed)
 
 
 def test_the_dense_schedule_declines_what_it_does_not_suit():
     _, dense = form_of(complete_qaoa(5, 1))
-    star = Terrain(5, range(5), [(0, leaf) for leaf in range(1, 5)])
+    star = CouplingGraph(5, range(5), [(0, leaf) for leaf in range(1, 5)])
     assert twined(dense, star, FREE, 1000) is None
     _, strings = form_of(random_circuit(0, 5, 80, ("cx", "t", "h")))
-    assert twined(strings, Terrain(5, range(5), line(5)), FREE, 1000) is None
+    assert twined(strings, CouplingGraph(5, range(5), line(5)), FREE, 1000) is None
 
 
 def test_kernels_refuse_what_would_take_them_out_of_bounds():
@@ -251,12 +251,12 @@ def test_kernels_refuse_what_would_take_them_out_of_bounds():
     with pytest.raises(ValueError, match="distinct qubits"):
         Rotations(form, [0, 1, 0], 3)
     with pytest.raises(ValueError, match="no edge"):
-        Chart(range(3), [(0, 3, 1.0, False)])
+        Sites(range(3), [(0, 3, 1.0, False)])
     rotations = Rotations(form, range(3), 3)
     with pytest.raises(ValueError, match="no path"):
-        Router(rotations, Chart(range(3), [(0, 1, 1.0, False)]), FOR_SHORT_STRINGS[0], 0)
-    chart = chart_of(Terrain(3, range(3), line(3)), range(3))
-    router = Router(rotations, chart, FOR_SHORT_STRINGS[0], 0)
+        Router(rotations, Sites(range(3), [(0, 1, 1.0, False)]), FOR_SHORT_STRINGS[0], 0)
+    sites = sites_of(CouplingGraph(3, range(3), line(3)), range(3))
+    router = Router(rotations, sites, FOR_SHORT_STRINGS[0], 0)
     with pytest.raises(ValueError, match="finished router"):
         write_routing(router, Tape(3))
     with pytest.raises(ValueError, match="no edge joins"):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from targets import line
 
-from qiskit_portmatch.routing import Terrain, _sabre, sabre_routed, without_swaps
+from qiskit_portmatch.routing import CouplingGraph, _sabre, sabre_routed, without_swaps
 
 
 @settings(max_examples=40)
@@ -16,7 +16,7 @@ def test_leaving_swaps_out_keeps_the_operator(seed, width):
     subject = random_circuit(seed, width, 25, ROUTED_NAMES, SYMBOLS)
     graph, form = form_of(subject)
     routed = without_swaps(form, width)
-    assert routed.placement.starts == list(range(width))
+    assert routed.relocation.starts == list(range(width))
     assert_follows(subject, graph, routed)
 
 
@@ -27,7 +27,7 @@ def test_swaps_are_found_in_any_native_gate(name, level):
     subject = transpile(swaps, basis_gates=["rz", "sx", "x", name], optimization_level=level)
     graph, form = form_of(subject)
     routed = without_swaps(form, 4)
-    assert routed.tape.count(2) == 0
+    assert routed.form.count(2) == 0
     assert_follows(subject, graph, routed)
 
 
@@ -35,23 +35,23 @@ def test_swaps_are_found_in_any_native_gate(name, level):
 @given(seeds, st.booleans(), st.integers(3, 5))
 def test_sabre_keeps_the_operator_and_to_the_edges(seed, moves_start, width):
     subject = QuantumCircuit(5).compose(random_circuit(seed, width, 20, ROUTED_NAMES, SYMBOLS))
-    terrain = Terrain(5, range(5), random_coupling(seed, 5).get_edges())
+    coupling = CouplingGraph(5, range(5), random_coupling(seed, 5).get_edges())
     graph, form = form_of(subject)
-    routed = sabre_routed(form, (), terrain, moves_start, 2, seed)
-    assert all(terrain.graph.has_edge(*pair) for pair in routed.tape.pair_counts())
-    assert moves_start or routed.placement.starts == list(range(5))
+    routed = sabre_routed(form, (), coupling, moves_start, 2, seed)
+    assert all(coupling.graph.has_edge(*pair) for pair in routed.form.pair_counts())
+    assert moves_start or routed.relocation.starts == list(range(5))
     assert_follows(subject, graph, routed)
 
 
-def test_sabre_keeps_to_the_terrain_or_declines():
+def test_sabre_keeps_to_the_coupling_or_declines():
     subject = circuit(6, ("cx", 0, 1), ("cx", 1, 2), ("cx", 2, 0), ("h", 3))
     graph, form = form_of(subject)
-    terrain = Terrain(6, [0, 2, 3, 4], line(6))
-    routed = sabre_routed(form, (), terrain, True, 2, 0)
-    assert set(routed.tape.used_wires()) == {0, 2, 3, 4}
+    coupling = CouplingGraph(6, [0, 2, 3, 4], line(6))
+    routed = sabre_routed(form, (), coupling, True, 2, 0)
+    assert set(routed.form.used_wires()) == {0, 2, 3, 4}
     assert_follows(subject, graph, routed)
-    assert sabre_routed(form, (), terrain, False, 2, 0) is None
-    assert sabre_routed(form, (), Terrain(6, [0, 1, 3, 4], line(6)), True, 2, 0) is None
+    assert sabre_routed(form, (), coupling, False, 2, 0) is None
+    assert sabre_routed(form, (), CouplingGraph(6, [0, 1, 3, 4], line(6)), True, 2, 0) is None
 
 
 def test_threads_share_no_target_that_is_still_to_build_its_map(monkeypatch):

@@ -1,4 +1,4 @@
-"""Regions, seeds, threads and clusters. Regions are made tiny, so that results can be simulated."""
+"""Chunks, seeds, threads and clusters. Chunks are made tiny, so that results can be simulated."""
 
 import os
 import pickle
@@ -24,11 +24,12 @@ from hypothesis import strategies as st
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch import Rule, RuleSet
-from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.costs import GateCost
+from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.passes import PortmatchOptimization, RewriteSearch
 from qiskit_portmatch.rules._rewriter import RuleRewriter
-from qiskit_portmatch.search import _regions
+from qiskit_portmatch.search import _chunks
 from qiskit_portmatch.search._epoch import Job, Plan
 from qiskit_portmatch.search._patches import merged
 from qiskit_portmatch.search._workers import default_thread_count
@@ -37,14 +38,14 @@ SUBJECT = random_circuit(0, 5, 600, (*CLIFFORD_T, "rz"), SYMBOLS)
 
 
 @pytest.fixture
-def tiny_regions(monkeypatch):
-    monkeypatch.setattr(_regions, "LEAST_GATES", 10)
-    monkeypatch.setattr(_regions, "MOST_GATES", 40)
+def tiny_chunks(monkeypatch):
+    monkeypatch.setattr(_chunks, "LEAST_GATES", 10)
+    monkeypatch.setattr(_chunks, "MOST_GATES", 40)
 
 
 @settings(max_examples=25)
 @given(seed=seeds, count=st.integers(1, 3), is_by_rules=st.booleans())
-def test_regions_and_seeds_keep_the_operator(tiny_regions, seed, count, is_by_rules):
+def test_chunks_and_seeds_keep_the_operator(tiny_chunks, seed, count, is_by_rules):
     subject = random_circuit(seed, 4, 150, NAM, SYMBOLS)
     rules = RewriteSearch(RuleSet.builtin("nam"), budget=4000, seeds=count)
     result = run(rules if is_by_rules else PortmatchOptimization(seeds=count, effort=0.3), subject)
@@ -52,7 +53,7 @@ def test_regions_and_seeds_keep_the_operator(tiny_regions, seed, count, is_by_ru
     assert result.num_nonlocal_gates() < subject.num_nonlocal_gates()
 
 
-def test_no_seam_is_left_unoptimised(tiny_regions):
+def test_no_seam_is_left_unoptimised(tiny_chunks):
     pair = circuit(2, ("cx", 0, 1), ("cx", 0, 1))
     subject = circuit(2, *[("cx", 0, 1), ("cx", 0, 1), ("t", 1)] * 200)
     assert run(RewriteSearch([Rule(pair, circuit(2))]), subject).count_ops() == {"t": 200}
@@ -61,7 +62,7 @@ def test_no_seam_is_left_unoptimised(tiny_regions):
 def test_merging_searches_beats_the_best_of_them():
     subject = random_circuit(1, 6, 600, NAM, SYMBOLS)
     dag, tables = circuit_to_dag(subject), RuleSet.builtin("nam")._tables
-    codec, prices = DagCodec(dag), Device().prices("gates", tables.vocabulary)
+    codec, prices = DagCodec(dag), GateCost(Device()).prices(tables.vocabulary)
     tape, results = codec.read(dag), []
     for seed in range(4):
         job = Job(tape, prices, Plan(1), seed, float("inf"))
@@ -78,14 +79,14 @@ class Pickling(ThreadPoolExecutor):
         return super().submit(lambda: pickle.loads(pickle.dumps(function(*arguments))))
 
 
-def test_the_result_does_not_depend_on_the_workers(tiny_regions):
+def test_the_result_does_not_depend_on_the_workers(tiny_chunks):
     with Pickling(2) as executor:
         ways = {"workers": 1}, {"workers": 3}, {"executor": executor}
         results = [run(PortmatchOptimization(effort=0.3, seeds=2, **way), SUBJECT) for way in ways]
     assert results[0].data == results[1].data == results[2].data
 
 
-def test_a_dask_cluster_gives_the_same_circuit_even_if_a_worker_is_killed(tiny_regions):
+def test_a_dask_cluster_gives_the_same_circuit_even_if_a_worker_is_killed(tiny_chunks):
     distributed = pytest.importorskip("distributed")
     options = {"effort": 0.3, "rules": RuleSet.builtin("nam")[:300]}
     alone = run(PortmatchOptimization(workers=1, **options), SUBJECT)

@@ -1,14 +1,19 @@
 """Successive halving, on candidates of known worth."""
 
+from dataclasses import replace
+
 import pytest
 from circuits import circuit
 
-from qiskit_portmatch.device import Referee, device_of
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.costs import Referee, TwoQubitCost
+from qiskit_portmatch.device import device_of
 from qiskit_portmatch.graph import PortGraph
 from qiskit_portmatch.optimiser import Options
-from qiskit_portmatch.routing import Freedoms, Placement
+from qiskit_portmatch.optimiser._levels import LEVELS
+from qiskit_portmatch.routing import Placement
 from qiskit_portmatch.stages import _race
-from qiskit_portmatch.stages._candidates import Brief, Origin
+from qiskit_portmatch.stages._candidates import Origin, Problem
 
 DEVICE = device_of(None, basis_gates=["rz", "sx", "x", "cx"])
 
@@ -17,33 +22,30 @@ def candidate(name, gates, padding=0):
     """A ladder that nothing shortens, after gates that cancel."""
     ladder = [("cx", qubit, qubit + 1) for qubit in range(gates)]
     subject = circuit(9, *[("cx", 0, 1)] * 2 * padding, *ladder)
-    return Origin(name, PortGraph.from_circuit(subject), Placement.unmoved(9)).candidate()
+    return Origin(name, PortGraph.from_circuit(subject), Placement.trivial(9))
 
 
 def raced(candidates, level=2):
-    options, referee = Options(workers=1), Referee(DEVICE, "two_qubit")
-    brief = Brief(
-        routed=None,
-        routed_dag=None,
-        source=None,
-        device=DEVICE,
-        live_qubits=frozenset(range(9)),
-        freedoms=Freedoms(),
-        referee=referee,
-        cost="two_qubit",
+    options, cost = Options(workers=1), TwoQubitCost(DEVICE)
+    problem = Problem(
+        contract=Contract(),
+        referee=Referee(cost),
+        cost=cost,
         options=options,
         level=level,
         run=options.new_run(),
     )
-    race = _race.Race(brief)
+    race = _race.Race(problem)
     race.enter(candidates)
     return race.finalists()
 
 
 def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
-    monkeypatch.setitem(_race.MARGIN_BY_LEVEL, 2, 10)
-    heat, efforts = _race._heat, []
-    monkeypatch.setattr(_race, "_heat", lambda *given: efforts.append(given[-1]) or heat(*given))
+    monkeypatch.setitem(LEVELS, 2, replace(LEVELS[2], race_margin=10))
+    rate, efforts = _race._prospect, []
+    monkeypatch.setattr(
+        _race, "_prospect", lambda *given: efforts.append(given[-1]) or rate(*given)
+    )
     finalists, dropped = raced([candidate(f"of {n}", n) for n in (5, 8, 2, 1, 7, 3, 6, 4)])
     assert [one.name for one in finalists] == ["of 1"]
     assert dropped == [
@@ -55,9 +57,9 @@ def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
 
 @pytest.mark.parametrize("level", [1, 2, 3])
 def test_the_level_says_how_many_reach_the_final(level, monkeypatch):
-    monkeypatch.setitem(_race.MARGIN_BY_LEVEL, level, 10)
+    monkeypatch.setitem(LEVELS, level, replace(LEVELS[level], race_margin=10))
     finalists, dropped = raced([candidate(str(n), n) for n in range(8, 0, -1)], level)
-    count = _race.FINALISTS_BY_LEVEL[level]
+    count = LEVELS[level].finalists
     assert [int(one.name) for one in finalists] == list(range(1, count + 1))
     assert len(dropped) == 8 - count
 
@@ -76,6 +78,6 @@ def test_control_flow_sends_all_to_the_referee():
     looped = circuit(9)
     with looped.for_loop(range(50)):
         looped.cx(0, 1)
-    hidden = Origin("looped", PortGraph.from_circuit(looped), Placement.unmoved(9)).candidate()
+    hidden = Origin("looped", PortGraph.from_circuit(looped), Placement.trivial(9))
     finalists, dropped = raced([candidate("plain", 3), hidden])
     assert ([one.name for one in finalists], dropped) == (["plain", "looped"], [])

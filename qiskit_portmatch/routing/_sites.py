@@ -8,16 +8,16 @@ import cython
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
-    from qiskit_portmatch._structs import Edge, Spoke
+    from qiskit_portmatch._structs import Edge, Neighbour
 
 
-class Chart:
+class Sites:
     """It never changes, so threads may share it."""
 
     size: int
     places: list[int]  # by site: its qubit on the device
     edges: Vec[Edge]
-    arcs: Vec[Spoke]  # the edges of each site in turn
+    arcs: Vec[Neighbour]  # the edges of each site in turn
     first_arcs: Vec[int]
     links: Vec[int]  # by two sites: the gates that merge a Pauli on both; -1 if no path joins them
 
@@ -28,16 +28,16 @@ class Chart:
         self.places = list(places)
         self.size = size = len(places)
         arcs: list[list[tuple[int, int]]] = [[] for _ in range(size)]
-        for first, second, toll, has_rzz in edges:
-            if not (0 <= first < second < size and toll > 0):
-                raise ValueError(f"no edge {first}-{second} at {toll} among {size} sites")
+        for first, second, edge_price, has_rzz in edges:
+            if not (0 <= first < second < size and edge_price > 0):
+                raise ValueError(f"no edge {first}-{second} at {edge_price} among {size} sites")
             arcs[first].append((second, self.edges.size()))
             arcs[second].append((first, self.edges.size()))
-            self.edges.push_back(Edge(first, second, toll, has_rzz))
+            self.edges.push_back(Edge(first, second, edge_price, has_rzz))
         for own in arcs:
             self.first_arcs.push_back(self.arcs.size())
             for site, edge in own:
-                self.arcs.push_back(Spoke(site, edge))
+                self.arcs.push_back(Neighbour(site, edge))
         self.first_arcs.push_back(self.arcs.size())
         with cython.nogil:
             self.links.assign(self.size * self.size, -1)

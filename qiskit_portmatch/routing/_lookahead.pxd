@@ -10,7 +10,7 @@ cdef enum:
 cdef Vec[int] WEIGHTS
 
 @cython.final
-cdef class View:
+cdef class Lookahead:
     cdef Rotations rotations
     cdef Scores scores
     cdef Vec[int] order, turns, blockers, layers, seen, ready
@@ -18,7 +18,7 @@ cdef class View:
     cdef int size, cursor, placed
     cdef double layer_fade, turn_fade
 
-    cdef void copy_from(self, View other) noexcept nogil
+    cdef void copy_from(self, Lookahead other) noexcept nogil
     cdef void admit(self, int row) noexcept nogil
     @cython.locals(later=uint64_t)
     cdef void place(self, int row) noexcept nogil

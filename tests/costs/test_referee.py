@@ -9,8 +9,10 @@ from qiskit.circuit.library import RXGate, XGate
 from qiskit.converters import circuit_to_dag
 from targets import line, target_on
 
-from qiskit_portmatch.device import Compilation, Device, Referee, device_of
-from qiskit_portmatch.routing import Freedoms, Placement
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.costs import Referee, cost_for
+from qiskit_portmatch.device import Compilation, Device, device_of
+from qiskit_portmatch.routing import Placement
 
 ANYTHING = Device()
 LINE = device_of(target_on(line(4), errors={("cz", 0, 1): 0.1, ("cz", 2, 3): 1}))
@@ -21,6 +23,10 @@ UNMOVED, EXCHANGED = [0, 1, 2, 3], [1, 0, 2, 3]
 def entry(subject, device=LINE, placement=None):
     subject = subject if isinstance(subject, QuantumCircuit) else circuit(4, *subject)
     return Compilation("entry", circuit_to_dag(subject), device, placement)
+
+
+def referee_of(device, cost, contract=None):
+    return Referee(cost_for(cost, device), contract)
 
 
 def xs(*qubits):
@@ -45,13 +51,16 @@ def xs(*qubits):
     ],
 )
 def test_each_cost_orders_its_criteria(cost, better, worse, reason):
-    referee, better, worse = Referee(ANYTHING, cost), *(entry(g, ANYTHING) for g in (better, worse))
+    referee, better, worse = (
+        referee_of(ANYTHING, cost),
+        *(entry(g, ANYTHING) for g in (better, worse)),
+    )
     assert referee.judge(worse, [better]) == (better, reason, {})
     assert referee.judge(better, [worse]).winner is better
 
 
 def test_a_tie_break_is_not_cheaper():
-    referee, one, two = Referee(LINE, "two_qubit"), entry([LOW, *xs(0)]), entry([LOW, MIDDLE])
+    referee, one, two = referee_of(LINE, "two_qubit"), entry([LOW, *xs(0)]), entry([LOW, MIDDLE])
     assert referee.is_cheaper(one, two) and not referee.is_cheaper(two, one)
     assert referee.advantage(entry([LOW]), one) and not referee.is_cheaper(entry([LOW]), one)
 
@@ -68,31 +77,31 @@ def test_a_tie_break_is_not_cheaper():
 )
 def test_only_what_is_sound_and_no_longer_supersedes_a_draft(finished, expected):
     draft = entry([MIDDLE, *xs(0, 1)]).dag
-    assert Referee(LINE, "two_qubit").supersedes(entry(finished), draft) is expected
+    assert referee_of(LINE, "two_qubit").supersedes(entry(finished), draft) is expected
 
 
 def test_the_error_cost_goes_by_the_calibration():
-    verdict = Referee(LINE, "error").judge(entry([LOW]), [longer := entry([MIDDLE] * 3)])
+    verdict = referee_of(LINE, "error").judge(entry([LOW]), [longer := entry([MIDDLE] * 3)])
     assert verdict[:2] == (longer, "less estimated error")
 
 
 def test_legality_comes_before_what_is_dead_and_that_before_the_cost():
     illegal, dead, live = entry([("cz", 0, 2)]), entry([HIGH] * 2), entry([MIDDLE] * 3)
-    referee = Referee(LINE, "two_qubit")
+    referee = referee_of(LINE, "two_qubit")
     assert referee.judge(illegal, [dead])[:2] == (dead, "only legal gates")
     assert referee.judge(dead, [illegal, live])[:2] == (live, "nothing dead")
     assert referee.judge(live, [illegal, dead]).winner is live
 
 
 def test_the_holder_wins_a_tie_and_the_best_wins_in_any_order():
-    referee, holder = Referee(LINE, "two_qubit"), entry([LOW] * 4)
+    referee, holder = referee_of(LINE, "two_qubit"), entry([LOW] * 4)
     assert referee.judge(holder, [entry([MIDDLE] * 4)]) == (holder, "no other was better", {})
     field = [entry([LOW] * 2), best := entry([LOW]), entry([LOW, *xs(0)])]
     assert referee.judge(holder, field).winner is referee.judge(holder, field[::-1]).winner is best
 
 
-def refusal(holder, challenger, freedoms=None, device=LINE):
-    verdict = Referee(device, "two_qubit", freedoms).judge(holder, [challenger])
+def refusal(holder, challenger, contract=None, device=LINE):
+    verdict = referee_of(device, "two_qubit", contract).judge(holder, [challenger])
     assert (verdict.winner is holder) == (challenger in verdict.refusals)
     return verdict.refusals.get(challenger)
 
@@ -128,25 +137,25 @@ def test_a_label_lost_inside_a_body_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("freedoms", "starts", "ends", "is_admitted"),
+    ("contract", "starts", "ends", "is_admitted"),
     [
-        (Freedoms(), UNMOVED, UNMOVED, True),
-        (Freedoms(), UNMOVED, EXCHANGED, False),
-        (Freedoms(moves_end=True), UNMOVED, EXCHANGED, True),
-        (Freedoms(moves_end=True), EXCHANGED, EXCHANGED, False),
-        (Freedoms(moves_start=True, moves_end=True), EXCHANGED, EXCHANGED, True),
-        (Freedoms(frozenset([2]), moves_end=True), UNMOVED, UNMOVED, False),
-        (Freedoms(frozenset([3]), moves_end=True), UNMOVED, UNMOVED, True),
+        (Contract(), UNMOVED, UNMOVED, True),
+        (Contract(), UNMOVED, EXCHANGED, False),
+        (Contract(moves_end=True), UNMOVED, EXCHANGED, True),
+        (Contract(moves_end=True), EXCHANGED, EXCHANGED, False),
+        (Contract(moves_start=True, moves_end=True), EXCHANGED, EXCHANGED, True),
+        (Contract(forbidden=frozenset([2]), moves_end=True), UNMOVED, UNMOVED, False),
+        (Contract(forbidden=frozenset([3]), moves_end=True), UNMOVED, UNMOVED, True),
     ],
 )
-def test_a_challenger_keeps_to_the_freedoms(freedoms, starts, ends, is_admitted):
+def test_a_challenger_keeps_to_the_contract(contract, starts, ends, is_admitted):
     challenger = entry([MIDDLE], placement=Placement(starts, ends))
-    found = refusal(entry([LOW, LOW]), challenger, freedoms)
+    found = refusal(entry([LOW, LOW]), challenger, contract)
     assert found == (None if is_admitted else "it may not move so")
 
 
 def test_a_forced_move_must_leave_all_that_is_dead():
-    forced, moved = Freedoms(moves_end=True, is_forced=True), Placement(UNMOVED, EXCHANGED)
+    forced, moved = Contract(moves_end=True, is_forced=True), Placement(UNMOVED, EXCHANGED)
     holder = entry([HIGH, HIGH])
     assert refusal(holder, entry([HIGH], placement=moved), forced) == "it may not move so"
     assert refusal(holder, entry([HIGH]), forced) is None
@@ -160,7 +169,7 @@ def test_a_for_body_counts_once_a_turn(cost, flat, loop_wins):
     with looped.for_loop(range(0, 6, 2)), looped.for_loop((5, 1, 1, 9)):
         looped.cz(1, 2)
     looped, flat = entry(looped), entry([MIDDLE] * flat)
-    assert (Referee(LINE, cost).judge(flat, [looped]).winner is looped) == loop_wins
+    assert (referee_of(LINE, cost).judge(flat, [looped]).winner is looped) == loop_wins
 
 
 def test_any_other_body_counts_once():
@@ -172,7 +181,7 @@ def test_any_other_body_counts_once():
         with otherwise:
             subject.cz(2, 3)
     final = entry(subject)
-    assert (final.census.two_qubit_gates, final.census.gates) == (2, 2)
+    assert (final.figures.two_qubit_gates, final.figures.gates) == (2, 2)
     assert final.dead == {("cz", (2, 3)): 1}
 
 
@@ -180,8 +189,8 @@ def test_of_those_with_nearly_the_fewest_gates_the_shallowest_wins():
     def with_depth(gates, depth):
         return entry([LOW] * depth + [HIGH] * (gates - depth), ANYTHING)
 
-    referee, fewest = Referee(ANYTHING, "two_qubit"), with_depth(100, 90)
+    referee, fewest = referee_of(ANYTHING, "two_qubit"), with_depth(100, 90)
     near, far = with_depth(103, 70), with_depth(104, 52)
     assert referee.judge_finals(with_depth(200, 100), [fewest, near, far]).winner is near
     assert referee.judge_finals(with_depth(102, 95), [fewest, near, far]).winner is fewest
-    assert Referee(ANYTHING, "gates").judge_finals(far, [fewest, near]).winner is fewest
+    assert referee_of(ANYTHING, "gates").judge_finals(far, [fewest, near]).winner is fewest

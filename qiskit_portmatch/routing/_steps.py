@@ -7,32 +7,32 @@ from __future__ import annotations
 
 import cython
 
-from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._sites import Sites
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
-    from qiskit_portmatch._structs import Stroke
+    from qiskit_portmatch._structs import RouterStep
 
     FULL_BLOCK = 3
 
 
-class Ledger:
-    chart: Chart
-    steps: Vec[Stroke]  # a controlled gate has no row, and a rotation on one site no second
+class Steps:
+    sites: Sites
+    taken: Vec[RouterStep]  # a controlled gate has no row, and a rotation on one site no second
     last_edges: Vec[int]  # by site
     levels: Vec[int]
     block_sizes: Vec[int]  # by edge
     spent: float
     depth: int
 
-    def __init__(self, chart: Chart) -> None:
-        self.chart = chart
-        self.last_edges.assign(chart.size, -1)
-        self.levels.assign(chart.size, 0)
-        self.block_sizes.assign(self.chart.edges.size(), 0)
+    def __init__(self, sites: Sites) -> None:
+        self.sites = sites
+        self.last_edges.assign(sites.size, -1)
+        self.levels.assign(sites.size, 0)
+        self.block_sizes.assign(self.sites.edges.size(), 0)
 
-    def copy_from(self, other: Ledger) -> None:
-        self.steps = other.steps
+    def copy_from(self, other: Steps) -> None:
+        self.taken = other.taken
         self.last_edges = other.last_edges
         self.levels = other.levels
         self.block_sizes = other.block_sizes
@@ -40,20 +40,20 @@ class Ledger:
 
     def room(self, edge: int) -> int:
         """The most that gates on this edge can cost now."""
-        ends = self.chart.edges[edge]
+        ends = self.sites.edges[edge]
         is_open = self.last_edges[ends.first] == edge and self.last_edges[ends.second] == edge
         return FULL_BLOCK - self.block_sizes[edge] if is_open else FULL_BLOCK
 
     def level(self, edge: int) -> int:
-        ends = self.chart.edges[edge]
+        ends = self.sites.edges[edge]
         return max(self.levels[ends.first], self.levels[ends.second])
 
     def charge(self, edge: int, gates: int) -> None:
-        ends, room = self.chart.edges[edge], self.room(edge)
+        ends, room = self.sites.edges[edge], self.room(edge)
         price = min(gates, room)
         level = self.level(edge) + price
         self.block_sizes[edge] = FULL_BLOCK - room + price
         self.last_edges[ends.first] = self.last_edges[ends.second] = edge
         self.levels[ends.first] = self.levels[ends.second] = level
         self.depth = max(self.depth, level)
-        self.spent += price * ends.toll
+        self.spent += price * ends.edge_price

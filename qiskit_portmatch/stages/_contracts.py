@@ -1,4 +1,4 @@
-"""What may move, from what the user asked for and what the earlier stages did.
+"""The contract, from what the user asked for and what the earlier stages did.
 
 The table is in docs/routing.md. When in doubt, nothing moves.
 """
@@ -10,6 +10,7 @@ from typing import Any
 
 from qiskit.passmanager import PropertySet
 
+from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._qiskit import (
     kept_the_trivial_layout,
     routing_stage_routed,
@@ -18,35 +19,39 @@ from qiskit_portmatch._qiskit import (
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
-from qiskit_portmatch.routing import Freedoms, without_swaps
+from qiskit_portmatch.routing import without_swaps
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 _DEFAULT = (None, "default")
 
 
-def freedoms_of(
+def contract_of(
     stock: Stock, device: Device, routed: State, graph: PortGraph, plain: Compilation
-) -> Freedoms:
+) -> Contract:
     """Args: graph: What Qiskit's routing made, on the qubits where `plain` has it."""
     size, properties = routed.dag.num_qubits(), routed.properties
     own = plain.placement.starts[: routed.input_width()]
     unused = frozenset(range(size)).difference(own, tape_in(graph).used_wires())
     if not routed.is_laid_out_in_full() or not may_move(stock, graph):
-        return Freedoms(unused)
+        return Contract(forbidden=unused)
     frees_end = not stock.ours.isdisjoint(("init", "routing"))
     if not stock.has_map:
-        return Freedoms(unused, moves_end=frees_end)
+        return Contract(forbidden=unused, moves_end=frees_end)
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
     is_routed = _swaps_were_needed(stock, device, routed, graph)
     if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead):
-        return Freedoms(lifeless, moves_start=True, moves_end=True, is_forced=not is_routed)
+        return Contract(
+            forbidden=lifeless, moves_start=True, moves_end=True, is_forced=not is_routed
+        )
     if is_routed or not plain.dead:
-        return Freedoms(unused, moves_end=is_routed or frees_end)
-    near = device.terrain(size, set(range(size)) - unused - lifeless)
-    must_leave = not near.joins(place for _, place in plain.census.operations if len(place) > 1)
-    return Freedoms(unused & lifeless if must_leave else unused, moves_end=True, is_forced=True)
+        return Contract(forbidden=unused, moves_end=is_routed or frees_end)
+    near = device.coupling(size, set(range(size)) - unused - lifeless)
+    must_leave = not near.joins(place for _, place in plain.figures.operations if len(place) > 1)
+    return Contract(
+        forbidden=unused & lifeless if must_leave else unused, moves_end=True, is_forced=True
+    )
 
 
 def may_move(stock: Stock, graph: PortGraph) -> bool:
@@ -57,7 +62,7 @@ def live_qubits(device: Device, size: int, graph: PortGraph, plain: Compilation)
     """Those that can take over any of the circuit's operations."""
     labelled = {node.name for node in opaque_nodes(graph) if len(node.qargs) == 1}
     return device.live_qubits(
-        size, labelled | (plain.census.counts.keys() - gate_kinds.KIND.keys())
+        size, labelled | (plain.figures.counts.keys() - gate_kinds.KIND.keys())
     )
 
 
@@ -86,8 +91,8 @@ def _swaps_were_needed(stock: Stock, device: Device, routed: State, graph: PortG
         return gate_kinds.KIND["swap"] in tape_in(graph).kinds() and routed.is_permuted_by_routing()
     if found is False:
         return True
-    moves = without_swaps(lifted(tape_in(graph)), routed.dag.num_qubits()).placement
-    return routed.is_permuted_by_routing() and moves.has_moved()
+    moves = without_swaps(lifted(tape_in(graph)), routed.dag.num_qubits()).relocation
+    return routed.is_permuted_by_routing() and moves.starts != moves.ends
 
 
 def _can_follow(steps: Iterable[Any]) -> bool:

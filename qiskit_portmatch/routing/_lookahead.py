@@ -22,7 +22,7 @@ STEPS_TO_HALF = 3
 load(WEIGHTS, np.round(FULL_WEIGHT * 0.5 ** (np.arange(40) / STEPS_TO_HALF)).astype(int))
 
 
-class View:
+class Lookahead:
     rotations: Rotations
     scores: Scores
     size: int
@@ -55,7 +55,7 @@ class View:
                     self.admit(row)
                     self.ready.push_back(row)
 
-    def copy_from(self, other: View) -> None:
+    def copy_from(self, other: Lookahead) -> None:
         self.cursor, self.placed = other.cursor, other.placed
         self.seen = other.seen
         self.ready = other.ready

@@ -1,9 +1,9 @@
 cimport cython
 
 from qiskit_portmatch._native cimport *
-from qiskit_portmatch.routing._chart cimport Chart
+from qiskit_portmatch.routing._sites cimport Sites
 
-cdef struct Stroke:
+cdef struct RouterStep:
     int row
     int first
     int first_axis
@@ -14,14 +14,14 @@ cdef enum:
     FULL_BLOCK = 3
 
 @cython.final
-cdef class Ledger:
-    cdef Chart chart
-    cdef Vec[Stroke] steps
+cdef class Steps:
+    cdef Sites sites
+    cdef Vec[RouterStep] taken
     cdef Vec[int] last_edges, block_sizes, levels
     cdef readonly double spent
     cdef readonly int depth
 
-    cdef void copy_from(self, Ledger other) noexcept nogil
+    cdef void copy_from(self, Steps other) noexcept nogil
     @cython.locals(is_open=bint)
     cdef int room(self, int edge) noexcept nogil
     cdef int level(self, int edge) noexcept nogil

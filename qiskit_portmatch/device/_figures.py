@@ -26,7 +26,7 @@ _SURE_FAILURE = 1 - 1e-9
 _UNCOUNTED = frozenset(("barrier", "break_loop", "continue_loop"))
 
 
-class Census:
+class Figures:
     """What a circuit holds, each fact worked out when first read.
 
     The body of a `for` loop counts once a turn, and any other body once.
@@ -98,41 +98,41 @@ class Census:
 class Metrics:
     """A circuit's figures, each worked out when first read. Reports make it."""
 
-    def __init__(self, _census: Census) -> None:
-        self._census = _census
+    def __init__(self, _figures: Figures) -> None:
+        self._figures = _figures
 
     @property
     def two_qubit_gates(self) -> int:
         """Gates on two or more qubits."""
-        return self._census.two_qubit_gates
+        return self._figures.two_qubit_gates
 
     @property
     def two_qubit_depth(self) -> int:
-        return self._census.two_qubit_depth
+        return self._figures.two_qubit_depth
 
     @property
     def gates(self) -> int:
-        return self._census.gates
+        return self._figures.gates
 
     @property
     def depth(self) -> int:
-        return self._census.depth
+        return self._figures.depth
 
     @property
     def t_gates(self) -> int:
-        return self._census.t_gates
+        return self._figures.t_gates
 
     @property
     def error(self) -> float | None:
         """The chance that something fails, by the target's calibration; None without one."""
-        return self._census.error
+        return self._figures.error
 
     def __repr__(self) -> str:
         return f"<Metrics: {self.two_qubit_gates} two-qubit gates, {self.gates} in all>"
 
 
-def census_of(metrics: Metrics) -> Census:
-    return metrics._census
+def figures_of(metrics: Metrics) -> Figures:
+    return metrics._figures
 
 
 def comparison(columns: Mapping[str, Metrics]) -> Table:

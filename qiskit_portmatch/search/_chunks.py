@@ -1,4 +1,4 @@
-"""Cuts a long tape into regions. Any stretch of a tape is convex, so they never conflict."""
+"""Cuts a long tape into chunks. Any stretch of a tape is convex, so they never conflict."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from qiskit_portmatch.graph import Tape
 
 LEAST_GATES = 200
 MOST_GATES = 131_072
-# A region of a wide circuit must be long, or most of it would lie at a seam.
+# A chunk of a wide circuit must be long, or most of it would lie at a seam.
 GATES_PER_WIRE = 6
 
 
-def regions_of(tape: Tape, shift: float) -> list[Tape]:
-    """The cuts move along by `shift` of a region, from 0 to 1. A short tape stays whole.
+def chunks_of(tape: Tape, shift: float) -> list[Tape]:
+    """The cuts move along by `shift` of a chunk, from 0 to 1. A short tape stays whole.
 
-    Seams and jobs both cost something, so regions grow in size as well as in number.
+    Seams and jobs both cost something, so chunks grow in size as well as in number.
     """
     least = max(LEAST_GATES, GATES_PER_WIRE * len(tape.used_wires()))
     size = min(max(least, isqrt(least * len(tape) // 2)), MOST_GATES)
@@ -29,7 +29,7 @@ def regions_of(tape: Tape, shift: float) -> list[Tape]:
 
 
 def joined(whole: Tape, parts: Iterable[Tape]) -> Tape:
-    """What has become of the regions of `whole`, as one tape."""
+    """What has become of the chunks of `whole`, as one tape."""
     tape = Tape(whole.wire_count)
     tape.shift_phase(whole.global_phase())
     for part in parts:

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import cython
 
-from qiskit_portmatch.routing._chart import Chart
+from qiskit_portmatch.routing._sites import Sites
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec
-    from qiskit_portmatch._structs import Outlook
+    from qiskit_portmatch._structs import EdgeEffect
 
 
-class Spanner:
-    chart: Chart
+class SpanningTree:
+    sites: Sites
     cost: int
-    sites: Vec[int]  # by member of the tree, each after its parent
+    nodes: Vec[int]  # by member of the tree: its site, each after its parent's
     parents: Vec[int]
     gaps: Vec[int]  # the link to its parent
     first_children: Vec[int]
@@ -27,9 +27,9 @@ class Spanner:
     members: Vec[int]  # by site, or -1
     near: Vec[int]  # the sites next to one member in the tree
 
-    def __init__(self, chart: Chart) -> None:
-        self.chart = chart
-        for _ in range(chart.size):
+    def __init__(self, sites: Sites) -> None:
+        self.sites = sites
+        for _ in range(sites.size):
             self.members.push_back(-1)
         self.parents = self.members
         self.gaps = self.members
@@ -37,37 +37,37 @@ class Spanner:
         self.siblings = self.members
         self.withouts = self.members
 
-    def span(self, support: Vec[int], outlooks: Vec[Outlook]) -> int:
-        """The cost. Each edge that touches the support gets an outlook, with no pair yet."""
-        self.sites = support
+    def span(self, support: Vec[int], effects: Vec[EdgeEffect]) -> int:
+        """The cost. Each edge that touches the support gets an effect, with no pair yet."""
+        self.nodes = support
         self.grow_tree()
-        outlooks.clear()
-        for member in range(self.sites.size()):
-            self.members[self.sites[member]] = member
-        for member in range(self.sites.size()):
-            self.look_around(member, outlooks)
-        for site in self.sites:
+        effects.clear()
+        for member in range(self.nodes.size()):
+            self.members[self.nodes[member]] = member
+        for member in range(self.nodes.size()):
+            self.look_around(member, effects)
+        for site in self.nodes:
             self.members[site] = -1
         return self.cost
 
     def grow_tree(self) -> None:
-        count, self.cost = self.sites.size(), 0
+        count, self.cost = self.nodes.size(), 0
         for member in range(count):
             self.first_children[member] = self.parents[member] = -1
-            self.gaps[member] = 2 * self.chart.size
+            self.gaps[member] = 2 * self.sites.size
         for member in range(1, count):
-            start, nearest = self.sites[member - 1] * self.chart.size, member
+            start, nearest = self.nodes[member - 1] * self.sites.size, member
             for other in range(member, count):
-                link = self.chart.links[start + self.sites[other]]
+                link = self.sites.links[start + self.nodes[other]]
                 if link <= self.gaps[other]:
                     self.gaps[other], self.parents[other] = link, member - 1
                 if self.gaps[other] < self.gaps[nearest]:
                     nearest = other
-            site, gap, parent = self.sites[nearest], self.gaps[nearest], self.parents[nearest]
-            self.sites[nearest] = self.sites[member]
+            site, gap, parent = self.nodes[nearest], self.gaps[nearest], self.parents[nearest]
+            self.nodes[nearest] = self.nodes[member]
             self.gaps[nearest] = self.gaps[member]
             self.parents[nearest] = self.parents[member]
-            self.sites[member], self.gaps[member], self.parents[member] = site, gap, parent
+            self.nodes[member], self.gaps[member], self.parents[member] = site, gap, parent
             self.siblings[member] = self.first_children[parent]
             self.first_children[parent] = member
             self.cost += gap
@@ -77,10 +77,10 @@ class Spanner:
         self.near.clear()
         held, child = 0, self.first_children[member]
         if member:
-            self.near.push_back(self.sites[self.parents[member]])
+            self.near.push_back(self.nodes[self.parents[member]])
             held = self.gaps[member]
         while child >= 0:
-            self.near.push_back(self.sites[child])
+            self.near.push_back(self.nodes[child])
             held += self.gaps[child]
             child = self.siblings[child]
         return held
@@ -91,16 +91,16 @@ class Spanner:
         for hub in range(self.near.size()):
             total = 0
             for site in self.near:
-                total += self.chart.links[self.near[hub] * self.chart.size + site]
+                total += self.sites.links[self.near[hub] * self.sites.size + site]
             if hub == 0 or total < least:
                 least = total
         return self.cost - held + least
 
-    def look_around(self, member: int, outlooks: Vec[Outlook]) -> None:
-        site, held = self.sites[member], self.gather_near(member)
+    def look_around(self, member: int, effects: Vec[EdgeEffect]) -> None:
+        site, held = self.nodes[member], self.gather_near(member)
         self.withouts[member] = self.cost_without(held)
-        for index in range(self.chart.first_arcs[site], self.chart.first_arcs[site + 1]):
-            arc = self.chart.arcs[index]
+        for index in range(self.sites.first_arcs[site], self.sites.first_arcs[site + 1]):
+            arc = self.sites.arcs[index]
             other = self.members[arc.site]
             if other > member:
                 continue
@@ -109,11 +109,11 @@ class Spanner:
             else:
                 here, there, both = self.cost, self.cost, self.cost + 1
                 for near in self.near:
-                    change = self.chart.links[arc.site * self.chart.size + near]
-                    change -= self.chart.links[site * self.chart.size + near]
+                    change = self.sites.links[arc.site * self.sites.size + near]
+                    change -= self.sites.links[site * self.sites.size + near]
                     there += change
                     both += min(change, 0)
             if site < arc.site:
-                outlooks.push_back(Outlook(arc.edge, 0, here, there, both))
+                effects.push_back(EdgeEffect(arc.edge, 0, here, there, both))
             else:
-                outlooks.push_back(Outlook(arc.edge, 0, there, here, both))
+                effects.push_back(EdgeEffect(arc.edge, 0, there, here, both))

@@ -16,7 +16,7 @@ from qiskit_portmatch.routing._placement import completed
 Pair = tuple[int, int]
 
 
-class Terrain:
+class CouplingGraph:
     """Some of `size` qubits, and the edges among them, each of which serves both ways."""
 
     def __init__(
@@ -24,14 +24,14 @@ class Terrain:
         size: int,
         qubits: Iterable[int],
         edges: Iterable[Sequence[int]],
-        tolls: Mapping[Pair, float] | None = None,
+        edge_prices: Mapping[Pair, float] | None = None,
         rzz_edges: Collection[Pair] = (),
     ) -> None:
         """Args:
-        tolls: By edge, lower qubit first: its gates' price against a typical edge's.
+        edge_prices: By edge, lower qubit first: its gates' price against a typical edge's.
         rzz_edges: Those on which a two-qubit rotation is one gate, in the same form.
         """
-        self.tolls, self.rzz_edges = tolls or {}, rzz_edges
+        self.edge_prices, self.rzz_edges = edge_prices or {}, rzz_edges
         usable = set(qubits)
         self.size, self.qubits = size, sorted(usable)
         self.graph = undirected_graph(size, filter(usable.issuperset, edges))
@@ -49,12 +49,12 @@ class Terrain:
 
     @cached_property
     def distances(self) -> Any:
-        """As `hops`, with each edge at its toll."""
-        if not self.tolls:
+        """As `hops`, with each edge at its price."""
+        if not self.edge_prices:
             return self.hops
         lengths = np.zeros((self.size, self.size))
         for a, b in self.graph.edge_list():
-            lengths[a, b] = self.tolls.get((min(a, b), max(a, b)), 1.0)
+            lengths[a, b] = self.edge_prices.get((min(a, b), max(a, b)), 1.0)
         return np.minimum(shortest_path(lengths, "D", directed=False), 4 * self.size)
 
     def joins(self, groups: Iterable[Sequence[int]]) -> bool:
@@ -66,7 +66,7 @@ class Terrain:
             for qubit in group
         )
 
-    def housing(self, pairs: Iterable[Pair]) -> list[tuple[list[int], list[int]]] | None:
+    def shared_among_parts(self, pairs: Iterable[Pair]) -> list[tuple[list[int], list[int]]] | None:
         """The qubits that the pairs join, shared out among the parts; None if they do not fit."""
         guests: list[list[int]] = [[] for _ in self.parts]
         for group in _parts_of(undirected_graph(self.size, set(pairs))):

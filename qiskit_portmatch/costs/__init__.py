@@ -1,0 +1,19 @@
+"""What is lowered, and the referee, which compares circuits by it. Private."""
+
+from qiskit_portmatch.costs._choosing import COST_NAMES, CostChoice, check_cost, cost_for
+from qiskit_portmatch.costs._cost import Cost, Steering
+from qiskit_portmatch.costs._counts import GateCost, TwoQubitCost
+from qiskit_portmatch.costs._referee import Referee, Verdict
+
+__all__ = [
+    "COST_NAMES",
+    "Cost",
+    "CostChoice",
+    "GateCost",
+    "Referee",
+    "Steering",
+    "TwoQubitCost",
+    "Verdict",
+    "check_cost",
+    "cost_for",
+]

@@ -1,0 +1,50 @@
+"""From what the user wrote to a cost. No other code knows a cost by its name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import isfinite
+from numbers import Real
+
+from qiskit_portmatch.costs._calibrated import ErrorCost
+from qiskit_portmatch.costs._cost import Cost
+from qiskit_portmatch.costs._counts import DepthCost, GateCost, TCost, TwoQubitCost, WeightedCost
+from qiskit_portmatch.device import Device
+
+CostChoice = str | Mapping[str, float]
+
+_NAMED: dict[str, type[Cost]] = {
+    "two_qubit": TwoQubitCost,
+    "gates": GateCost,
+    "t": TCost,
+    "depth": DepthCost,
+    "error": ErrorCost,
+}
+COST_NAMES = tuple(_NAMED)
+
+
+def cost_for(choice: CostChoice | None, device: Device) -> Cost:
+    if isinstance(choice, Mapping):
+        return WeightedCost(device, choice)
+    if choice is None:
+        has_t = not {"t", "tdg"}.isdisjoint(device.names or ())
+        return TCost(device) if has_t and device.is_discrete() else TwoQubitCost(device)
+    if lack := _NAMED[choice].lack_of(device):
+        raise ValueError(f"the cost {choice!r} needs a target with {lack}")
+    return _NAMED[choice](device)
+
+
+def check_cost(choice: CostChoice) -> None:
+    if not isinstance(choice, Mapping):
+        if choice not in COST_NAMES:
+            raise ValueError(f"no cost is called {choice!r}; choose from {list(COST_NAMES)}")
+        return
+    for name, weight in choice.items():
+        if not (
+            isinstance(name, str) and isinstance(weight, Real) and isfinite(weight) and weight >= 0
+        ):
+            raise ValueError(
+                f"a cost maps gate names to weights from 0 up, not {name!r} to {weight!r}"
+            )
+    if not any(choice.values()):
+        raise ValueError("a cost needs a gate with a weight above 0")

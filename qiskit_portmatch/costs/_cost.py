@@ -1,0 +1,135 @@
+"""The one object that the router, the race, the rewriters and the referee ask what things cost."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures
+from qiskit_portmatch.graph import NativeTape, Prices, PriceTable, Vocabulary, gate_kinds
+from qiskit_portmatch.graph.gate_kinds import KIND
+
+_CONTROLLED = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
+_ROTATIONS = [KIND[name] for name in ("rx", "ry", "rz")]
+_ADVANTAGES = {
+    "two_qubit_gates": "fewer two-qubit gates",
+    "two_qubit_depth": "less two-qubit depth",
+    "gates": "fewer gates",
+    "depth": "less depth",
+    "t_gates": "fewer T gates",
+    "loss": "less estimated error",
+}
+
+
+class Shape(NamedTuple):
+    name: str
+    width: int
+
+
+class Steering(NamedTuple):
+    """What one trial of the frame router aims at."""
+
+    depth_power: float = 0.05  # runs are compared by their gates times their depth to this power
+    depth_aversion: float = 0.0  # how far moves at the front of the circuit are put off
+    error_power: float = 0.04  # an edge's price is its error over the median one, to this power
+
+
+class Cost:
+    """A cost on one device. A subclass says how it differs from these defaults."""
+
+    order: tuple[str, ...]  # the figures that it lowers, the weightiest first
+    near_tie = 1.0  # within this factor of the least first figure, the second one decides
+    # Whether it rises and falls with the two-qubit gates, which a Pauli form shows unlowered.
+    follows_two_qubit_gates = False
+    counts_one_qubit_gates = True  # or else they only break ties
+    falls_with_windows = True
+    fuses_rzz = True
+    steerings: tuple[Steering, ...] = (Steering(),)
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, which is quicker made again than sent."""
+        return {name: value for name, value in vars(self).items() if not hasattr(type(self), name)}
+
+    @classmethod
+    def lack_of(cls, device: Device) -> str | None:
+        """What it needs of a device that this one does not give."""
+        return None
+
+    def on(self, device: Device) -> Cost:
+        """The same cost on another device, such as the part that a control-flow body sees."""
+        if device is self.device:
+            return self
+        other = copy(self)
+        other.device = device
+        return other
+
+    @property
+    def guide(self) -> Cost:
+        """What short searches lower in its place, and searches before there is a placement."""
+        return self
+
+    def figures_of(self, figures: Figures) -> Iterator[tuple[str, float]]:
+        """Of a finished circuit, in order, each with the words for having less of it."""
+        return ((_ADVANTAGES[name], getattr(figures, name)) for name in self.order)
+
+    def score(self, tape: NativeTape, vocabulary: Vocabulary | None = None) -> tuple[float, ...]:
+        """Of an unfinished circuit. Less is better."""
+        return self.prices(vocabulary).score(tape)
+
+    def warn_of_unknown_names(self, names: Collection[str]) -> None:
+        """Args: names: Those of the gates in the circuit, the basis and the rules."""
+
+    def prices(self, vocabulary: Vocabulary | None = None) -> Prices:
+        """Of native gates, and of the vocabulary's."""
+        return self._prices_with(vocabulary) if vocabulary else self._standard_prices
+
+    @cached_property
+    def form_prices(self) -> Prices:
+        """Of a Pauli form, whose gates may run either way along any live edge.
+
+        Its Cliffords are free, but for the pulses that they imply.
+        """
+        native, names = self.prices().table, self.device.names or ONE_QUBIT_NAMES
+
+        def cheapest(*choices: str) -> int:
+            chosen = [name for name in choices if name in names] or choices
+            return min(native.weights[KIND[name]] for name in chosen)
+
+        controlled, pulse = cheapest("cx", "cz", "ecr", "cy"), cheapest("sx", "h", "rx", "ry")
+        rotation = self._rotation_price(cheapest("rz", "rx", "ry", "t"))
+        table = PriceTable(
+            dict.fromkeys(_CONTROLLED, controlled) | dict.fromkeys(_ROTATIONS, rotation),
+            major=native.major,
+            step=native.step if native.surcharges else controlled,
+            slack=pulse if self.counts_one_qubit_gates else native.slack,
+            depth=native.depth,
+            pulse=pulse,
+            surcharges=native.surcharges,
+        )
+        if self.device.pairs is not None:
+            ways = [way for a, b in self.device.pairs for way in ((a, b), (b, a))]
+            table = replace(table, pair_kinds=dict.fromkeys(ways, _CONTROLLED))
+        return Prices(table)
+
+    def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:
+        """Of gates of these kinds, as they stand in the output."""
+        raise NotImplementedError
+
+    def _rotation_price(self, cheapest_native: int) -> int:
+        return cheapest_native
+
+    @cached_property
+    def _standard_prices(self) -> Prices:
+        return self._prices_with(Vocabulary())
+
+    def _prices_with(self, vocabulary: Vocabulary) -> Prices:
+        widths = gate_kinds.SHAPE | vocabulary.shapes()
+        kinds = {*gate_kinds.NAME, *vocabulary.shapes()} - {KIND["global_phase"]}
+        shapes = {kind: Shape(vocabulary.name(kind), widths[kind][0]) for kind in kinds}
+        return Prices(self.device.restricted(self._price_table(shapes), vocabulary))

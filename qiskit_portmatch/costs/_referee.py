@@ -1,0 +1,150 @@
+"""The one place that says which of two circuits is better."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.costs._cost import Cost
+from qiskit_portmatch.device import Compilation
+from qiskit_portmatch.graph import NativeTape, Vocabulary, gate_kinds
+
+Entry = TypeVar("Entry")
+
+
+class Verdict(NamedTuple):
+    winner: Compilation
+    reason: str
+    refusals: Mapping[Compilation, str]
+
+
+class Referee:
+    def __init__(self, cost: Cost, contract: Contract | None = None) -> None:
+        self._cost, self._contract = cost, contract or Contract()
+
+    def judge(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
+        """The holder, such as plain Qiskit's result, wins a tie and needs no admission."""
+        winner, refusals = holder, {}
+        for challenger in sorted(challengers, key=lambda one: next(self._values(one))):
+            if not self.advantage(challenger, winner):
+                continue
+            if objection := self.objection(challenger, holder):
+                refusals[challenger] = objection
+            else:
+                winner = challenger
+        reason = None if winner is holder else self.advantage(winner, holder)
+        return Verdict(winner, reason or "no other was better", refusals)
+
+    def judge_finals(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
+        """As `judge`, but with the cost's rule for near ties."""
+        verdict = self.judge(holder, challengers)
+
+        def is_sound(rival: Compilation) -> bool:
+            if not rival.is_legal or bool(rival.dead) > bool(verdict.winner.dead):
+                return False
+            return rival is holder or not (
+                self.advantage(holder, rival) or self.objection(rival, holder)
+            )
+
+        field = [verdict.winner, holder, *challengers]
+        winner = self._among_near_ties(field, self._values, is_sound)
+        if winner is verdict.winner:
+            return verdict
+        return Verdict(
+            winner, "less two-qubit depth, for nearly the fewest gates", verdict.refusals
+        )
+
+    def leader(self, ranks: Sequence[tuple[float, ...]]) -> int:
+        """Which of these ranks, in rising order, `judge_finals` would put first."""
+        return ranks.index(
+            self._among_near_ties(ranks, lambda rank: rank[1:], lambda rank: rank[0] == ranks[0][0])
+        )
+
+    def _among_near_ties(
+        self,
+        field: Sequence[Entry],
+        values: Callable[[Entry], Iterable[float]],
+        is_sound: Callable[[Entry], bool],
+    ) -> Entry:
+        """Of those nearly as cheap as the first, the one whose second figure is least."""
+        best, margin = field[0], self._cost.near_tie
+        if margin == 1:
+            return best
+        most = margin * next(iter(values(best)))
+        others = (one for one in field if one is not best and next(iter(values(one))) <= most)
+        near = [best, *filter(is_sound, others)]
+        return best if len(near) == 1 else min(near, key=lambda one: [*islice(values(one), 1, 2)])
+
+    def advantage(self, first: Compilation, second: Compilation) -> str | None:
+        """What makes the first better, if it is. Ties are measured only as far as they go."""
+        if first.is_legal != second.is_legal:
+            return "only legal gates" if first.is_legal else None
+        if bool(first.dead) != bool(second.dead):
+            return None if first.dead else "nothing dead"
+        pairs = zip(self._figures(first), self._figures(second), strict=True)
+        for (advantage, own), (_, other) in pairs:
+            if own != other:
+                return advantage if own < other else None
+        return None
+
+    def is_cheaper(self, first: Compilation, second: Compilation) -> bool:
+        """By the cost's first figure alone."""
+        return next(self._values(first)) < next(self._values(second))
+
+    def supersedes(self, finished: Compilation, draft: DAGCircuit) -> bool:
+        """Whether it is sound and no longer, so that the draft is not worth measuring."""
+        if not finished.is_legal or finished.dead or finished.dag.control_flow_op_nodes():
+            return False
+        pairs, draft_pairs = len(finished.dag.two_qubit_ops()), len(draft.two_qubit_ops())
+        return pairs <= draft_pairs and finished.dag.size() <= draft.size()
+
+    def objection(self, challenger: Compilation, holder: Compilation) -> str | None:
+        if not challenger.is_legal:
+            return "it is not legal on the target"
+        if challenger.dead.total() > holder.dead.total() and holder.is_legal:
+            return "it has more dead gates"
+        if holder.protected and holder.protected - challenger.protected:
+            return "it loses a label or an opaque operation"
+        return None if self._keeps_the_contract(challenger, holder) else "it may not move so"
+
+    def rank(self, tape: NativeTape, vocabulary: Vocabulary | None = None) -> tuple[float, ...]:
+        """For unfinished circuits in native gates, where less is better."""
+        return self.seems_dead(tape), *self._cost.score(tape, vocabulary)
+
+    def seems_dead(self, tape: NativeTape) -> bool:
+        device = self._cost.device
+        if not device.dead:
+            return False
+        if not self._cost.form_prices.couples_all(tape):
+            return True
+        if not self._contract.forbidden.isdisjoint(tape.used_wires()):
+            return True
+        rest = device.replaceable.union(key for key in device.dead if len(key[1]) != 2)
+        gates = tape.records() if rest else ()
+        return any((gate_kinds.NAME.get(kind), wires) in rest for kind, wires, _ in gates)
+
+    def _figures(self, one: Compilation) -> Iterator[tuple[str, float]]:
+        return self._cost.figures_of(one.figures)
+
+    def _values(self, one: Compilation) -> Iterator[float]:
+        return (value for _, value in self._figures(one))
+
+    def _keeps_the_contract(self, challenger: Compilation, holder: Compilation) -> bool:
+        contract = self._contract
+        new, old = challenger.placement, holder.placement
+        moves_start, moves_end = new.starts != old.starts, new.ends != old.ends
+        if moves_start > contract.moves_start or moves_end > contract.moves_end:
+            return False
+        if contract.is_forced and (moves_start or moves_end) and challenger.dead:
+            return False
+        is_on_a_dead_edge = any(len(place) > 1 for _, place in holder.dead)
+        # Only a dead edge is ground to give up a perfect fit for a dearer circuit.
+        must_be_free = contract.is_forced and (moves_start or moves_end) and not is_on_a_dead_edge
+        if must_be_free and [*self._values(challenger)] > [*self._values(holder)]:
+            return False
+        is_free = contract.moves_start or not contract.forbidden
+        return is_free or contract.forbidden.isdisjoint(challenger.busy_qubits())

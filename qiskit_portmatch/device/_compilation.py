@@ -1,0 +1,52 @@
+"""A finished circuit, with what the referee asks of it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from qiskit_portmatch.device._device import Device, Place
+from qiskit_portmatch.device._figures import Figures
+from qiskit_portmatch.device._legality import is_legal, protected_operations
+from qiskit_portmatch.routing import Placement
+
+
+class Compilation:
+    """A finished circuit on physical qubits, and where each qubit starts and ends."""
+
+    def __init__(
+        self, name: str, dag: DAGCircuit, device: Device, placement: Placement | None = None
+    ) -> None:
+        self.name, self.dag, self._device = name, dag, device
+        self.placement = placement or Placement.trivial(dag.num_qubits())
+        self.figures = Figures(dag_to_circuit(dag, copy_operations=False), device)
+
+    @cached_property
+    def is_legal(self) -> bool:
+        return is_legal(self.dag, self._device)
+
+    @cached_property
+    def dead(self) -> Counter[tuple[str, Place]]:
+        """The operations that are sure to fail, by name and physical qubits."""
+        dead, dag = self._device.dead, self.dag
+        names = {name for name, _ in dead}.intersection(self.figures.counts)
+        if names and dag.control_flow_op_nodes():
+            found = self.figures.operations
+        else:  # without a look at the many gates of other names
+            place = {qubit: index for index, qubit in enumerate(dag.qubits)}
+            own = Counter([(node.name, node.qargs) for node in dag.named_nodes(*names)])
+            found = Counter(
+                {(name, tuple(map(place.__getitem__, on))): n for (name, on), n in own.items()}
+            )
+        return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
+
+    @cached_property
+    def protected(self) -> Counter[tuple[str, str | None]]:
+        return protected_operations(self.figures.circuit)
+
+    def busy_qubits(self) -> set[int]:
+        idle = set(self.dag.idle_wires(ignore=["barrier"]))
+        return {index for index, qubit in enumerate(self.dag.qubits) if qubit not in idle}

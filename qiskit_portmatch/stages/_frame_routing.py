@@ -1,0 +1,167 @@
+"""The frame router's candidates: on the map, and with every pair coupled."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+from math import ceil, inf
+from statistics import fmean
+from typing import NamedTuple
+
+from qiskit_portmatch.costs import Steering
+from qiskit_portmatch.device import joined_width
+from qiskit_portmatch.graph import PauliForm, gate_kinds, opaque_nodes
+from qiskit_portmatch.routing import (
+    PAULI_KINDS,
+    CouplingGraph,
+    Routed,
+    RouterSearch,
+    annealed,
+    frame_routed,
+    starred,
+    twined,
+)
+from qiskit_portmatch.search import Credit, Run
+from qiskit_portmatch.stages._candidates import Candidate, Problem
+
+ALL_PAIRS_SHARE = 0.5
+MOST_OVER = 1.2  # the gates to beat, since rewriting follows
+FAR_AHEAD = 1.5
+MOST_QUBITS, MOST_GATES = 2048, 500_000
+MOST_ALL_PAIRS_QUBITS = 32
+
+
+class _Trial(NamedTuple):
+    form: PauliForm
+    coupling: CouplingGraph
+    steering: Steering
+    annealing_steps: int  # none if the start may not move
+    moves_end: bool
+    work: float
+    most_gates: float
+
+
+def on_the_map(candidate: Candidate, problem: Problem) -> Iterator[Candidate]:
+    form, coupling = candidate.tape, problem.coupling
+    if problem.routed is None or not _suits(form, problem) or _needs_edges(candidate):
+        return
+    gates = problem.routed.tape.count(2)
+    with problem.run.timing("frames"):
+        dense = twined(form, coupling, problem.contract, _most_gates(gates, problem))
+    if dense is not None:
+        yield _credited(candidate, "twine", dense, gates)
+        if _is_far_ahead(dense, gates, problem):
+            return
+    steps = problem.spending.annealing_steps * problem.contract.moves_start
+    yield from _tried(candidate, "frame router", coupling, steps, gates, 1.0, problem)
+
+
+def with_every_pair(candidate: Candidate, problem: Problem) -> Iterator[Candidate]:
+    """Or, where those are too many, with the pairs that the circuit uses."""
+    form = candidate.tape
+    if _suits(form, problem):
+        pairs = list(form.pair_counts())
+        wires = sorted({wire for pair in pairs for wire in pair})
+        edges = combinations(wires, 2) if len(wires) <= MOST_ALL_PAIRS_QUBITS else pairs
+        coupling = CouplingGraph(problem.size, wires, edges)
+        share = 1.0 if problem.device.pairs is None else ALL_PAIRS_SHARE
+        if problem.device.pairs is None and not problem.is_routed_later:
+            with problem.run.timing("frames"):
+                dense = starred(form, coupling, problem.contract.moves_end, form.count(2))
+            if dense is not None:
+                yield _credited(candidate, "star", dense, form.count(2))
+                if _is_far_ahead(dense, form.count(2), problem):
+                    return
+        yield from _tried(candidate, "frames", coupling, 0, form.count(2), share, problem)
+
+
+def _tried(
+    candidate: Candidate,
+    name: str,
+    coupling: CouplingGraph,
+    steps: int,
+    gates: int,
+    share: float,
+    problem: Problem,
+) -> Iterator[Candidate]:
+    form, spending, trials = candidate.tape, problem.spending, list[_Trial]()
+    work, most = spending.router_work * (gates + 100), _most_gates(gates, problem)
+    is_on_the_map, steerings = coupling is problem.coupling, problem.cost.steerings
+    if not is_on_the_map:
+        steerings = tuple(dict.fromkeys(one._replace(error_power=0) for one in steerings))
+    for steering in steerings:
+        priced = coupling
+        if is_on_the_map and steering.error_power != Steering().error_power:
+            priced = problem.device.coupling(coupling.size, coupling.qubits, steering.error_power)
+        trial = _Trial(form, priced, steering, steps, problem.contract.moves_end, work, most)
+        trials += [trial] * ceil(spending.router_trials * share)
+    if share == 1 and (rotating := _with_rzz(coupling, form, problem)):
+        trials += [one._replace(coupling=rotating) for one in trials]
+    results = filter(None, problem.run.map(_routed, trials))
+    for number, routed in enumerate(filter(None, (result[0] for result in results))):
+        yield _credited(candidate, f"{name} {number + 1}" if number else name, routed, gates)
+
+
+def _credited(candidate: Candidate, name: str, routed: Routed, gates: int) -> Candidate:
+    """With what it saves of these gates, beyond what the steps before it did."""
+    saved = gates - routed.form.count(2)
+    if gates != candidate.tape.count(2):
+        saved -= candidate.credit.saved.total()
+    return candidate.then(name, *routed, Credit(Counter(frames=1), Counter(frames=saved)))
+
+
+def _routed(run: Run, trial: _Trial) -> Routed | None:
+    form, coupling = trial.form, trial.coupling
+    starts: list[int] | None = list(range(coupling.size))
+    if trial.annealing_steps:
+        with run.timing("placement"):
+            starts = annealed(form, coupling, trial.annealing_steps, run.next_seed(), run.is_late)
+    if starts is None:
+        return None
+    power, depth_aversion, _ = trial.steering
+    work, uses_rzz = trial.work / len(form), bool(coupling.rzz_edges)
+    search = RouterSearch(work, run.next_seed(), run.is_late, power, depth_aversion, uses_rzz)
+    most = trial.most_gates * max(1, fmean(coupling.edge_prices.values() or [1]))
+    with run.timing("frames"):
+        return frame_routed(form, coupling, starts, search, most, trial.moves_end)
+
+
+def _is_far_ahead(routed: Routed, gates: int, problem: Problem) -> bool:
+    return problem.spending.skips_unlikely and FAR_AHEAD * routed.form.count(2) < _most_gates(
+        gates, problem
+    )
+
+
+def _most_gates(gates: int, problem: Problem) -> float:
+    forecast = (
+        min(problem.forecasts.values()).gates
+        if problem.spending.skips_unlikely and problem.forecasts
+        else inf
+    )
+    return min(MOST_OVER * gates, problem.spending.router_cutoff * forecast)
+
+
+def _with_rzz(coupling: CouplingGraph, form: PauliForm, problem: Problem) -> CouplingGraph | None:
+    if "rzz" not in (problem.device.names or ()):
+        return None
+    is_symbolic = any(not isinstance(a, float) for _, _, angles in form.records() for a in angles)
+    edges = [(min(edge), max(edge)) for edge in coupling.graph.edge_list()]
+    native = {edge for edge in edges if problem.device.has_rzz(*edge, is_symbolic)}
+    return (
+        CouplingGraph(coupling.size, coupling.qubits, edges, coupling.edge_prices, native)
+        if native
+        else None
+    )
+
+
+def _suits(form: PauliForm, problem: Problem) -> bool:
+    is_within_limits = problem.size <= MOST_QUBITS and 1 < form.count(2) <= MOST_GATES
+    return is_within_limits and problem.options.uses_frames and not problem.run.is_late()
+
+
+def _needs_edges(candidate: Candidate) -> bool:
+    whole = set(candidate.tape.kinds()) - PAULI_KINDS - {gate_kinds.OPAQUE}
+    return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or any(
+        map(joined_width, opaque_nodes(candidate.origin.graph))
+    )
