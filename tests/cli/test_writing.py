@@ -4,6 +4,7 @@ import io
 import json
 import re
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +23,10 @@ from circuits import (
 from hypothesis import given, settings
 from outcomes import distance
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, qpy
-from qiskit.circuit import Clbit, Gate, ParameterVector, Qubit
+from qiskit.circuit import Annotation, Clbit, Gate, Instruction, ParameterVector, Qubit
+from qiskit.circuit.annotation import QPYSerializer
 from qiskit.circuit.classical import expr, types
+from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator
 
 from qiskit_portmatch.cli import main
@@ -136,6 +139,99 @@ def test_a_delay_keeps_its_unit_or_is_not_written():
     assert read_circuit(Path("out.qpy")).circuit == subject
     with pytest.raises(ValueError, match=r"delay in seconds.*QPY"):
         written(subject, "qasm2")
+
+
+def test_a_gate_that_holds_an_array_is_written():
+    subject = QuantumCircuit(3).compose(PermutationGate([1, 2, 0]))
+    assert_equal(written(subject, "qpy"), subject)
+
+
+@dataclass
+class Note(Annotation):
+    text: str
+    namespace: str = "lab.note"
+
+
+class Notes(QPYSerializer):
+    """Its payloads are places in its state, so they mean nothing without it."""
+
+    def __init__(self):
+        self.notes = []
+
+    def dump_annotation(self, namespace, annotation):
+        self.notes.append([annotation.text, annotation.namespace])
+        return bytes([len(self.notes) - 1])
+
+    def load_annotation(self, payload):
+        return Note(*self.notes[payload[0]])
+
+    def dump_state(self):
+        return json.dumps(self.notes).encode()
+
+    def load_state(self, namespace, payload):
+        self.notes = json.loads(payload)
+
+
+FACTORIES = {"lab": Notes, "other": Notes}
+
+
+def save_annotated(subject=None, name="in.qpy"):
+    if subject is None:
+        subject = QuantumCircuit(2)
+        with subject.box([Note("outer"), Note("second", "other.kind")]):
+            subject.h(0), subject.h(0), subject.cx(0, 1)
+            with subject.box([Note("inner")]):
+                subject.rx(0.3, 1)
+        with subject.box([Note("idle")]):
+            subject.noop(0)
+    with open(name, "wb") as file:
+        qpy.dump(subject, file, annotation_factories=FACTORIES)
+    return subject
+
+
+def notes_in(subject):
+    boxes = [step.operation for step in subject.data if step.name == "box"]
+    return [(box.annotations, notes_in(box.body)) for box in boxes]
+
+
+@pytest.mark.parametrize("flags", [[], ["--verify"], ["--basis", "rz,sx,cx,box"]])
+def test_annotations_come_back_through_their_owner_s_factories(flags):
+    subject = save_annotated()
+    assert main(["optimize", "in.qpy", "-o", "out.qpy", *flags]) == 0
+    with open("out.qpy", "rb") as file:
+        (result,) = qpy.load(file, annotation_factories=FACTORIES)
+    assert notes_in(result) == notes_in(subject)
+    assert main(["verify", "in.qpy", "out.qpy"]) == 0
+
+
+def test_annotations_are_equal_only_if_their_bytes_are():
+    for name, text in ("a.qpy", "same"), ("b.qpy", "same"), ("c.qpy", "else"):
+        subject = QuantumCircuit(1)
+        with subject.box([Note(text)]):
+            subject.x(0)
+        save_annotated(subject, name)
+    first, second, third = (read_circuit(Path(f"{name}.qpy")).circuit for name in "abc")
+    assert first == second != third
+
+
+@pytest.mark.parametrize("output", ["out.qasm2", "out.qasm3"])
+def test_a_format_that_would_lose_annotations_is_refused(output, capsys):
+    save_annotated()
+    assert main(["optimize", "in.qpy", "-o", output]) == 1
+    assert "would lose the annotations in the namespace 'lab'" in capsys.readouterr().err
+    assert not Path(output).exists()
+
+
+def test_annotations_whose_states_would_meet_are_refused():
+    subject, wrapper = QuantumCircuit(1), Instruction("wrapper", 1, 0, [])
+    wrapper.definition = QuantumCircuit(1)
+    for holder, text in (subject, "outer"), (wrapper.definition, "inner"):
+        with holder.box([Note(text)]):
+            holder.x(0)
+    subject.append(wrapper, [0])
+    save_annotated(subject)
+    with pytest.raises(ValueError, match=r"annotations .* different serializer states"):
+        read_circuit(Path("in.qpy"))
 
 
 def random_program(rng, is_dynamic, angles):

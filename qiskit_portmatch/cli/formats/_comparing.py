@@ -8,6 +8,7 @@ from itertools import chain, zip_longest
 from math import isclose, remainder, tau
 from typing import Any, NamedTuple
 
+from numpy import ndarray
 from qiskit import QuantumCircuit
 from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr
@@ -107,7 +108,8 @@ def _steps(
             yield _Step(name)
         else:
             bits = sorted(on) if name == "barrier" else [*on, *(f"bit {bit}" for bit in into)]
-            yield _Step(name, bits, getattr(step.operation, "params", ()))
+            values = getattr(step.operation, "params", ())
+            yield _Step(name, bits, [v.tolist() if isinstance(v, ndarray) else v for v in values])
 
 
 def _branches(operation: Any, place: dict[Any, int]) -> Iterator[tuple[_Step, QuantumCircuit]]:
@@ -121,7 +123,7 @@ def _branches(operation: Any, place: dict[Any, int]) -> Iterator[tuple[_Step, Qu
             own = "default" if CASE_DEFAULT in labels else sorted(labels)
             yield _Step(name, [_key(expr.lift(operation.target), place), own]), body
     elif name == "box":
-        yield _timed(operation, []), bodies[0]
+        yield _timed(operation, [])._replace(bits=[*operation.annotations]), bodies[0]
     else:
         from qiskit_portmatch.cli.formats._qasm3_conditions import simplified
 

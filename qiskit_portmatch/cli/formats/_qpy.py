@@ -19,12 +19,17 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit_portmatch.cli.formats._bodies import with_bodies
 from qiskit_portmatch.cli.formats._layouts import layout_of
 from qiskit_portmatch.cli.formats._limits import Budget, memory_left, memory_used
+from qiskit_portmatch.cli.formats._qpy_annotations import (
+    LOADING_FACTORIES,
+    annotation_namespaces,
+    dumping_factories,
+)
+from qiskit_portmatch.cli.formats._qpy_faults import DAMAGED, TOO_LARGE, why_not_loaded
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
 # What the trial may take: at least, and for each byte of the file.
 LEAST_SECONDS, SECONDS_PER_BYTE = 10.0, 1e-5
 LEAST_MEMORY, MEMORY_PER_BYTE = 2**29, 100
-_DAMAGED = "this QPY file is damaged, or too new for this Qiskit"
 
 
 def from_qpy(content: bytes) -> QuantumCircuit:
@@ -37,26 +42,27 @@ def from_qpy(content: bytes) -> QuantumCircuit:
     theirs.close()
     try:
         is_in_time = ours.poll(LEAST_SECONDS + SECONDS_PER_BYTE * len(content))
-        objection = ours.recv() if is_in_time else f"{_DAMAGED}: it unfolds without end"
+        objection = ours.recv() if is_in_time else f"{TOO_LARGE}: it takes too long"
     except EOFError:
-        objection = f"{_DAMAGED}: Qiskit's reader gives up on it"
+        objection = f"{TOO_LARGE}: Qiskit's reader gives up on it"
     finally:
         trial.kill()
         trial.join()
         ours.close()
     if objection:
         raise ValueError(objection)
-    return Unroller().unrolled(loaded(content))
+    circuit = Unroller().unrolled(loaded(content))
+    annotation_namespaces(circuit)  # which checks them
+    return circuit
 
 
 def loaded(content: bytes) -> QuantumCircuit:
     try:
         with warnings.catch_warnings():  # that another Qiskit wrote it
             warnings.simplefilter("ignore")
-            circuits = qpy.load(io.BytesIO(content))
+            circuits = qpy.load(io.BytesIO(content), annotation_factories=LOADING_FACTORIES)
     except Exception as error:
-        cause = "it asks for too much memory" if isinstance(error, MemoryError) else error
-        raise ValueError(f"{_DAMAGED}: {cause}") from None
+        raise ValueError(why_not_loaded(content, error)) from None
     if len(circuits) != 1:
         raise ValueError(f"it holds {len(circuits)} circuits, and the command takes one")
     return _with_delays(circuits[0], _as_number)
@@ -64,7 +70,8 @@ def loaded(content: bytes) -> QuantumCircuit:
 
 def dumped(circuit: QuantumCircuit) -> bytes:
     """QPY drops a delay's unit, but keeps that of an expression."""
-    qpy.dump(_with_delays(circuit, _as_expression), buffer := io.BytesIO())
+    buffer, factories = io.BytesIO(), dumping_factories(circuit)
+    qpy.dump(_with_delays(circuit, _as_expression), buffer, annotation_factories=factories)
     return buffer.getvalue()
 
 
@@ -109,13 +116,13 @@ def _try_out(content: bytes, channel: Any) -> None:
     except ValueError as error:
         channel.send(str(error))
     except BaseException as error:  # a panic too
-        channel.send(f"{_DAMAGED}: {getattr(error, 'message', error)}")
+        channel.send(why_not_loaded(content, error))
 
 
 def _check_layout(lists: list[list[int]], circuit: QuantumCircuit) -> None:
     qubits = set(range(circuit.num_qubits))
     if any(len(qubits.intersection(one)) < len(one) for one in lists) or {*lists[-1]} != qubits:
-        raise ValueError(f"{_DAMAGED}: its layout does not fit its qubits")
+        raise ValueError(f"{DAMAGED}: its layout does not fit its qubits")
 
 
 def _check_shapes(circuit: QuantumCircuit) -> None:
@@ -123,7 +130,7 @@ def _check_shapes(circuit: QuantumCircuit) -> None:
         operation, wires = step.operation, (step.qubits, step.clbits)
         shape = tuple(len(set(bits)) for bits in wires)
         if not shape == tuple(map(len, wires)) == (operation.num_qubits, operation.num_clbits):
-            raise ValueError(f"{_DAMAGED}: a {step.name!r} is on the wrong number of bits")
+            raise ValueError(f"{DAMAGED}: a {step.name!r} is on the wrong number of bits")
         if step.is_standard_gate() and not step.is_parameterized():
             operation.base_class(*operation.params).to_matrix()
         for body in operation.blocks if step.is_control_flow() else ():

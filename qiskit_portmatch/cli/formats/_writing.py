@@ -14,6 +14,7 @@ from qiskit_portmatch.cli.formats._comparing import difference
 from qiskit_portmatch.cli.formats._exporting import as_qasm2, as_qasm3, one_operation_to_an_if
 from qiskit_portmatch.cli.formats._layouts import layout_comments
 from qiskit_portmatch.cli.formats._qpy import dumped, loaded
+from qiskit_portmatch.cli.formats._qpy_annotations import annotation_namespaces
 from qiskit_portmatch.cli.formats._reading import STREAM, from_text
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
@@ -32,6 +33,11 @@ def format_for(path: Path, input_format: str) -> str:
 
 
 def write_circuit(circuit: QuantumCircuit, path: Path, file_format: str) -> None:
+    if file_format != "qpy" and (namespaces := annotation_namespaces(circuit)):
+        raise ValueError(
+            f"{path}: not written as {file_format}, which would lose the annotations in the "
+            f"namespace {min(namespaces)!r}; try QPY (--format qpy)"
+        )
     try:
         content = _as_qpy(circuit) if file_format == "qpy" else _as_text(circuit, file_format)
     except (QiskitError, ValueError, OverflowError) as error:
