@@ -1,7 +1,8 @@
 """What files mean, and what is refused."""
 
 import io
-from math import cos, pi, sin
+import json
+from math import cos, pi, sin, tau
 
 import numpy as np
 import openqasm3
@@ -9,7 +10,8 @@ import pytest
 from circuits import A, assert_equal, circuit, placed
 from outcomes import distribution
 from qiskit import QuantumCircuit, qpy
-from qiskit.circuit.library import UGate
+from qiskit.circuit import Gate
+from qiskit.circuit.library import HamiltonianGate, MSGate, UGate
 from qiskit.quantum_info import Operator
 
 from qiskit_portmatch.cli.formats import _limits
@@ -93,6 +95,134 @@ def test_modifiers_keep_a_definition_s_phase(read):
         turn(3) * UGate(3, 1, 2).to_matrix(), -2
     )
     assert np.allclose(Operator(found).data, expected)
+
+
+def principal_power(matrix, power):
+    values, vectors = np.linalg.eig(matrix)
+    phases = np.where(abs(values + 1) < 1e-8, pi, np.angle(values))
+    return vectors * turn(power * phases) @ np.linalg.inv(vectors)
+
+
+OWN_GATES = """gate one(t) a { h a; p(t) a; h a; gphase(t); } gate none(t) a { gphase(t); }
+gate two(t) a, b { h a; rzz(t) a, b; h a; } gate back(t) a, b { crx(t) b, a; }
+gate three(t) a, b, c { cp(t) c, a; cx a, b; }"""
+
+
+def matrix_read(read, call, width):
+    on = ", ".join(f"q[{index}]" for index in range(width))
+    return Operator(read(f"{NEW}{OWN_GATES} qubit[{width}] q; {call} {on};")).data
+
+
+@pytest.mark.parametrize(
+    ("gate", "width"),
+    [
+        *((gate, 1) for gate in ("p(#)", "rz(#)", "rx(#)", "U(#, 1, 2)", "U(0, 0, #)", "r(#, 1)")),
+        *((gate, 1) for gate in ("gphase(#)", "one(#)", "none(#)", "z", "y", "sdg", "sx", "h")),
+        *((gate, 2) for gate in ("cp(#)", "crz(#)", "rzz(#)", "cu(1, 2, 3, #)", "two(#)")),
+        *((gate, 2) for gate in ("back(#)", "ctrl @ gphase(#)", "swap", "iswap", "cz", "csdg")),
+        ("three(#)", 3),
+    ],
+)
+def test_a_fractional_power_is_the_principal_one(read, gate, width):
+    angles = ["-pi", "pi", "3*pi/2", "2*pi", "-2*pi", "-7.5", "-100001*pi", "1e-5", "1e-6 - pi"]
+    for call in {gate.replace("#", angle) for angle in angles}:
+        matrix = matrix_read(read, call, width)
+        for power in 0.5, -1.3:
+            found = matrix_read(read, f"pow({power}) @ {call}", width)
+            assert abs(found - principal_power(matrix, power)).max() < 1e-8, (call, power)
+
+
+@pytest.mark.parametrize(
+    ("gate", "width"), [("z", 1), ("rz(2*pi)", 1), ("one(4)", 1), ("cx", 2), ("three(5)", 3)]
+)
+@pytest.mark.parametrize(
+    "modifiers",
+    [
+        (0.5, "inv"),
+        ("inv", 0.5),
+        (0.5, 0.5),
+        (0.5, 3),
+        (0.3, -2, 0.5),
+        ("ctrl", 1.5),
+        (0.5, "ctrl", "inv"),
+        (0.5, "ctrl", 2, 0.5),
+    ],
+    ids=str,
+)
+def test_modifiers_apply_from_the_gate_outwards(read, gate, width, modifiers):
+    expected = matrix_read(read, gate, width)
+    for modifier in reversed(modifiers):
+        if modifier == "ctrl":
+            expected = np.kron(np.eye(len(expected)), np.diag([1, 0])) + np.kron(
+                expected, np.diag([0, 1])
+            )
+        else:
+            expected = principal_power(expected, -1 if modifier == "inv" else modifier)
+    words = "".join(f"{one} @ " if isinstance(one, str) else f"pow({one}) @ " for one in modifiers)
+    found = matrix_read(read, words + gate, width + modifiers.count("ctrl"))
+    assert abs(found - expected).max() < 1e-8
+
+
+def test_the_root_of_a_rotation_is_one_rotation(read):
+    found = read(NEW + TWO + "pow(0.5) @ cp(3*pi/2) q[0], q[1]; pow(0.5) @ rx(1e17) q[0];")
+    assert [step.name for step in found.data] == ["cp", "rx"]
+    assert found[0].params == pytest.approx([-pi / 4])
+    assert found[1].params == pytest.approx([np.angle(turn(5e16))])
+
+
+@pytest.mark.parametrize(
+    ("declarations", "value", "radians"),
+    [
+        ("const angle a = -pi/2;", "a/2", 3 * pi / 4),
+        ("angle a = 7.0;", "a", 7 - tau),
+        ("const angle a = pi/3;", "6*a", 0),
+        ("const angle a = 1.0;", "-a", tau - 1),
+        ("const angle a = 4.0;", "(a + a)/2", 4 - pi),
+        ("const angle a = 4.0;", "a + pi", 4 - pi),
+        ("const angle a = -1.0;", "0.5*a", pi - 0.5),
+        ("const angle a = -1.0; const float f = a;", "2*f", 2 * tau - 2),
+        ("const angle a = 3.0; const angle b = 2.0;", "a/b", 1),
+        ("", "angle(-pi)/2", pi / 2),
+        ("", "angle[2](1.0)", pi / 2),
+        ("", "angle[2](pi/4) + angle[2](3*pi/4)", pi),
+        ("", "angle[3](6.2)", 0),
+        ("const angle[4] a = 7*pi/8;", "a/2", 3 * pi / 8),
+        ("const angle[4] a = 7*pi/8;", "angle[8](a)/2", 7 * pi / 16),
+        ("const angle[4] a = 7*pi/8; const angle[4] b = pi/8;", "b - a", 5 * pi / 4),
+        ("const angle[4] a = 5*pi/4; const angle[4] b = pi/8;", "a/b", 10),
+        ("const angle[64] a = 5*pi/4;", "2*a", pi / 2),
+        ("const angle[2] a = 1.0;", "sin(a)", 1),
+    ],
+)
+def test_an_angle_wraps_and_has_its_bits(read, declarations, value, radians):
+    text = f"{NEW}{TWO}{declarations} gate g b {{ rx({value}) b; }} rx({value}) q[0]; g q[1];"
+    assert [step.params[0] for step in read(text).data] == pytest.approx([radians] * 2)
+
+
+@pytest.mark.parametrize(
+    ("value", "radians"),
+    [
+        ("-a", lambda a: -a % tau),
+        ("2*a", lambda a: 2 * a % tau),
+        ("(a + a + c)/2", lambda a: (2 * a + pi) % tau / 2),
+        ("-a/2", lambda a: -a % tau / 2),
+        ("angle(3*float(a))", lambda a: 3 * a % tau),
+        ("2.0*a", lambda a: 2 * a),
+    ],
+)
+@pytest.mark.parametrize("output", ["out.qasm", "out.qpy"])
+def test_arithmetic_on_an_input_angle_wraps(optimize, value, radians, output):
+    text = f"{NEW}{TWO}input angle[32] a; const angle c = pi; crx({value}) q[0], q[1];"
+    found = optimize(text, output=output)[0]
+    for given in 0, 1, pi / 2, pi, 5:
+        assert_equal(found.assign_parameters([given]), circuit(2, ("crx", radians(given), 0, 1)))
+
+
+def test_what_cannot_wrap_or_need_not_stays_plain(read):
+    text = "input angle[32] a; input float[64] f; gate g(t) b { rx(-t/2) b; } qubit q;"
+    found = read(NEW + text + "rz(a) q; rz(a/2) q; p(-2*a) q; rz(-f) q; g(-7) q;")
+    a, f = found.parameters
+    assert [step.params[0] for step in found.data] == [a, a / 2, -2 * a, -f, 3.5]
 
 
 @pytest.mark.parametrize("head", [OLD, NEW])
@@ -201,6 +331,25 @@ def test_a_limit_holds_before_the_work(read, head, text, message):
         ("cx q[0];", "takes 0 angles and 2 qubits"),
         ("bit[2] c; int d; d = c; c = measure q; switch (d) { case 0 { } }", "follows at once"),
         ("int n = 1; n = 2;", "may change their value"),
+        ("input float a; pow(0.5) @ p(a) q[0];", "'pow' needs constant angles"),
+        ("for int i in [0:9] { pow(0.5) @ rx(i) q[0]; }", "'pow' needs constant angles"),
+        ("const int n = 2; gate g(n) a { pow(n) @ x a; }", "'n' is not a constant"),
+        ("input angle[4] a; rx(a/2) q[0];", r"`angle\[4\]` that is not constant"),
+        ("input float a; rx(angle[8](a)) q[0];", r"`angle\[8\]` that is not constant"),
+        ("input angle a; rx(a/a) q[0];", "`angle` divides another only"),
+        ("angle a = 4.0; gate g b { rx(2.0*a) b; } g q[0];", "`angle` . 2.0 leaves"),
+        ("angle a = 1.0; rx(a*a) q[0];", "with an `angle`"),
+        ("angle a = 1.0; rx(1/a) q[0];", "with an `angle`"),
+        ("angle a = 1.0; rx(a/0) q[0];", "`angle` cannot be divided by 0"),
+        ("angle[4] a = 1.0; rx(a << 1) q[0];", "on an `angle`"),
+        ("angle[4] a = 1.0; rx(a[0]) q[0];", "on an `angle`"),
+        ("angle a = 1.0; a += a;", "`angle` 'a' may get a value only"),
+        ("angle a; rx(a) q[0];", "`angle` 'a' is declared with no value"),
+        ("input angle a; if (a > 1) x q[0];", "`angle` is not supported in an expression of bits"),
+        ("bit[2] c; rx(angle[2](c)) q[0];", "in an `angle`"),
+        ("angle[9999] a = 1.0;", "`angle` has from 1 to"),
+        ("angle a = 1e999;", "`angle` cannot be inf"),
+        ("for angle a in {1.0} { }", "the angle type"),
     ],
 )
 def test_what_cannot_be_expressed_is_refused_with_its_line(read, statement, message):
@@ -224,3 +373,61 @@ def test_a_qpy_file_that_asks_for_billions_of_qubits_is_refused(read):
     qpy.dump(QuantumCircuit(77), saved := io.BytesIO())
     with pytest.raises(ValueError, match="damaged"):
         read(saved.getvalue().replace((77).to_bytes(4, "big"), b"\xf0\0\0\0", 1))
+
+
+def as_qpy(subject, **options):
+    qpy.dump(subject, saved := io.BytesIO(), **options)
+    return saved.getvalue()
+
+
+class Prose(json.JSONEncoder):
+    def encode(self, metadata):
+        return "plain words"
+
+
+def with_a_newer_format():
+    return b"QISKIT" + bytes([qpy.QPY_VERSION + 1]) + as_qpy(QuantumCircuit(1))[7:]
+
+
+def with_a_newer_gate():
+    content = as_qpy(circuit(2, ("swap", 0, 1))).replace(b"SwapGate", b"WarpGate")
+    return content[:7] + bytes([9, 1, 0]) + content[10:]
+
+
+def with_a_gate_that_qiskit_cannot_rebuild():
+    return as_qpy(QuantumCircuit(2).compose(MSGate(2, 0.1)))
+
+
+def with_deep_definitions():
+    subject = circuit(1, ("x", 0))
+    for level in range(110):
+        gate = Gate(f"g{level}", 1, [])
+        gate.definition, subject = subject, QuantumCircuit(1)
+        subject.append(gate, [0], copy=False)
+    return as_qpy(subject)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (with_a_newer_format, f"QPY version {qpy.QPY_VERSION + 1}, .* upgrade Qiskit"),
+        (with_a_newer_gate, "Qiskit 9.1.0 wrote this"),
+        (with_a_gate_that_qiskit_cannot_rebuild, "cannot rebuild its MSGate"),
+        (
+            lambda: as_qpy(QuantumCircuit(1).compose(HamiltonianGate(np.eye(2), A))),
+            "its HamiltonianGate",
+        ),
+        (with_deep_definitions, "nested too deeply"),
+        (lambda: as_qpy(QuantumCircuit(1), metadata_serializer=Prose), "metadata is not JSON"),
+    ],
+)
+def test_a_sound_qpy_file_that_does_not_load_gets_its_true_cause(read, content, message):
+    with pytest.raises(ValueError, match=message) as caught:
+        read(content())
+    assert "damaged" not in str(caught.value)
+
+
+@pytest.mark.parametrize("length", [6, 8, 30, -9])
+def test_a_qpy_file_that_is_cut_short_is_damaged(read, length):
+    with pytest.raises(ValueError, match="damaged"):
+        read(as_qpy(circuit(2, ("cx", 0, 1)))[:length])

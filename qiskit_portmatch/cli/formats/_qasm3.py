@@ -10,7 +10,7 @@ import numpy as np
 from openqasm3 import ast
 from openqasm3.visitor import QASMVisitor
 from qiskit import QuantumCircuit
-from qiskit.circuit import ClassicalRegister, Clbit, Qubit
+from qiskit.circuit import ClassicalRegister, Clbit, Parameter, Qubit
 from qiskit.circuit.classical import expr
 from qiskit.circuit.classical import types as classical_types
 from qiskit.circuit.library import UnitaryGate
@@ -25,9 +25,10 @@ from qiskit_portmatch._qiskit_qasm3 import (
 )
 from qiskit_portmatch.cli.formats._dialects import Dialect
 from qiskit_portmatch.cli.formats._limits import Budget
+from qiskit_portmatch.cli.formats._qasm3_angles import Angle
 from qiskit_portmatch.cli.formats._qasm3_conditions import as_for, classical, condition
 from qiskit_portmatch.cli.formats._qasm3_gates import Gates, arguments_of
-from qiskit_portmatch.cli.formats._qasm3_numbers import construct, number
+from qiskit_portmatch.cli.formats._qasm3_numbers import angle, angle_bits, construct, number
 from qiskit_portmatch.cli.formats._qasm3_syntax import statements_of
 from qiskit_portmatch.cli.formats._unrolling import Unroller
 
@@ -41,6 +42,10 @@ def from_qasm3(text: str, dialect: Dialect) -> QuantumCircuit:
     return Unroller().unrolled(reader.convert(ast.Program(statements_of(text))).circuit)
 
 
+def _place(node: Any) -> str:
+    return "" if node.span is None else f"{node.span.start_line},{node.span.start_column}: "
+
+
 class _Reader(Importer):
     """Each `visit_` method reads one kind of statement. The importer has the other kinds."""
 
@@ -50,6 +55,7 @@ class _Reader(Importer):
         self._state: Any = None
         self._has_ranges = ":" in text
         self._held: tuple[str, Any] | None = None  # an `int`, and the bits just put in it
+        self._input_angles: dict[Parameter, Angle] = {}
         physical = (int(index[:20]) + 1 for index in re.findall(r"\$(\d+)", text))
         self._budget.declare("$", max(physical, default=0), "qubits")
 
@@ -67,9 +73,8 @@ class _Reader(Importer):
             raise
         except Exception as error:  # the importer lets Qiskit's own errors through, with no place
             message = str(getattr(error, "message", error))
-            if node.span is not None and not re.match(r"\d+,\d+: ", message):
-                message = f"{node.span.start_line},{node.span.start_column}: {message}"
-            raise ValueError(message) from None
+            is_placed = re.match(r"\d+,\d+: ", message)
+            raise ValueError(message if is_placed else _place(node) + message) from None
         return context
 
     def generic_visit(self, node: Any, context: Any = None) -> None:
@@ -86,8 +91,8 @@ class _Reader(Importer):
         self._gates.define(node)
 
     def visit_QuantumGate(self, node: Any, context: Any) -> None:
-        recipe = self._gates.called_by(node)
-        operation = recipe.operation([number(one, self._lookup) for one in arguments_of(node)])
+        recipe = self._gates.called_by(node, self._lookup)
+        operation = recipe.operation(recipe.values(arguments_of(node), self._lookup), _place(node))
         operands = [self._qubits(operand) for operand in node.qubits][: recipe.width]
         lengths = {len(operand) for operand in operands if not isinstance(operand, Qubit)}
         if len(lengths) > 1:
@@ -114,9 +119,11 @@ class _Reader(Importer):
         is_whole = isinstance(node.type, ast.IntType | ast.UintType)
         if not is_whole and not isinstance(node.type, ast.FloatType | ast.AngleType):
             raise ValueError(f"a value of {construct(node.type)} is not supported")
-        value = _UNSET
-        if node.init_expression is not None:
-            value = number(node.init_expression, self._lookup, is_whole) * (1 if is_whole else 1.0)
+        value, given = _UNSET, node.init_expression
+        if isinstance(node.type, ast.AngleType):
+            value = Angle(None, None) if given is None else angle(node.type, given, self._lookup)
+        elif given is not None:
+            value = number(given, self._lookup, is_whole) * (1 if is_whole else 1.0)
         name_value(context, node, value)
 
     def visit_ClassicalDeclaration(self, node: Any, context: Any) -> None:
@@ -138,12 +145,18 @@ class _Reader(Importer):
 
     def visit_IODeclaration(self, node: Any, context: Any) -> None:
         kind = self._variable_type(node.type)
-        if kind is None or node.io_identifier.name == "output":
-            return super().visit_IODeclaration(node, context)
-        name_value(context, node, context.circuit.add_input(node.identifier.name, kind))
+        name, is_angle = node.identifier.name, isinstance(node.type, ast.AngleType)
+        if kind is not None and node.io_identifier.name == "input":
+            return name_value(context, node, context.circuit.add_input(name, kind))
+        super().visit_IODeclaration(node, context)
+        if is_angle:
+            symbol = self._lookup(name)
+            self._input_angles[symbol] = Angle(symbol, angle_bits(node.type, self._lookup))
 
     def visit_ClassicalAssignment(self, node: Any, context: Any) -> None:
         name = node.lvalue.name if isinstance(node.lvalue, ast.Identifier) else ""
+        if isinstance(self._lookup(name), Angle):
+            raise ValueError(f"the `angle` {name!r} may get a value only where it is declared")
         if node.op.name != "=":
             raise ValueError(f"the assignment {node.op.name!r} is not supported")
         if self._lookup(name) is _UNSET:
@@ -159,6 +172,8 @@ class _Reader(Importer):
                 self._read_body(node.else_block, context)
 
     def visit_ForInLoop(self, node: Any, context: Any) -> None:
+        if not isinstance(node.type, ast.IntType | ast.UintType):
+            raise ValueError(f"a loop's variable of {construct(node.type)} is not supported")
         for end in "start", "end", "step":  # Qiskit would list the values of a longer range
             bound = getattr(node.set_declaration, end, None)
             if bound is not None and abs(number(bound, self._lookup, True)) > MOST_LOOP_BOUND:
@@ -192,7 +207,8 @@ class _Reader(Importer):
         self._held = None
 
     def _lookup(self, name: str) -> Any:
-        return None if name.startswith("$") else look_up(self._state, name)
+        value = None if name.startswith("$") else look_up(self._state, name)
+        return self._input_angles.get(value, value) if isinstance(value, Parameter) else value
 
     def _sized(self, name: str, size: Any, bits: str) -> ast.IntegerLiteral | None:
         length = 1 if size is None else number(size, self._lookup, True)
@@ -220,6 +236,8 @@ class _Reader(Importer):
 
     def _bits(self, node: Any) -> Any:
         base = getattr(node, "collection", None) or node.name
+        if isinstance(self._lookup(str(getattr(base, "name", base))), Angle):
+            raise ValueError("an `angle` is not supported in an expression of bits")
         if isinstance(base, ast.Identifier) and isinstance(self._lookup(base.name), expr.Var):
             ((index,),) = [node.index] if isinstance(node, ast.IndexExpression) else node.indices
             return expr.index(self._lookup(base.name), classical(index, self._bits))
