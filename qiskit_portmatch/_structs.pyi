@@ -188,3 +188,21 @@ class RouterStep:
     first_axis: int
     second: int
     second_axis: int
+
+@dataclass
+class Calibrated:
+    kind: int
+    partner: int
+    seconds: float
+    loss: float
+
+@dataclass
+class Link:
+    other: int
+    weight: float
+
+@dataclass
+class Extension:
+    parent: int
+    site: int
+    cost: float

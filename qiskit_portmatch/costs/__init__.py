@@ -3,10 +3,11 @@
 from qiskit_portmatch.costs._choosing import COST_NAMES, CostChoice, check_cost, cost_for
 from qiskit_portmatch.costs._cost import Cost, Steering
 from qiskit_portmatch.costs._counts import GateCost, TwoQubitCost
-from qiskit_portmatch.costs._referee import Referee, Verdict
+from qiskit_portmatch.costs._referee import DEAD, Referee, Verdict
 
 __all__ = [
     "COST_NAMES",
+    "DEAD",
     "Cost",
     "CostChoice",
     "GateCost",

@@ -2,51 +2,106 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from math import log1p
-from statistics import median_low
-from typing import Any
+from statistics import median, median_low
 
 from qiskit_portmatch.costs._cost import Cost, Shape, Steering
-from qiskit_portmatch.costs._counts import TwoQubitCost
-from qiskit_portmatch.device import Device
-from qiskit_portmatch.graph import PriceTable, gate_kinds
+from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
+from qiskit_portmatch.device import Device, Estimate, Regions
+from qiskit_portmatch.graph import NativeTape, PriceTable, Vocabulary, gate_kinds
+from qiskit_portmatch.routing import Pair
 
-ERROR_SCALE = 1e9
+
+def E(n, d):
+    return float(os.environ.get(n, d))
 
 
-class ErrorCost(Cost):
+LOSS_SCALE = 1e9  # prices are whole numbers
+TIME_SCALE = 1e12
+# A chain that grows by a layer keeps about this many qubits waiting.
+WAITING_QUBITS = E("WQ", 2.0)
+
+
+class LossCost(Cost):
+    """Minus the logarithm of the estimated fidelity: gates, waiting and readout."""
+
     order = "loss", "two_qubit_gates", "gates"
-    steerings = Steering(), Steering(error_power=0.6)
+    is_led_by_two_qubit_gates = depends_on_placement = True
+    counts_one_qubit_gates = False
+    steerings = (
+        Steering(depth_power=E("DP", 0.4), depth_aversion=E("DA", 0.5), error_power=E("EP", 0.5)),
+    )
 
     @classmethod
     def lack_of(cls, device: Device) -> str | None:
-        return None if device.errors else "error rates"
+        return None if device.calibration.errors else "error rates"
 
     @cached_property
     def guide(self) -> Cost:
         """Uneven prices block most moves of equal length, so a search that ignores them leads."""
-        return TwoQubitCost(self.device)
+        return TwoQubitCost(self.device) if E("GUIDE", 1) else self
+
+    def score(
+        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+    ) -> tuple[float, ...]:
+        return Estimate(tape, regions, self.device).loss, tape.count(2), len(tape)
+
+    def _edge_burdens(self) -> Mapping[Pair, float]:
+        """With the waiting that a busy qubit does for each of its gates."""
+        calibration, losses = self.device.calibration, self.device.pair_losses
+        waits = calibration.decay(max(map(max, losses), default=0) + 1) * calibration.layer_seconds
+        burdens = {(a, b): loss + waits[a] + waits[b] for (a, b), loss in losses.items()}
+        return {pair: float(burden) for pair, burden in burdens.items() if burden}
 
     def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:
-        """Each edge at its own error, and other gates at their median."""
-        surcharges: dict[Any, int] = {}
+        """Each edge at its own loss, and other gates at their median."""
+        calibration = self.device.calibration
+        surcharges: dict[Pair, int] = {}
         others = defaultdict(list)
-        for place, errors in self.device.errors.items():
+        for place, errors in calibration.errors.items():
             prices = {
-                gate_kinds.KIND[name]: round(-ERROR_SCALE * log1p(-min(error, 0.99)))
-                for name, error in errors.items()
+                gate_kinds.KIND[name]: round(LOSS_SCALE * calibration.loss(name, place))
+                for name in errors
                 if name in gate_kinds.KIND
             }
             if len(place) == 2 and prices:
-                surcharges[place] = min(prices.values())
-                surcharges.setdefault(place[::-1], surcharges[place])
+                surcharges[place[0], place[1]] = least = min(prices.values())
+                surcharges.setdefault((place[1], place[0]), least)
             for kind, price in prices.items() if len(place) < 2 else ():
                 others[kind].append(price)
         medians = {kind: 1 + median_low(found) for kind, found in others.items()}
         wide = [price for kind, price in medians.items() if gate_kinds.SHAPE[kind][0] > 1]
-        step = median_low([*surcharges.values(), *wide] or [1])
+        step = max(median_low([*surcharges.values(), *wide] or [1]), 1)
+        wait = median(calibration.decay_rates or [0]) * calibration.layer_seconds
+        depth = round(LOSS_SCALE * WAITING_QUBITS * wait)
         weights = dict.fromkeys(shapes, 1) | medians
-        return PriceTable(weights, step=max(step, 1), slack=1, surcharges=surcharges)
+        return PriceTable(weights, step=step, slack=1, depth=depth, surcharges=surcharges)
+
+
+class DurationCost(Cost):
+    order = "duration", "two_qubit_gates", "gates"
+    steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
+
+    @classmethod
+    def lack_of(cls, device: Device) -> str | None:
+        return None if device.calibration.durations else "gate durations"
+
+    def score(
+        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+    ) -> tuple[float, ...]:
+        return round(Estimate(tape, regions, self.device).duration, 15), tape.count(2), len(tape)
+
+    def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:
+        """Each gate at its median time. A longer chain is as bad as two more gates."""
+        calibration = self.device.calibration
+        layer = 1 + round(TIME_SCALE * calibration.layer_seconds)
+        weights = {
+            kind: 1 + round(TIME_SCALE * calibration.seconds(shape.name, ()))
+            if shape.width == 1
+            else layer * two_qubit_gates_in(shape)
+            for kind, shape in shapes.items()
+        }
+        return PriceTable(weights, major=2**62, step=layer, slack=layer, depth=2 * layer)

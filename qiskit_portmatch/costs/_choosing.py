@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from math import isfinite
 from numbers import Real
 
-from qiskit_portmatch.costs._calibrated import ErrorCost
+from qiskit_portmatch.costs._calibrated import DurationCost, LossCost
 from qiskit_portmatch.costs._cost import Cost
 from qiskit_portmatch.costs._counts import DepthCost, GateCost, TCost, TwoQubitCost, WeightedCost
+from qiskit_portmatch.costs._guarantees import FEW_LAYERS, NO_MORE_LOSS, NO_MORE_TWO_QUBIT_GATES
 from qiskit_portmatch.device import Device
 
 CostChoice = str | Mapping[str, float]
@@ -18,7 +19,8 @@ _NAMED: dict[str, type[Cost]] = {
     "gates": GateCost,
     "t": TCost,
     "depth": DepthCost,
-    "error": ErrorCost,
+    "error": LossCost,
+    "duration": DurationCost,
 }
 COST_NAMES = tuple(_NAMED)
 
@@ -27,11 +29,21 @@ def cost_for(choice: CostChoice | None, device: Device) -> Cost:
     if isinstance(choice, Mapping):
         return WeightedCost(device, choice)
     if choice is None:
-        has_t = not {"t", "tdg"}.isdisjoint(device.names or ())
-        return TCost(device) if has_t and device.is_discrete() else TwoQubitCost(device)
+        return _default_cost(device)
     if lack := _NAMED[choice].lack_of(device):
         raise ValueError(f"the cost {choice!r} needs a target with {lack}")
     return _NAMED[choice](device)
+
+
+def _default_cost(device: Device) -> Cost:
+    if device.is_discrete() and not {"t", "tdg"}.isdisjoint(device.names or ()):
+        return TCost(device)
+    calibration = device.calibration
+    if not calibration.typical_pair_loss:
+        return TwoQubitCost(device).guaranteeing(FEW_LAYERS)
+    if not calibration.layer_seconds:  # the loss would not see what depth does
+        return TwoQubitCost(device).guaranteeing(NO_MORE_LOSS, FEW_LAYERS)
+    return LossCost(device).guaranteeing(NO_MORE_TWO_QUBIT_GATES, NO_MORE_LOSS, FEW_LAYERS)
 
 
 def check_cost(choice: CostChoice) -> None:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from statistics import median_low
 from typing import Any, NamedTuple
 
-from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures
+from qiskit_portmatch.costs._guarantees import Guarantee
+from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures, Regions, pairs_within
 from qiskit_portmatch.graph import NativeTape, Prices, PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.graph.gate_kinds import KIND
+from qiskit_portmatch.routing import CouplingGraph, Pair
 
+LEAST_EDGE_PRICE, MOST_EDGE_PRICE = 0.25, 25.0
 _CONTROLLED = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
 _ROTATIONS = [KIND[name] for name in ("rx", "ry", "rz")]
 _ADVANTAGES = {
@@ -20,7 +24,8 @@ _ADVANTAGES = {
     "gates": "fewer gates",
     "depth": "less depth",
     "t_gates": "fewer T gates",
-    "loss": "less estimated error",
+    "loss": "less estimated loss",
+    "duration": "a shorter duration",
 }
 
 
@@ -44,13 +49,16 @@ class Cost:
     near_tie = 1.0  # within this factor of the least first figure, the second one decides
     # Whether it rises and falls with the two-qubit gates, which a Pauli form shows unlowered.
     follows_two_qubit_gates = False
+    is_led_by_two_qubit_gates = False  # so that a candidate with far more of them cannot win
     counts_one_qubit_gates = True  # or else they only break ties
     falls_with_windows = True
     fuses_rzz = True
-    steerings: tuple[Steering, ...] = (Steering(),)
+    steerings: tuple[Steering, ...] = (Steering(),)  # the first one prices the map for all
+    depends_on_placement = False  # whether the same gates cost less on other qubits
 
     def __init__(self, device: Device) -> None:
         self.device = device
+        self._guarantees: tuple[Guarantee, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached, which is quicker made again than sent."""
@@ -69,6 +77,16 @@ class Cost:
         other.device = device
         return other
 
+    def guaranteeing(self, *guarantees: Guarantee) -> Cost:
+        other = copy(self)
+        other._guarantees = guarantees
+        return other
+
+    @property
+    def guarantees(self) -> tuple[Guarantee, ...]:
+        """What a result must hold to, against plain Qiskit's or against a pass's input."""
+        return self._guarantees
+
     @property
     def guide(self) -> Cost:
         """What short searches lower in its place, and searches before there is a placement."""
@@ -78,9 +96,27 @@ class Cost:
         """Of a finished circuit, in order, each with the words for having less of it."""
         return ((_ADVANTAGES[name], getattr(figures, name)) for name in self.order)
 
-    def score(self, tape: NativeTape, vocabulary: Vocabulary | None = None) -> tuple[float, ...]:
+    def score(
+        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+    ) -> tuple[float, ...]:
         """Of an unfinished circuit. Less is better."""
-        return self.prices(vocabulary).score(tape)
+        prices = self.prices(vocabulary)
+        _, depth, total = prices.score(tape)
+        total += prices.table.weights[KIND["cx"]] * sum(n for _, n in pairs_within(tape, regions))
+        return total // prices.table.major, depth, total
+
+    def coupling(
+        self, size: int, qubits: Iterable[int], steering: Steering | None = None
+    ) -> CouplingGraph:
+        """The live edges among these qubits, each at its price against a typical one."""
+        power = (steering or self.steerings[0]).error_power
+        burdens = self._edge_burdens() if power else {}
+        typical = median_low(burdens.values() or [1.0])
+        prices = {
+            pair: round(min(max(own / typical, LEAST_EDGE_PRICE), MOST_EDGE_PRICE) ** power, 3)
+            for pair, own in burdens.items()
+        }
+        return CouplingGraph(size, qubits, self.device.pairs or (), prices)
 
     def warn_of_unknown_names(self, names: Collection[str]) -> None:
         """Args: names: Those of the gates in the circuit, the basis and the rules."""
@@ -116,6 +152,14 @@ class Cost:
             ways = [way for a, b in self.device.pairs for way in ((a, b), (b, a))]
             table = replace(table, pair_kinds=dict.fromkeys(ways, _CONTROLLED))
         return Prices(table)
+
+    def _edge_burdens(self) -> Mapping[Pair, float]:
+        """By edge, lower qubit first: what a gate does to it, in any unit above 0."""
+        errors: dict[Pair, float] = {}
+        for place in sorted(self.device.pairs or ()):
+            if least := min(self.device.calibration.errors.get(place, {}).values(), default=0.0):
+                errors.setdefault((min(place), max(place)), least)
+        return errors
 
     def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:
         """Of gates of these kinds, as they stand in the output."""

@@ -23,7 +23,7 @@ T_GATES = {"t": 1, "tdg": 1, "ch": 2, "cs": 3, "csdg": 3, "ccx": 7, "ccz": 7, "c
 class TwoQubitCost(Cost):
     order = "two_qubit_gates", "two_qubit_depth", "gates"
     near_tie = 1.03  # idle qubits decay, so a few gates are not bought with depth
-    follows_two_qubit_gates = True
+    follows_two_qubit_gates = is_led_by_two_qubit_gates = True
     counts_one_qubit_gates = False
 
     def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:

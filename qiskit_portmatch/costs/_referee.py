@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from math import inf
 from typing import NamedTuple, TypeVar
 
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.costs._cost import Cost
-from qiskit_portmatch.device import Compilation
+from qiskit_portmatch.device import Compilation, Regions
 from qiskit_portmatch.graph import NativeTape, Vocabulary, gate_kinds
+
+OVER_A_LIMIT, DEAD = 1, 2  # the faults that a rank begins with
 
 Entry = TypeVar("Entry")
 
@@ -23,8 +26,16 @@ class Verdict(NamedTuple):
 
 
 class Referee:
-    def __init__(self, cost: Cost, contract: Contract | None = None) -> None:
+    def __init__(
+        self, cost: Cost, contract: Contract | None = None, holder: Compilation | None = None
+    ) -> None:
+        """Args: holder: With it, a rank shows whether a tape would break a guarantee."""
         self._cost, self._contract = cost, contract or Contract()
+        is_bound = holder is not None and _is_sound(holder)
+        limits = (
+            (one, one.limit(holder.figures)) for one in cost.guarantees if holder and is_bound
+        )
+        self._limits = [(guarantee.measure, most) for guarantee, most in limits if most < inf]
 
     def judge(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
         """The holder, such as plain Qiskit's result, wins a tie and needs no admission."""
@@ -84,7 +95,7 @@ class Referee:
         if first.is_legal != second.is_legal:
             return "only legal gates" if first.is_legal else None
         if bool(first.dead) != bool(second.dead):
-            return None if first.dead else "nothing dead"
+            return None if first.dead else "no gate that the calibration marks as broken"
         pairs = zip(self._figures(first), self._figures(second), strict=True)
         for (advantage, own), (_, other) in pairs:
             if own != other:
@@ -106,14 +117,21 @@ class Referee:
         if not challenger.is_legal:
             return "it is not legal on the target"
         if challenger.dead.total() > holder.dead.total() and holder.is_legal:
-            return "it has more dead gates"
+            return "it has more gates that are marked as broken"
         if holder.protected and holder.protected - challenger.protected:
             return "it loses a label or an opaque operation"
-        return None if self._keeps_the_contract(challenger, holder) else "it may not move so"
+        if not self._keeps_the_contract(challenger, holder):
+            return "it moves qubits that must stay"
+        guarantees = self._cost.guarantees if _is_sound(holder) else ()
+        return next((g.objection for g in guarantees if g.is_broken(challenger, holder)), None)
 
-    def rank(self, tape: NativeTape, vocabulary: Vocabulary | None = None) -> tuple[float, ...]:
-        """For unfinished circuits in native gates, where less is better."""
-        return self.seems_dead(tape), *self._cost.score(tape, vocabulary)
+    def rank(
+        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+    ) -> tuple[float, ...]:
+        """For unfinished circuits in native gates, where less is better. Faults come first."""
+        is_over = any(measure(tape, regions) > most for measure, most in self._limits)
+        fault = DEAD if self.seems_dead(tape) else OVER_A_LIMIT if is_over else 0
+        return fault, *self._cost.score(tape, regions, vocabulary)
 
     def seems_dead(self, tape: NativeTape) -> bool:
         device = self._cost.device
@@ -148,3 +166,8 @@ class Referee:
             return False
         is_free = contract.moves_start or not contract.forbidden
         return is_free or contract.forbidden.isdisjoint(challenger.busy_qubits())
+
+
+def _is_sound(holder: Compilation) -> bool:
+    """Guarantees hold only against a circuit that could run."""
+    return holder.is_legal and not holder.dead

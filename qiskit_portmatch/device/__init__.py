@@ -2,19 +2,23 @@
 
 from qiskit_portmatch.device._compilation import Compilation
 from qiskit_portmatch.device._device import Device
-from qiskit_portmatch.device._figures import (
-    FIGURES,
-    Figures,
-    Metrics,
-    comparison,
-    figures_of,
-    placed_instructions,
-)
-from qiskit_portmatch.device._legality import is_legal, joined_width
+from qiskit_portmatch.device._estimate import Estimate
+from qiskit_portmatch.device._figures import Figures, placed_instructions
+from qiskit_portmatch.device._legality import is_legal
 from qiskit_portmatch.device._lifting import ALL_KINDS, SMALL_KINDS, lifted, liftings
 from qiskit_portmatch.device._lowering import Lowering
+from qiskit_portmatch.device._metrics import FIGURES, Metrics, comparison, figures_of
 from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES, native_gates
+from qiskit_portmatch.device._regions import (
+    Region,
+    Regions,
+    gates_by_pair,
+    pairs_within,
+    placed_regions,
+    regions_of,
+)
 from qiskit_portmatch.device._targets import device_of
+from qiskit_portmatch.device._timeline import layer_digests
 from qiskit_portmatch.device._translation import translated
 from qiskit_portmatch.device._warnings import (
     warn_of_dead,
@@ -28,18 +32,25 @@ __all__ = [
     "SMALL_KINDS",
     "Compilation",
     "Device",
+    "Estimate",
     "Figures",
     "Lowering",
     "Metrics",
+    "Region",
+    "Regions",
     "comparison",
     "device_of",
     "figures_of",
+    "gates_by_pair",
     "is_legal",
-    "joined_width",
+    "layer_digests",
     "lifted",
     "liftings",
     "native_gates",
+    "pairs_within",
     "placed_instructions",
+    "placed_regions",
+    "regions_of",
     "translated",
     "warn_of_dead",
     "warn_of_uncoupled",

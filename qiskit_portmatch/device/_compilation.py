@@ -8,7 +8,8 @@ from functools import cached_property
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device._device import Device, Place
+from qiskit_portmatch.device._calibration import Place
+from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._figures import Figures
 from qiskit_portmatch.device._legality import is_legal, protected_operations
 from qiskit_portmatch.routing import Placement
@@ -31,16 +32,10 @@ class Compilation:
     @cached_property
     def dead(self) -> Counter[tuple[str, Place]]:
         """The operations that are sure to fail, by name and physical qubits."""
-        dead, dag = self._device.dead, self.dag
-        names = {name for name, _ in dead}.intersection(self.figures.counts)
-        if names and dag.control_flow_op_nodes():
-            found = self.figures.operations
-        else:  # without a look at the many gates of other names
-            place = {qubit: index for index, qubit in enumerate(dag.qubits)}
-            own = Counter([(node.name, node.qargs) for node in dag.named_nodes(*names)])
-            found = Counter(
-                {(name, tuple(map(place.__getitem__, on))): n for (name, on), n in own.items()}
-            )
+        dead = self._device.dead
+        if {name for name, _ in dead}.isdisjoint(self.figures.counts):
+            return Counter()
+        found = self.figures.operations
         return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
 
     @cached_property

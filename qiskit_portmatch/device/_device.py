@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from math import pi
-from statistics import median_low
 from typing import Any
 
 from qiskit.transpiler import Target
 
+from qiskit_portmatch.device._calibration import Calibration, Place, renumbered
 from qiskit_portmatch.graph import PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.linear import undirected_graph
-from qiskit_portmatch.routing import CouplingGraph
 
 DEAD_ERROR = 1.0
-LEAST_EDGE_PRICE, MOST_EDGE_PRICE = 0.25, 25.0
 _ROTATING = {name for name, kind in gate_kinds.KIND.items() if all(gate_kinds.SHAPE[kind])}
-
-Place = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +26,7 @@ class Device:
     everywhere: frozenset[str] | None = None
     local: Mapping[Place, frozenset[str]] = field(default_factory=dict)
     pairs: frozenset[Place] | None = None  # those with a live gate; None for all
-    # Of gates, measurements and the like. Those at the empty place hold wherever none is given.
-    errors: Mapping[Place, Mapping[str, float]] = field(default_factory=dict)
+    calibration: Calibration = field(default_factory=Calibration)
     dead_qubits: frozenset[int] = frozenset()  # whose live gates cannot make every rotation
     links: frozenset[Place] | None = None  # all pairs that are coupled, dead ones too
     target: Target | None = None
@@ -56,15 +51,12 @@ class Device:
             return self.everywhere
         return self.everywhere | frozenset.intersection(*singles)
 
-    def error(self, name: str, place: Place) -> float:
-        return self.errors.get(place, {}).get(name, self.errors.get((), {}).get(name, 0.0))
-
     @cached_property
     def dead(self) -> frozenset[tuple[str, Place]]:
         """Each operation that is sure to fail, by name and place."""
         return frozenset(
             (name, place)
-            for place, errors in self.errors.items()
+            for place, errors in self.calibration.errors.items()
             for name, error in errors.items()
             if error >= DEAD_ERROR
         )
@@ -85,19 +77,17 @@ class Device:
 
     def on(self, qubits: Sequence[int]) -> Device:
         """The device as a control-flow body on these qubits sees it."""
-        inner = {qubit: index for index, qubit in enumerate(qubits)}
 
-        def moved(places: Iterable[Place]) -> dict[Place, Place]:
-            inside = (place for place in places if all(qubit in inner for qubit in place))
-            return {tuple(inner[qubit] for qubit in place): place for place in inside}
+        def inside(pairs: frozenset[Place] | None) -> frozenset[Place] | None:
+            return None if pairs is None else frozenset(renumbered(dict.fromkeys(pairs), qubits))
 
         return replace(
             self,
-            local={new: self.local[old] for new, old in moved(self.local).items()},
-            pairs=None if self.pairs is None else frozenset(moved(self.pairs)),
-            links=None if self.links is None else frozenset(moved(self.links)),
-            dead_qubits=frozenset(inner[qubit] for qubit in self.dead_qubits & inner.keys()),
-            errors={new: self.errors[old] for new, old in moved(self.errors).items()},
+            local=renumbered(self.local, qubits),
+            pairs=inside(self.pairs),
+            links=inside(self.links),
+            dead_qubits=frozenset(i for i, qubit in enumerate(qubits) if qubit in self.dead_qubits),
+            calibration=self.calibration.on(qubits),
         )
 
     def graph(self, size: int) -> Any:
@@ -106,20 +96,10 @@ class Device:
             return None
         return undirected_graph(size, (pair for pair in self.pairs if max(pair) < size))
 
-    def coupling(self, size: int, qubits: Iterable[int], error_power: float = 0.0) -> CouplingGraph:
-        """Args: error_power: An edge's price is its error over the median one, to this power."""
-        errors: dict[tuple[int, int], float] = {}
-        for place in sorted(self.pairs or ()) if error_power else ():
-            if least := min(self.errors.get(place, {}).values(), default=0.0):
-                errors.setdefault((min(place), max(place)), least)
-        typical = median_low(errors.values() or [1.0])
-        edge_prices = {
-            pair: round(
-                min(max(error / typical, LEAST_EDGE_PRICE), MOST_EDGE_PRICE) ** error_power, 3
-            )
-            for pair, error in errors.items()
-        }
-        return CouplingGraph(size, qubits, self.pairs or (), edge_prices)
+    @cached_property
+    def pair_losses(self) -> dict[tuple[int, int], float]:
+        """By live edge, lower qubit first: of its best gate, and a pulse on each of its qubits."""
+        return self.calibration.pair_losses(self.pairs or ())
 
     def has_rzz(self, first: int, second: int, is_symbolic: bool) -> bool:
         """Whether it takes any symbol there, or else any number from 0 to π/2."""

@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from functools import cached_property
-from math import exp, log1p
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit.classical import expr
+from qiskit.utils import apply_prefix
 
-from qiskit_portmatch._table_text import Table
-from qiskit_portmatch.device._device import Device, Place
+from qiskit_portmatch.device._calibration import Calibration, Place
+from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._timeline import GateTable, Timeline, layer_digests
+from qiskit_portmatch.graph import Tape, gate_kinds, tape_of
 
-FIGURES = {
-    "two_qubit_gates": "Two-qubit gates",
-    "two_qubit_depth": "Two-qubit depth",
-    "gates": "Gates",
-    "depth": "Depth",
-    "t_gates": "T gates",
-    "error": "Estimated error",
-}
-_SURE_FAILURE = 1 - 1e-9
 _UNCOUNTED = frozenset(("barrier", "break_loop", "continue_loop"))
+_NO_GATES = GateTable()
+
+
+class _Operation(NamedTuple):
+    """One that may stand in many places of a circuit."""
+
+    name: str
+    place: Place
+    count: int
+    pause: float | None = None  # its seconds, if its qubits merely wait
+    is_directive: bool = False
+    bodies: Sequence[Figures] | None = None  # None unless it is control flow
+    turns: int = 1
 
 
 class Figures:
@@ -32,15 +40,20 @@ class Figures:
     The body of a `for` loop counts once a turn, and any other body once.
     """
 
-    def __init__(self, circuit: QuantumCircuit, device: Device) -> None:
-        self.circuit, self.device = circuit, device
+    def __init__(
+        self, circuit: QuantumCircuit, device: Device, places: Place | None = None
+    ) -> None:
+        """Args: places: For a body, its physical qubits."""
+        self.circuit, self.device, self._is_body = circuit, device, places is not None
+        self._places = range(circuit.num_qubits) if places is None else places
+        self._size = max(self._places, default=-1) + 1
 
     @cached_property
     def counts(self) -> Counter[str]:
         """By name."""
         if not self._has_bodies:
             return Counter(
-                {n: count for n, count in self._own_counts.items() if n not in _UNCOUNTED}
+                {k: count for k, count in self._own_counts.items() if k not in _UNCOUNTED}
             )
         counts: Counter[str] = Counter()
         for (name, _), count in self.operations.items():
@@ -50,7 +63,17 @@ class Figures:
     @cached_property
     def operations(self) -> Counter[tuple[str, Place]]:
         """By name and physical qubits."""
-        return _operations(self.circuit, range(self.circuit.num_qubits))
+        found: Counter[tuple[str, Place]] = Counter()
+        for one in self._distinct:
+            if one.bodies is None and one.name not in _UNCOUNTED:
+                found[one.name, one.place] += one.count
+            for body in one.bodies or ():
+                found.update({key: one.turns * count for key, count in body.operations.items()})
+        return found
+
+    @cached_property
+    def busy_qubits(self) -> set[int]:
+        return {qubit for name, place in self.operations if name != "delay" for qubit in place}
 
     @cached_property
     def two_qubit_gates(self) -> int:
@@ -60,11 +83,11 @@ class Figures:
 
     @cached_property
     def two_qubit_depth(self) -> int:
-        return _depth(self.circuit, 2)
+        return self._depth(2)
 
     @cached_property
     def depth(self) -> int:
-        return _depth(self.circuit, 1)
+        return self._depth(1)
 
     @cached_property
     def gates(self) -> int:
@@ -75,16 +98,120 @@ class Figures:
         return self.counts["t"] + self.counts["tdg"]
 
     @cached_property
+    def distinct_layers(self) -> int:
+        return len(self._layers)
+
+    @cached_property
+    def duration(self) -> float:
+        return round(self._timeline.duration, 15)  # so that the order of a sum breaks no tie
+
+    @cached_property
     def loss(self) -> float:
-        """Minus the logarithm of the product of the calibrated fidelities."""
-        return -sum(
-            count * log1p(-min(self.device.error(*operation), _SURE_FAILURE))
-            for operation, count in sorted(self.operations.items())
+        """Minus the logarithm of the estimated fidelity: gates, waiting and readout."""
+        return round(self.inner_loss + self.readout_loss + float(self.final_waits.sum()), 12)
+
+    @cached_property
+    def readout_loss(self) -> float:
+        return self._loss_of(lambda name: name.startswith("measure"))
+
+    @cached_property
+    def inner_loss(self) -> float:
+        """Of the gates, and of the waiting between each qubit's first operation and its last."""
+        return self._loss_of(lambda name: not name.startswith("measure")) + self._waiting_loss
+
+    @cached_property
+    def final_waits(self) -> Any:
+        """By qubit, the loss of waiting to be read at the end, if nothing is measured before."""
+        is_measured = any(name.startswith("measure") for name in self.counts)
+        return self._timeline.tails()[: self._size] * self._rates * (not is_measured)
+
+    def _loss_of(self, is_counted: Callable[[str], bool]) -> float:
+        loss, operations = self.device.calibration.loss, sorted(self.operations.items())
+        return sum(
+            count * loss(name, place) for (name, place), count in operations if is_counted(name)
         )
 
     @cached_property
-    def error(self) -> float | None:
-        return 1 - exp(-self.loss) if self.device.errors else None
+    def _waiting_loss(self) -> float:
+        waits = self._timeline.waits()[: self._size]
+        if self._is_body:  # its qubits are held from its start to its end
+            waits[list(self._places)] = self._timeline.duration
+            for one, seconds in zip(self._distinct, self._seconds, strict=True):
+                waits[list(one.place)] -= one.count * seconds * (one.pause is None)
+        inner = (
+            one.turns * body._waiting_loss for one in self._distinct for body in one.bodies or ()
+        )
+        return float(waits @ self._rates) + sum(inner)
+
+    @cached_property
+    def _rates(self) -> Any:
+        return self.device.calibration.decay(self._size)
+
+    @cached_property
+    def _seconds(self) -> list[float]:
+        def own(one: _Operation) -> float:
+            if one.bodies is not None:
+                return one.turns * sum(body.duration for body in one.bodies)
+            is_pause = one.pause is not None
+            return one.pause or 0.0 if is_pause else self.device.calibration.seconds(*one[:2])
+
+        return list(map(own, self._distinct))
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        is_pause = [one.pause is not None for one in self._distinct]
+        return Timeline(self._read[1], _NO_GATES, self._seconds, is_pause)
+
+    @cached_property
+    def _layers(self) -> set[int]:
+        is_gate = [one.bodies is None and not one.is_directive for one in self._distinct]
+        inner = (body._layers for one in self._distinct for body in one.bodies or ())
+        return layer_digests(self._read[1], is_gate).union(*inner)
+
+    def _depth(self, least_width: int) -> int:
+        """Barriers and clbits order gates, as they do for `QuantumCircuit.depth`."""
+
+        def length(one: _Operation) -> int:
+            if one.bodies is not None:
+                return one.turns * sum(body._depth(least_width) for body in one.bodies)
+            return len(one.place) >= least_width and not one.is_directive
+
+        return round(Timeline(self._read[1], _NO_GATES, [*map(length, self._distinct)]).duration)
+
+    @property
+    def _distinct(self) -> list[_Operation]:
+        return self._read[0]
+
+    @cached_property
+    def _read(self) -> tuple[list[_Operation], Tape]:
+        """The distinct operations, and the circuit as opaque gates whose tags number those."""
+        circuit, known, tags = self.circuit, gate_kinds.KIND, dict[Any, int]()
+        order = [
+            tags.setdefault((name, step.qubits) if (name := step.name) in known else at, len(tags))
+            for at, step in enumerate(circuit.data)
+        ]
+        wire = dict(zip(circuit.qubits, self._places, strict=True))
+        wire |= {bit: index for index, bit in enumerate(circuit.clbits, self._size)}
+        counts, operations, gates = Counter(order), [], []
+        for key, tag in tags.items():
+            step = circuit.data[key] if isinstance(key, int) else None
+            place = tuple([wire[qubit] for qubit in (key[1] if step is None else step.qubits)])
+            bits = () if step is None else tuple(wire[bit] for bit in step.clbits)
+            gates.append((gate_kinds.OPAQUE, place + bits, (), tag))
+            operations.append(
+                _Operation(key[0], place, counts[tag]) if step is None else self._lone(step, place)
+            )
+        return operations, tape_of(self._size + circuit.num_clbits, gates).select(order)
+
+    def _lone(self, step: Any, place: Place) -> _Operation:
+        plain = _Operation(step.name, place, 1)
+        if step.is_control_flow():
+            bodies = [Figures(body, self.device, place) for body in step.operation.blocks]
+            return plain._replace(bodies=bodies, turns=turns_of(step.operation))
+        if step.is_directive() or step.name == "delay":
+            pause = pause_seconds(step, self.device.calibration)
+            return plain._replace(pause=pause, is_directive=step.is_directive())
+        return plain
 
     @cached_property
     def _own_counts(self) -> Mapping[str, int]:
@@ -93,56 +220,6 @@ class Figures:
     @cached_property
     def _has_bodies(self) -> bool:
         return not CONTROL_FLOW_OP_NAMES.isdisjoint(self._own_counts)
-
-
-class Metrics:
-    """A circuit's figures, each worked out when first read. Reports make it."""
-
-    def __init__(self, _figures: Figures) -> None:
-        self._figures = _figures
-
-    @property
-    def two_qubit_gates(self) -> int:
-        """Gates on two or more qubits."""
-        return self._figures.two_qubit_gates
-
-    @property
-    def two_qubit_depth(self) -> int:
-        return self._figures.two_qubit_depth
-
-    @property
-    def gates(self) -> int:
-        return self._figures.gates
-
-    @property
-    def depth(self) -> int:
-        return self._figures.depth
-
-    @property
-    def t_gates(self) -> int:
-        return self._figures.t_gates
-
-    @property
-    def error(self) -> float | None:
-        """The chance that something fails, by the target's calibration; None without one."""
-        return self._figures.error
-
-    def __repr__(self) -> str:
-        return f"<Metrics: {self.two_qubit_gates} two-qubit gates, {self.gates} in all>"
-
-
-def figures_of(metrics: Metrics) -> Figures:
-    return metrics._figures
-
-
-def comparison(columns: Mapping[str, Metrics]) -> Table:
-    """The figures side by side, without those that are zero or unknown throughout."""
-    rows = [
-        [title, *(getattr(side, name) for side in columns.values())]
-        for name, title in FIGURES.items()
-    ]
-    shown = [row for index, row in enumerate(rows) if index < 4 or any(row[1:])]
-    return [["", *columns], *[["" if cell is None else cell for cell in row] for row in shown]]
 
 
 def placed_instructions(circuit: Any, places: Sequence[int]) -> Iterator[tuple[Any, Place]]:
@@ -155,40 +232,19 @@ def placed_instructions(circuit: Any, places: Sequence[int]) -> Iterator[tuple[A
             yield from placed_instructions(body, qubits)
 
 
-def _operations(circuit: Any, places: Sequence[int]) -> Counter[tuple[str, Place]]:
-    place = dict(zip(circuit.qubits, places, strict=True))
-    own, inner = [], Counter[tuple[str, Place]]()
-    for instruction in circuit.data:
-        name = instruction.name
-        if name in CONTROL_FLOW_OP_NAMES and instruction.is_control_flow():
-            qubits, turns = [place[qubit] for qubit in instruction.qubits], _turns(instruction)
-            for body in instruction.operation.blocks:
-                inner += Counter({k: turns * n for k, n in _operations(body, qubits).items()})
-        elif name not in _UNCOUNTED:
-            own.append((name, instruction.qubits))
-    for (name, qubits), count in Counter(own).items():
-        inner[name, tuple([place[qubit] for qubit in qubits])] += count
-    return inner
-
-
-def _depth(circuit: Any, least_width: int) -> int:
-    """Barriers and clbits order gates, as they do for `QuantumCircuit.depth`."""
-    levels = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
-    for instruction in circuit.data:
-        qubits, clbits = instruction.qubits, instruction.clbits
-        if instruction.is_control_flow():
-            bodies = (_depth(body, least_width) for body in instruction.operation.blocks)
-            length = _turns(instruction) * sum(bodies)
-        else:
-            length = len(qubits) >= least_width and not instruction.is_directive()
-        if length or clbits or len(qubits) > 1:
-            wires = qubits + clbits
-            level = max([levels[wire] for wire in wires], default=0) + length
-            for wire in wires:
-                levels[wire] = level
-    return max(levels.values(), default=0)
-
-
-def _turns(instruction: Any) -> int:
-    indices = instruction.operation.params[0] if instruction.name == "for_loop" else None
+def turns_of(control_flow: Any) -> int:
+    indices = control_flow.params[0] if control_flow.name == "for_loop" else None
     return len(indices) if isinstance(indices, Sized) else 1
+
+
+def pause_seconds(step: Any, calibration: Calibration) -> float:
+    """Of a delay whose length is known, and else 0."""
+    delay = getattr(step, "op", None) or step.operation
+    if step.name != "delay":
+        return 0.0
+    length, unit = delay.duration, delay.unit
+    if isinstance(length, expr.Value):
+        length, unit = length.value.value(), length.value.unit()
+    if not isinstance(length, Real):
+        return 0.0
+    return float(length) * (calibration.dt or 0.0) if unit == "dt" else apply_prefix(length, unit)

@@ -13,7 +13,8 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import GatesInBasis
 
-from qiskit_portmatch.device._device import Device, Place
+from qiskit_portmatch.device._calibration import Place
+from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._figures import placed_instructions
 from qiskit_portmatch.device._targets import is_free
 from qiskit_portmatch.graph import ANGLE_TOLERANCE, gate_kinds
@@ -50,19 +51,6 @@ def protected_operations(circuit: QuantumCircuit) -> Counter[tuple[str, str | No
             for body in step.operation.blocks if step.is_control_flow() else ():
                 found += protected_operations(body)
     return found
-
-
-def joined_width(node: Any) -> int:
-    """The qubits of an opaque operation, if it needs them to be coupled; else 0."""
-    if len(node.qargs) < 2 or node.is_directive():
-        return 0
-    if node.is_control_flow() and not any(
-        len(on) > 1 and not (step.is_directive() or step.is_control_flow())
-        for body in node.op.blocks
-        for step, on in placed_instructions(body, range(body.num_qubits))
-    ):
-        return 0
-    return len(node.qargs)
 
 
 def _is_gate(operation: Any) -> bool:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
-from math import isnan
 from typing import Any
 
 from qiskit.circuit import Gate, Parameter
 from qiskit.transpiler import CouplingMap, Target
 
-from qiskit_portmatch.device._device import DEAD_ERROR, Device, Place
+from qiskit_portmatch.device._calibration import Place, calibration_of
+from qiskit_portmatch.device._device import DEAD_ERROR, Device
 from qiskit_portmatch.device._native_gates import makes_every_rotation
 from qiskit_portmatch.graph import gate_kinds
 
@@ -48,18 +48,13 @@ def is_free(target: Target, name: str, operation: Any) -> bool:
 def _device_of_target(target: Target, mapped: frozenset[Place] | None) -> Device:
     everywhere, links, live, hurt = set[str](), set[Place](), set[Place](), set[int]()
     local: dict[Place, set[str]] = defaultdict(set)
-    errors: dict[Place, dict[str, float]] = defaultdict(dict)
     is_fully_coupled = False
     for name, places in target.items():
         operation = target.operation_from_name(name)
         is_gate = isinstance(operation, Gate)
         has_any_angle = is_gate and is_free(target, name, operation)
-        for place, properties in places.items():
+        for place, properties in places.items() if is_gate else ():
             error = getattr(properties, "error", None)
-            if error is not None and not isnan(error):
-                errors[place or ()][name] = error
-            if not is_gate:
-                continue
             is_dead = error is not None and error >= DEAD_ERROR
             if has_any_angle and not is_dead:
                 (everywhere if place is None else local[place]).add(name)
@@ -76,7 +71,7 @@ def _device_of_target(target: Target, mapped: frozenset[Place] | None) -> Device
         frozenset(everywhere),
         {place: frozenset(names) for place, names in local.items()},
         mapped if is_fully_coupled else frozenset(filter(dead_qubits.isdisjoint, live)),
-        dict(errors),
+        calibration_of(target),
         frozenset(dead_qubits),
         mapped if is_fully_coupled else frozenset(links),
         target,

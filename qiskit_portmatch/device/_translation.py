@@ -12,7 +12,8 @@ from qiskit.transpiler import CouplingMap, PassManager, Target, TranspilerError
 from qiskit.transpiler.passes import BasisTranslator, GateDirection, Optimize1qGatesDecomposition
 
 from qiskit_portmatch._qiskit import run_stage
-from qiskit_portmatch.device._device import Device, Place
+from qiskit_portmatch.device._calibration import Place
+from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._legality import protected_operations
 
 

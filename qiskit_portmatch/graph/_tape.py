@@ -209,6 +209,14 @@ class Tape:
                 pairs.append((self.wires[gate.port], self.wires[gate.port + 1]))
         return pairs
 
+    def opaque_gates(self) -> list[tuple[int, tuple[int, ...]]]:
+        """The tag and the wires of each."""
+        found = []
+        for index in range(self.gates.size()):
+            if self.gates[index].kind == OPAQUE:
+                found.append((self.gates[index].tag, self.gate(index)[1]))
+        return found
+
     def extend(self, other: Tape) -> None:
         if other is self or other.wire_count > self.wire_count:
             raise ValueError("a tape is extended by another that is no wider")

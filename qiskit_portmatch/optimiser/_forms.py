@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.device import Lowering, lifted, native_gates
+from qiskit_portmatch.device import Lowering, Regions, lifted, native_gates
 from qiskit_portmatch.graph import NativeTape, PauliForm, Tape
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser._levels import LEVELS
@@ -41,8 +41,9 @@ def _samples_of(form: PauliForm) -> list[PauliForm]:
 
 
 class FormRewriter:
-    def __init__(self, cost: Cost, run: Run, extract: bool = True) -> None:
-        self._device, self._cost, self._run, self._extract = cost.device, cost, run, extract
+    def __init__(self, cost: Cost, run: Run, regions: Regions = (), extract: bool = True) -> None:
+        self._device, self._cost, self._run = cost.device, cost, run
+        self._regions, self._extract = regions, extract
 
     def lifted(self, tape: NativeTape | PauliForm, kinds: Collection[int]) -> PauliForm:
         with self._run.timing("conversion"):
@@ -135,7 +136,7 @@ class FormRewriter:
         return Search(form, Proposer("windows", WindowRewriter), prices, self._run, judge)
 
     def _score_when_lowered(self, form: PauliForm) -> tuple[float, ...]:
-        return self._cost.score(self._lowering.lower(form))
+        return self._cost.score(self._lowering.lower(form), self._regions)
 
     @cached_property
     def _lowering(self) -> Lowering:

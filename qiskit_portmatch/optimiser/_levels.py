@@ -20,7 +20,7 @@ class Spending:
     router_work: float  # for each trial and each two-qubit gate to beat; 1e8 take about a second
     router_cutoff: float  # over the best forecast, where a trial gives up
     annealing_steps: int  # for each qubit
-    relocation_calls: int
+    relocation_width: int  # of the beam that looks for better qubits
     sabre_trials: int
     sabre_runs: int
     sabre_cutoff: float  # of Qiskit's routing over the best forecast, where Sabre is skipped
@@ -41,7 +41,7 @@ LEVELS = {
         router_work=80,
         router_cutoff=1.2,
         annealing_steps=200,
-        relocation_calls=3_000,
+        relocation_width=40,
         sabre_trials=2,
         sabre_runs=1,
         sabre_cutoff=0.0,
@@ -60,7 +60,7 @@ LEVELS = {
         router_work=2000,
         router_cutoff=1.5,
         annealing_steps=2500,
-        relocation_calls=30_000,
+        relocation_width=300,
         sabre_trials=4,
         sabre_runs=1,
         sabre_cutoff=1.25,
@@ -79,7 +79,7 @@ LEVELS = {
         router_work=20_000,
         router_cutoff=1.5,
         annealing_steps=12_000,
-        relocation_calls=1_000_000,
+        relocation_width=3000,
         sabre_trials=16,
         sabre_runs=2,
         sabre_cutoff=1.5,

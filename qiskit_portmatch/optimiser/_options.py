@@ -74,7 +74,7 @@ class Options:
         is_brief = self.sweeps * self.seeds < THOROUGH_SWEEPS
         return replace(
             own,
-            skips_unlikely=own.skips_unlikely and is_brief and cost.follows_two_qubit_gates,
+            skips_unlikely=own.skips_unlikely and is_brief and cost.is_led_by_two_qubit_gates,
             sweeps=self.sweeps,
             router_work=own.router_work * self.sweeps / own.sweeps,
             router_trials=own.router_trials * self.seeds,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import ceil
 
 from qiskit_portmatch.costs import Cost, Referee
-from qiskit_portmatch.device import liftings
+from qiskit_portmatch.device import Regions, liftings, regions_of
 from qiskit_portmatch.graph import (
     NativeTape,
     PortGraph,
@@ -26,21 +26,27 @@ LONGEST_ROUND = 400.0
 RULES_PER_WINDOW = 6
 
 
-def optimised(graph: PortGraph, cost: Cost, options: Options, run: Run) -> PortGraph:
+def optimised(
+    graph: PortGraph, cost: Cost, options: Options, run: Run, referee: Referee | None = None
+) -> PortGraph:
     """The same object if nothing was gained. Qiskit may still have to translate another."""
-    schedule = _Schedule(cost, options, run)
+    schedule = _Schedule(
+        cost, referee or Referee(cost), regions_of(graph, cost.device), options, run
+    )
     known = graph if schedule.vocabulary is None else recognising(graph, schedule.vocabulary)
     best = schedule.best_from(tape_in(known))
     return graph if best is tape_in(known) else with_tape(known, best)
 
 
 class _Schedule:
-    def __init__(self, cost: Cost, options: Options, run: Run) -> None:
-        self._cost, self._options, self._run = cost, options, run
-        self._referee = Referee(cost)
+    def __init__(
+        self, cost: Cost, referee: Referee, regions: Regions, options: Options, run: Run
+    ) -> None:
+        self._cost, self._referee, self._regions = cost, referee, regions
+        self._options, self._run = options, run
         self._rounds = max(1, ceil(options.sweeps / LONGEST_ROUND))
         self._sweeps = options.sweeps / self._rounds
-        self._forms = FormRewriter(cost, run, options.extract)
+        self._forms = FormRewriter(cost, run, regions, options.extract)
         self.vocabulary = None if options.rules is None else rule_tables(options.rules).vocabulary
         self._prices = cost.prices(self.vocabulary)
 
@@ -60,7 +66,10 @@ class _Schedule:
         results = [
             self._with_shipped_rules(self._rewritten(tape, kinds), tape) for kinds in choices
         ]
-        best = min([tape, *results], key=lambda one: self._referee.rank(one, self.vocabulary))
+        best = min(
+            [tape, *results],
+            key=lambda one: self._referee.rank(one, self._regions, self.vocabulary),
+        )
         return best if best is tape else self._with_user_rules(best)
 
     def _rewritten(self, tape: NativeTape, kinds: frozenset[int]) -> NativeTape:

@@ -1,6 +1,6 @@
 """Puts a Pauli form on a graph of live edges, and says where its qubits start and end. Private."""
 
-from qiskit_portmatch.routing._coupling import CouplingGraph
+from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._initial_placement import annealed
 from qiskit_portmatch.routing._placement import (
@@ -11,8 +11,9 @@ from qiskit_portmatch.routing._placement import (
     composed,
     inverted,
 )
+from qiskit_portmatch.routing._relocating import cheapest_places
 from qiskit_portmatch.routing._router_search import RouterSearch
-from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, skeleton_of, with_swaps
+from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.routing._segments import PAULI_KINDS
 from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._twine import starred, twined
@@ -21,11 +22,13 @@ from qiskit_portmatch.routing._unrouting import without_swaps
 __all__ = [
     "PAULI_KINDS",
     "CouplingGraph",
+    "Pair",
     "Placement",
     "Relocation",
     "Routed",
     "RouterSearch",
     "annealed",
+    "cheapest_places",
     "completed",
     "composed",
     "frame_routed",
@@ -33,7 +36,6 @@ __all__ = [
     "inverted",
     "laid_out",
     "sabre_routed",
-    "skeleton_of",
     "starred",
     "twined",
     "with_swaps",

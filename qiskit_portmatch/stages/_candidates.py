@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.costs import Cost, Referee, Steering
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.costs import Cost, Referee
+from qiskit_portmatch.device import Device, Regions, regions_of
 from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, Spending
 from qiskit_portmatch.routing import CouplingGraph, Placement, Relocation
@@ -25,6 +25,11 @@ class Origin:
     name: str
     graph: PortGraph
     placement: Placement
+    device: Device
+
+    @cached_property
+    def regions(self) -> Regions:
+        return regions_of(self.graph, self.device)
 
     @property
     def tape(self) -> NativeTape:
@@ -118,8 +123,7 @@ class Problem:
 
     @cached_property
     def coupling(self) -> CouplingGraph:
-        qubits = self.live_qubits - self.contract.forbidden
-        return self.device.coupling(self.size, qubits, Steering().error_power)
+        return self.cost.coupling(self.size, self.live_qubits - self.contract.forbidden)
 
     def again(self, options: Options, run: Run) -> Problem:
         return replace(self, options=options, run=run, forecasts={}, _made={})

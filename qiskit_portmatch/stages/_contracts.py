@@ -19,7 +19,7 @@ from qiskit_portmatch._qiskit import (
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
-from qiskit_portmatch.routing import without_swaps
+from qiskit_portmatch.routing import CouplingGraph, without_swaps
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
@@ -47,7 +47,7 @@ def contract_of(
         )
     if is_routed or not plain.dead:
         return Contract(forbidden=unused, moves_end=is_routed or frees_end)
-    near = device.coupling(size, set(range(size)) - unused - lifeless)
+    near = CouplingGraph(size, set(range(size)) - unused - lifeless, device.pairs or ())
     must_leave = not near.joins(place for _, place in plain.figures.operations if len(place) > 1)
     return Contract(
         forbidden=unused & lifeless if must_leave else unused, moves_end=True, is_forced=True

@@ -17,7 +17,6 @@ from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem
-from qiskit_portmatch.stages._relocation import on_better_qubits
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.verification import (
     UNCHANGED,
@@ -45,20 +44,19 @@ def finishes(
 ) -> Iterator[Finish]:
     device = problem.device
 
-    def optimise(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
+    def optimise(graph: PortGraph, cost: Cost, run: Run, is_outer: bool = False) -> PortGraph:
         factor = problem.spending.sweeps_factor_without_a_map if device.pairs is None else 1
         options = replace(problem.options, effort=problem.options.effort * factor)
         if cost is problem.cost and problem.routed:  # RowCol has had a candidate of its own
             options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))
-        return optimised(graph, cost, options, run)
+        return optimised(graph, cost, options, run, problem.referee if is_outer else None)
 
     graph, relocation, credit = finalist.origin.graph, Relocation.none(problem.size), Credit()
     if isinstance(finalist, Candidate):
-        finalist = on_better_qubits(finalist, problem)
         graph = with_tape(graph, FormRewriter(problem.cost, run).lowered(finalist.tape))
         relocation, credit = finalist.relocation, finalist.credit
     if not problem.is_routed_later:
-        graph = optimise(graph, problem.cost, run)
+        graph = optimise(graph, problem.cost, run, problem.routed is not None)
     is_qiskit_s_routing = problem.routed is not None and graph is problem.routed.graph
     with run.timing("conversion"):
         outer = problem.routed_dag if is_qiskit_s_routing else graph.to_dag()

@@ -10,8 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import Steering
-from qiskit_portmatch.device import joined_width
-from qiskit_portmatch.graph import PauliForm, gate_kinds, opaque_nodes
+from qiskit_portmatch.graph import PauliForm, gate_kinds
 from qiskit_portmatch.routing import (
     PAULI_KINDS,
     CouplingGraph,
@@ -92,8 +91,8 @@ def _tried(
         steerings = tuple(dict.fromkeys(one._replace(error_power=0) for one in steerings))
     for steering in steerings:
         priced = coupling
-        if is_on_the_map and steering.error_power != Steering().error_power:
-            priced = problem.device.coupling(coupling.size, coupling.qubits, steering.error_power)
+        if is_on_the_map and steering.error_power != steerings[0].error_power:
+            priced = problem.cost.coupling(coupling.size, coupling.qubits, steering)
         trial = _Trial(form, priced, steering, steps, problem.contract.moves_end, work, most)
         trials += [trial] * ceil(spending.router_trials * share)
     if share == 1 and (rotating := _with_rzz(coupling, form, problem)):
@@ -163,5 +162,5 @@ def _suits(form: PauliForm, problem: Problem) -> bool:
 def _needs_edges(candidate: Candidate) -> bool:
     whole = set(candidate.tape.kinds()) - PAULI_KINDS - {gate_kinds.OPAQUE}
     return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or any(
-        map(joined_width, opaque_nodes(candidate.origin.graph))
+        region.needs_edges for region in candidate.origin.regions
     )

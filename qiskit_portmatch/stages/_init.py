@@ -112,7 +112,7 @@ class InitStage(Stage):
         gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
         has_candidates = is_free or (is_known and not stock.has_map)
         return Problem(
-            source=Origin("source", graph, source.placement()) if has_candidates else None,
+            source=Origin("source", graph, source.placement(), device) if has_candidates else None,
             contract=contract.before_layout(moves_end=is_free),
             cost=self._cost.guide.on(Device(gates, gates) if device.names else Device()),
             referee=Referee(self._cost, contract),

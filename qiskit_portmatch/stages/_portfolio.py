@@ -39,7 +39,7 @@ def best_finish(
             entries |= {
                 finish.final: finish for finish in finishes(finalist, each, remaining_stages, share)
             }
-    with run.timing("referee"):
+    with run.timing("comparison"):
         verdict = problem.referee.judge_finals(plain.final, list(entries)[1:])
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from math import ceil
 from typing import NamedTuple
 
-from qiskit_portmatch.costs import Cost, Referee
-from qiskit_portmatch.device import liftings
-from qiskit_portmatch.graph import NativeTape, PauliForm, opaque_nodes
+from qiskit_portmatch.costs import DEAD, Cost, Referee
+from qiskit_portmatch.device import Regions, liftings
+from qiskit_portmatch.graph import NativeTape, PauliForm
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.passes import Standing
+from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Forecast, Origin, Problem
+from qiskit_portmatch.stages._relocation import Relocator, relocator_for
 
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
@@ -26,7 +28,9 @@ class Finalists(NamedTuple):
 
 class _Job(NamedTuple):
     tape: NativeTape | PauliForm
+    regions: Regions
     is_origin: bool
+    relocator: Relocator | None
 
 
 class _Prospect(NamedTuple):
@@ -34,6 +38,7 @@ class _Prospect(NamedTuple):
     rank: tuple[float, ...]  # that it is expected to reach
     gates: float
     is_sure: bool  # whether finishing will leave the circuit much as it is ranked
+    relocation: Relocation | None = None
 
 
 class Race:
@@ -45,16 +50,16 @@ class Race:
         self._sweeps = max(
             problem.spending.first_round_sweeps, FIRST_SHARE * problem.spending.sweeps
         )
-        # Ranks see neither a routing that is still to come, nor into control flow.
-        self._is_blind = problem.is_routed_later
+        self._is_blind = problem.is_routed_later  # ranks do not see a routing that is to come
 
     def enter(self, candidates: Sequence[Entrant]) -> None:
         self._entered += candidates
-        self._is_blind |= any(map(_has_control_flow, candidates))
         if not self._is_blind:
             self._field += self._rewritten(candidates)
             for prospect, one in self._field:
-                self._problem.forecasts[one.name] = Forecast(prospect.gates, bool(prospect.rank[0]))
+                self._problem.forecasts[one.name] = Forecast(
+                    prospect.gates, prospect.rank[0] == DEAD
+                )
 
     def finalists(self) -> Finalists:
         problem, dropped, number = self._problem, list[Standing](), 1
@@ -86,41 +91,44 @@ class Race:
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""
         problem, field = self._problem, []
-        jobs = [_Job(one.tape, isinstance(one, Origin)) for one in candidates]
+        jobs = [
+            _Job(one.tape, one.origin.regions, isinstance(one, Origin), relocator_for(one, problem))
+            for one in candidates
+        ]
         results = problem.run.map(_prospect, jobs, problem.cost, problem.referee, self._sweeps)
         for one, result in zip(candidates, results, strict=True):
             if result is not None:
                 prospect, credit = result
-                rewritten = (
-                    one if prospect.form is None else one.then("", prospect.form, credit=credit)
-                )
-                field.append((prospect, rewritten))
+                if prospect.form is not None:
+                    one = one.then("", prospect.form, prospect.relocation, credit)
+                field.append((prospect, one))
         return field
 
 
 def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee, sweeps: float) -> _Prospect:
     """A native gate worth several CX stays whole only if we put it there."""
-    forms, tape = FormRewriter(cost, run), job.tape
+    forms, tape, relocation = FormRewriter(cost, run, job.regions), job.tape, None
     form = forms.merged(forms.lifted(tape, liftings(tape, cost.device.names)[-job.is_origin]))
     form = forms.shortened(form, sweeps)
     lowered = forms.lowered(form)
-    rank, gates = referee.rank(lowered), lowered.count(2)
-    if job.is_origin and (own := referee.rank(NativeTape(tape))) <= rank:
+    with run.timing("placement"):
+        places = job.relocator and job.relocator.better_places(lowered, job.regions)
+    if places:
+        form, relocation = form.relabelled(places), Relocation(places, places)
+        lowered = forms.lowered(form)
+    rank, gates = referee.rank(lowered, job.regions), lowered.count(2)
+    if job.is_origin and (own := referee.rank(NativeTape(tape), job.regions)) <= rank:
         return _Prospect(None, own, tape.count(2), True)
     shrinkage = min(gates / max(tape.count(2), 1), 1) if cost.falls_with_windows else 1
     trend = round(shrinkage**MOMENTUM, 6)
     expected = rank[0], *(figure * trend for figure in rank[1:])
-    return _Prospect(form, expected, gates * trend, cost.prices().allows_all(lowered))
+    return _Prospect(form, expected, gates * trend, cost.prices().allows_all(lowered), relocation)
 
 
 def _is_near(prospect: _Prospect, best: _Prospect, problem: Problem) -> bool:
     pairs = zip(prospect.rank[1:], best.rank[1:], strict=True)
     own, least = next((pair for pair in pairs if any(pair)), (0, 0))
     return prospect.rank[0] == best.rank[0] and own <= problem.spending.race_margin * least
-
-
-def _has_control_flow(candidate: Entrant) -> bool:
-    return any(node.is_control_flow() for node in opaque_nodes(candidate.origin.graph))
 
 
 def _is_ranked_fairly(candidate: Origin, problem: Problem) -> bool:

@@ -1,50 +1,36 @@
-"""Moves a routed candidate, whole, to where the device's errors are least."""
+"""Moves a routed candidate, whole, to where the device loses least."""
 
 from __future__ import annotations
 
-from math import ceil
+from typing import NamedTuple
 
-from qiskit.circuit.library import SXGate
-from qiskit.transpiler.passes import VF2PostLayout
-
-from qiskit_portmatch.device import joined_width
-from qiskit_portmatch.graph import opaque_nodes
-from qiskit_portmatch.routing import Relocation, completed, skeleton_of
-from qiskit_portmatch.stages._candidates import Candidate, Problem
-
-MOST_GATES = 300  # in the skeleton, which has each edge's gates in proportion
-MOST_TRIALS = 2500
+from qiskit_portmatch.device import Device, Estimate, Regions, gates_by_pair
+from qiskit_portmatch.graph import NativeTape
+from qiskit_portmatch.routing import CouplingGraph, cheapest_places, completed
+from qiskit_portmatch.stages._candidates import Entrant, Problem
 
 
-def on_better_qubits(candidate: Candidate, problem: Problem) -> Candidate:
-    """Qiskit has done this for its own routing."""
-    target, tape, size = problem.device.target, candidate.tape, problem.size
-    is_placed_by_us = candidate.relocation.starts != list(range(size))
-    if any(
-        joined_width(node) for node in opaque_nodes(candidate.origin.graph)
-    ):  # the skeleton lacks it
-        return candidate
-    if not (is_placed_by_us and target and problem.device.errors and target.num_qubits == size):
-        return candidate
-    with problem.run.timing("placement"):
-        counts = tape.pair_counts()
-        scale = min(1.0, MOST_GATES / max(counts.total(), 1))
-        pairs = [pair for pair, count in counts.items() for _ in range(ceil(scale * count))]
-        skeleton = skeleton_of([(True, pair) for pair in pairs], size)
-        busy = [wire for wire in tape.used_wires() if wire < size]
-        for wire in busy:
-            skeleton.apply_operation_back(SXGate(), [skeleton.qubits[wire]], check=False)
-        limit = problem.spending.relocation_calls
-        search = VF2PostLayout(target, -1, limit, strict_direction=False, max_trials=MOST_TRIALS)
-        search.run(skeleton)
-    layout = search.property_set["post_layout"]
-    if layout is None:
-        return candidate
-    chosen = {wire: layout[skeleton.qubits[wire]] for wire in busy}
-    coupling = problem.coupling
-    if not set(coupling.qubits).issuperset(chosen.values()) or not all(
-        coupling.graph.has_edge(chosen[a], chosen[b]) for a, b in counts
-    ):
-        return candidate
-    places = completed(chosen, size, coupling.qubits)
-    return candidate.then("", tape.relabelled(places), Relocation(places, places))
+class Relocator(NamedTuple):
+    device: Device
+    coupling: CouplingGraph
+    width: int
+
+    def better_places(self, tape: NativeTape, regions: Regions) -> list[int] | None:
+        """A permutation of the qubits, if one is found that lowers the loss."""
+        size = self.coupling.size
+        losses = Estimate(tape, regions, self.device).qubit_losses(size)
+        gates, edges = gates_by_pair(tape, regions), self.device.pair_losses
+        chosen = cheapest_places(losses, gates, edges, self.coupling, self.width)
+        return None if chosen is None else completed(chosen, size, self.coupling.qubits)
+
+
+def relocator_for(entrant: Entrant, problem: Problem) -> Relocator | None:
+    """None if it must stay. For a cost that is blind to places, Qiskit's own choice stands."""
+    contract, device = problem.contract, problem.device
+    if not (contract.moves_start and device.pairs and device.calibration.errors):
+        return None
+    is_placed_by_us = entrant.placement.starts != entrant.origin.placement.starts
+    may_gain = is_placed_by_us or (problem.cost.depends_on_placement and not contract.is_forced)
+    if not may_gain or any(region.is_pinned for region in entrant.origin.regions):
+        return None
+    return Relocator(device, problem.coupling, problem.spending.relocation_width)

@@ -58,13 +58,13 @@ class Stage(ReportingPass):
         contract = contract_of(self._stock, self._device, routed, graph, plain.final)
         is_usable = contract.moves_end or not self._stock.has_map
         return Problem(
-            routed=Origin("as it came", graph, placement),
+            routed=Origin("Qiskit's routing", graph, placement, self._device),
             routed_dag=dag,
             source=self._source(handover, dag, placement, run) if is_usable else None,
             live_qubits=live_qubits(self._device, size, graph, plain.final),
             contract=contract,
             cost=self._cost,
-            referee=Referee(self._cost, contract),
+            referee=Referee(self._cost, contract, plain.final),
             options=self._options,
             level=self._stock.level,
             run=run.branch(RACE_SHARE),
@@ -80,7 +80,7 @@ class Stage(ReportingPass):
             dag = unrolled(handover.source, self._stock, self._device)
             graph = graph_within(dag, host, starts)
         ends = composed([*handover.ends, *range(len(handover.ends), len(starts))], starts)
-        return Origin("source", graph, Placement(starts, ends))
+        return Origin("source", graph, Placement(starts, ends), self._device)
 
     def _decide(
         self,

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit.circuit import BoxOp
 from qiskit.converters import dag_to_circuit
 
-from qiskit_portmatch.device import joined_width, placed_instructions
-from qiskit_portmatch.graph import PauliForm, PortGraph, opaque_nodes
+from qiskit_portmatch.device import placed_instructions
+from qiskit_portmatch.graph import PauliForm, PortGraph
 from qiskit_portmatch.linear import BlockOptions
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import (
@@ -60,8 +59,7 @@ def _sabre_routings(
 ) -> Iterator[tuple[Candidate, Routed]]:
     jobs = []
     for number, candidate in enumerate(entries):
-        nodes = enumerate(opaque_nodes(candidate.origin.graph))
-        joining = {tag for tag, node in nodes if joined_width(node) == 2}
+        joining = {tag for tag, one in enumerate(candidate.origin.regions) if one.needs_edges}
         # Even a late run routes one, since it may be the only way round a dead edge.
         jobs.append((candidate.tape, joining, number == 0))
     settings = problem.coupling, problem.contract.moves_start, problem.spending.sabre_trials
@@ -90,7 +88,7 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
     """Sabre's first routing, with its linear blocks resynthesised on the map."""
     for candidate in problem.made_by(by_sabre)[:1]:
         if is_mostly_linear(problem.made_by(unrouted)[0].tape):
-            nodes = enumerate(opaque_nodes(candidate.origin.graph))
+            regions = enumerate(candidate.origin.regions)
             options = BlockOptions(
                 graph=problem.coupling.graph,
                 effort=3 * problem.spending.rowcol_effort,
@@ -98,7 +96,7 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
                 is_pauli_form=True,
                 frees_outputs="last",
                 frees_inputs=problem.contract.moves_start,
-                movable={tag for tag, node in nodes if not joined_width(node)},
+                movable={tag for tag, region in regions if not region.needs_edges},
             )
             yield from with_rowcol(
                 candidate.then("", straightened(candidate.tape)), options, problem
@@ -128,7 +126,7 @@ def round_dead_edges(problem: Problem) -> Iterator[Origin]:
         with problem.run.timing("sabre"):
             dag, ends = with_swaps(relabelled(dag, starts), coupling, 1, seed)
         placement = problem.routed.placement.after(Relocation(starts, composed(starts, ends)))
-        yield Origin("Sabre on live edges", PortGraph.from_dag(dag), placement)
+        yield Origin("Sabre on live edges", PortGraph.from_dag(dag), placement, problem.device)
 
 
 def _is_outclassed(problem: Problem) -> bool:
@@ -147,11 +145,6 @@ def _may_route(problem: Problem) -> bool:
 
 
 def _holds_a_routing(problem: Problem) -> bool:
-    """Whether some opaque operation needs more of the map than one edge, or is a box on one."""
+    """Whether some region needs more of the map than one edge."""
     origins = filter(None, (problem.routed, problem.source))
-    return any(
-        width > 2 or (width and isinstance(node.op, BoxOp))
-        for origin in origins
-        for node in opaque_nodes(origin.graph)
-        for width in [joined_width(node)]
-    )
+    return any(one.needs_edges and one.width > 2 for origin in origins for one in origin.regions)

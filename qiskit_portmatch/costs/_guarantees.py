@@ -1,0 +1,69 @@
+"""What the default cost promises besides being lower."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_portmatch.device import Compilation, Figures, Regions, layer_digests, pairs_within
+from qiskit_portmatch.graph import NativeTape
+
+# Learning a device's noise takes time for each distinct layer, and people lay out circuits for it.
+FEW, MOST_LAYER_GROWTH = 8, 2
+ROUNDING = 1e-9
+
+
+class Guarantee(NamedTuple):
+    objection: str
+    is_broken: Callable[[Compilation, Compilation], bool]  # by ours, against theirs
+    # If an unfinished circuit shows it too: the most that theirs allows, and what a tape has.
+    limit: Callable[[Figures], float]
+    measure: Callable[[NativeTape, Regions], float]
+
+
+def _gate_limit(theirs: Figures) -> float:
+    return theirs.two_qubit_gates
+
+
+def _has_more_gates(ours: Compilation, theirs: Compilation) -> bool:
+    return ours.figures.two_qubit_gates > _gate_limit(theirs.figures)
+
+
+def _gates_of(tape: NativeTape, regions: Regions) -> float:
+    return len(tape.pairs()) + sum(count for _, count in pairs_within(tape, regions))
+
+
+def _has_more_loss(ours: Compilation, theirs: Compilation) -> bool:
+    """With readout or without, since users mitigate it, and whichever qubits they then read."""
+    own, other = (one.figures.final_waits[one.placement.ends] for one in (ours, theirs))
+    excess = ours.figures.inner_loss - theirs.figures.inner_loss + np.maximum(own - other, 0).sum()
+    return bool(max(excess, ours.figures.loss - theirs.figures.loss) > ROUNDING)
+
+
+def _layer_limit(theirs: Figures) -> float:
+    return MOST_LAYER_GROWTH * theirs.distinct_layers if theirs.distinct_layers <= FEW else inf
+
+
+def _has_many_layers(ours: Compilation, theirs: Compilation) -> bool:
+    most = _layer_limit(theirs.figures)
+    return most < inf and ours.figures.distinct_layers > most
+
+
+def _layers_of(tape: NativeTape, regions: Regions) -> float:
+    return len(layer_digests(tape))
+
+
+def _no_limit(theirs: Figures) -> float:
+    return inf
+
+
+NO_MORE_TWO_QUBIT_GATES = Guarantee(
+    "it has more two-qubit gates", _has_more_gates, _gate_limit, _gates_of
+)
+NO_MORE_LOSS = Guarantee("it has more estimated loss", _has_more_loss, _no_limit, _gates_of)
+FEW_LAYERS = Guarantee(
+    "it has over twice as many distinct layers", _has_many_layers, _layer_limit, _layers_of
+)

@@ -1,0 +1,72 @@
+"""Regions: the parts of a circuit that stand on a tape as opaque gates, such as control flow."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._figures import Figures, pause_seconds, turns_of
+from qiskit_portmatch.graph import PortGraph, Tape, opaque_nodes
+
+_GATES_IN_A_SWAP = 3
+
+
+class Region(NamedTuple):
+    """All that routing and pricing need to know of one. Its qubits are numbered from 0."""
+
+    name: str
+    width: int
+    pairs: Mapping[tuple[int, int], int] = {}  # the gates that it runs on each, the lower first
+    layers: int = 0  # of those gates
+    is_pinned: bool = False  # by a gate on three or more qubits, which no routing can place
+    pause: float | None = None  # its seconds, if its qubits merely wait
+
+    @property
+    def needs_edges(self) -> bool:
+        return self.is_pinned or bool(self.pairs)
+
+
+Regions = Sequence[Region]  # by tag
+
+
+def regions_of(graph: PortGraph, device: Device) -> Regions:
+    return [_region_of(node, device) for node in opaque_nodes(graph)]
+
+
+def _region_of(node: Any, device: Device) -> Region:
+    name, width = node.name, len(node.qargs)
+    if node.is_directive() or name == "delay":
+        return Region(name, width, pause=pause_seconds(node, device.calibration))
+    if not node.is_control_flow():
+        return Region(name, width, {(0, 1): 1} if width == 2 else {}, width == 2, width > 2)
+    bodies, turns = [Figures(body, Device()) for body in node.op.blocks], turns_of(node.op)
+    pairs, widest = Counter[tuple[int, int]](), 0
+    for (inner, on), count in (item for body in bodies for item in body.operations.items()):
+        widest = max(widest, len(on))
+        if len(on) == 2:
+            pairs[min(on), max(on)] += turns * count * (_GATES_IN_A_SWAP if inner == "swap" else 1)
+    layers = turns * sum(body.two_qubit_depth for body in bodies)
+    return Region(name, width, pairs, layers, widest > 2)
+
+
+def placed_regions(tape: Tape, regions: Regions) -> list[tuple[Region, tuple[int, ...]]]:
+    """Each with its qubits. Without the regions, there are none."""
+    gates = tape.opaque_gates() if regions else ()
+    return [(regions[tag], wires[: regions[tag].width]) for tag, wires in gates]
+
+
+def gates_by_pair(tape: Tape, regions: Regions) -> Counter[tuple[int, int]]:
+    """Those within regions too, with the lower qubit first."""
+    counts = Counter[tuple[int, int]]()
+    for pair, count in (*tape.pair_counts().items(), *pairs_within(tape, regions)):
+        counts[min(pair), max(pair)] += count
+    return counts
+
+
+def pairs_within(tape: Tape, regions: Regions) -> list[tuple[tuple[int, int], int]]:
+    if not any(region.pairs for region in regions):
+        return []
+    placed = placed_regions(tape, regions)
+    return [((on[a], on[b]), n) for region, on in placed for (a, b), n in region.pairs.items()]
