@@ -12,7 +12,7 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOutNode
 
 from qiskit_portmatch.optimiser import check_amount, check_limits
-from qiskit_portmatch.verification._boxes import Reading
+from qiskit_portmatch.verification._opaque import Reading
 from qiskit_portmatch.verification._methods import compared, symbolic_if_possible
 from qiskit_portmatch.verification._verdicts import (
     TOLERANCE,

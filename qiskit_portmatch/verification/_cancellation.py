@@ -89,7 +89,7 @@ def _verdict(
     rotations, unseen = list(product.rotations.values()), ancillas | measured
     # A phase on a qubit that is zero, or is about to be measured, shows nowhere.
     seen = [angle for (xs, zs), angle in rotations if xs or not unseen.issuperset(zs)]
-    if not seen and not _is_harmless(product.frame, ancillas, measured):
+    if not seen and not _is_harmless(product.tableau, ancillas, measured):
         if product.error < 0.1:
             return different(METHOD, "they differ by Clifford gates, or in where qubits end")
     elif not seen:
@@ -110,12 +110,12 @@ def _hint(angles: list[Angle], tolerance: float) -> str:
     return f" ({len(tiny):,} under {MOST_DROPPED:.0e}, so try a wider tolerance)" if tiny else ""
 
 
-def _is_harmless(frame: Any, ancillas: set[int], measured: set[int]) -> bool:
+def _is_harmless(tableau: Any, ancillas: set[int], measured: set[int]) -> bool:
     """Whether it keeps each Pauli that can be seen, but for Z on ancillas, where that is 1."""
-    for qubit in range(len(frame)):
+    for qubit in range(len(tableau)):
         for axis in "Z" if qubit in ancillas or qubit in measured else "XZ":
-            image = frame.x_output(qubit) if axis == "X" else frame.z_output(qubit)
-            own = stim.PauliString(len(frame))
+            image = tableau.x_output(qubit) if axis == "X" else tableau.z_output(qubit)
+            own = stim.PauliString(len(tableau))
             own[qubit] = axis
             change = image * own
             if change.sign != 1 or change.pauli_indices("XY"):

@@ -26,7 +26,7 @@ from qiskit_portmatch.graph import (
 from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.verification._angles import Angle, Symbolic, at_random
-from qiskit_portmatch.verification._boxes import Reading
+from qiskit_portmatch.verification._opaque import Reading
 from qiskit_portmatch.verification._methods import compared, symbolic_if_possible
 from qiskit_portmatch.verification._sides import Side
 from qiskit_portmatch.verification._verdicts import Question, Verification, different, together

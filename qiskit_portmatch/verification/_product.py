@@ -17,7 +17,7 @@ ROUNDED_SHARE = 2e-4  # of the tolerance: an angle this near to a Clifford's is 
 MOST_LAST = 60  # rotations that are looked at for one block
 
 _STIM_NAMES = {"sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG"}
-# The frame is the inverse of the Cliffords so far, so these are inverses too.
+# The tableau is the inverse of the Cliffords so far, so these are inverses too.
 _UNDOING = {
     name: stim.Tableau.from_named_gate(_STIM_NAMES.get(name, name.upper())).inverse()
     for name in CLIFFORDS
@@ -43,19 +43,19 @@ class Product:
     """Rotations are numbered in order. A set of them is an int, with a bit for each."""
 
     def __init__(self, width: int, tolerance: float) -> None:
-        self.frame = stim.Tableau(width)
+        self.tableau = stim.Tableau(width)
         self.rotations: dict[int, tuple[_Pauli, Angle]] = {}
         self.count = self.standing = 0
         self.error = 0.0  # in the operator norm, from all that was rounded
         self._tolerance = tolerance
         self._numbers: dict[_Pauli, list[int]] = defaultdict(list)
         self._with_x, self._with_z = [0] * width, [0] * width
-        self._images = {f"r{axis}": getattr(self.frame, f"{axis}_output") for axis in "xyz"}
+        self._images = {f"r{axis}": getattr(self.tableau, f"{axis}_output") for axis in "xyz"}
 
     def apply(self, name: str, on: Sequence[int], angles: Sequence[Angle], may_drop: bool) -> None:
         """Args: may_drop: Whether a tiny rotation that is in the way is dropped."""
         if not angles:
-            self.frame.prepend(_UNDOING[name], on)
+            self.tableau.prepend(_UNDOING[name], on)
             return
         angle = angles[0] if isinstance(angles[0], Symbolic) else reduced(angles[0])
         if not (angle := self._without_clifford(name, on, angle)):
@@ -100,7 +100,7 @@ class Product:
         return sorted(found, reverse=True)[:MOST_LAST]
 
     def _without_clifford(self, name: str, on: Sequence[int], angle: Angle) -> Angle:
-        """If it is a Clifford or nearly, puts that into the frame and returns the rest."""
+        """If it is a Clifford or nearly, puts that into the tableau and returns the rest."""
         if isinstance(angle, Symbolic):
             return angle
         turns = round(angle / QUARTER)
@@ -108,7 +108,7 @@ class Product:
         if abs(rest) > self._tolerance:
             return angle
         if turns % 4:
-            self.frame.prepend(_UNDOING_QUARTERS[name][turns % 4], on)
+            self.tableau.prepend(_UNDOING_QUARTERS[name][turns % 4], on)
         if abs(rest) > ROUNDED_SHARE * self._tolerance:
             return rest
         self.error += abs(rest) / 2
