@@ -27,7 +27,7 @@ class _Operation(NamedTuple):
 
     name: str
     place: Place
-    count: int
+    uses: int
     pause: float | None = None  # its seconds, if its qubits merely wait
     is_directive: bool = False
     bodies: Sequence[Figures] | None = None  # None unless it is control flow
@@ -66,7 +66,7 @@ class Figures:
         found: Counter[tuple[str, Place]] = Counter()
         for one in self._distinct:
             if one.bodies is None and one.name not in _UNCOUNTED:
-                found[one.name, one.place] += one.count
+                found[one.name, one.place] += one.uses
             for body in one.bodies or ():
                 found.update({key: one.turns * count for key, count in body.operations.items()})
         return found
@@ -137,7 +137,7 @@ class Figures:
         if self._is_body:  # its qubits are held from its start to its end
             waits[list(self._places)] = self._timeline.duration
             for one, seconds in zip(self._distinct, self._seconds, strict=True):
-                waits[list(one.place)] -= one.count * seconds * (one.pause is None)
+                waits[list(one.place)] -= one.uses * seconds * (one.pause is None)
         inner = (
             one.turns * body._waiting_loss for one in self._distinct for body in one.bodies or ()
         )

@@ -1,20 +1,33 @@
-"""Angles with unbound parameters: as sums of symbols, or at random values."""
+"""Angles with unbound parameters: as weighted sums of symbols."""
 
 from __future__ import annotations
 
-import random
 from collections.abc import Hashable, Iterable
-from functools import lru_cache
-from math import atan2, cos, isfinite, pi, sin
+from math import atan2, cos, sin
 from typing import Any, NamedTuple
-
-from qiskit.circuit import ParameterExpression
 
 LEAST_WEIGHT = 1e-12
 LARGE = 1e3  # a larger angle is reduced first, since sums with it lose digits
 
 
+class Formula(NamedTuple):
+    """A part of an expression that is not linear. A proof takes it as a symbol of its own."""
+
+    function: str
+    arguments: tuple[Any, ...]  # each a constant, and pairs of a symbol and its weight
+
+
+class Unknown(NamedTuple):
+    """An angle of the stand-in for an opaque operation."""
+
+    operation: Hashable
+    port: int
+    axis: int
+
+
 class Symbolic(NamedTuple):
+    """A symbol is a parameter's name, a `Formula` or an `Unknown`."""
+
     constant: float
     weights: dict[Hashable, float]
 
@@ -26,8 +39,8 @@ class NoMatrixError(ValueError):
     pass
 
 
-class NeedsNumbersError(Exception):
-    """An angle is no sum of symbols, or a gate has a matrix only for numbers."""
+class OutsideDomainError(ValueError):
+    """At these values an angle is not real, or so large that rounding would blur it."""
 
 
 def combined(constant: float, parts: Iterable[tuple[float, Angle]]) -> Angle:
@@ -48,37 +61,5 @@ def negated(angle: Angle) -> Angle:
     return combined(0.0, [(-1, angle)]) if isinstance(angle, Symbolic) else -angle
 
 
-def angle_of(value: Any, keeps_symbols: bool) -> Angle:
-    """Parameters are known by name."""
-    if not isinstance(value, ParameterExpression) or not value.parameters:
-        return _real(value)
-    symbols = value.parameters
-    if not keeps_symbols:
-        return _real(value.bind({symbol: sample(symbol.name) for symbol in symbols}))
-    slopes = {symbol.name: value.gradient(symbol) for symbol in symbols}
-    if any(getattr(slope, "parameters", None) for slope in slopes.values()):
-        raise NeedsNumbersError
-    weights: dict[Hashable, float] = {name: _real(slope) for name, slope in slopes.items()}
-    return combined(0.0, [(1, Symbolic(_real(value.bind(dict.fromkeys(symbols, 0))), weights))])
-
-
-def _real(value: Any) -> float:
-    number = complex(value)
-    if number.imag or not isfinite(number.real):
-        raise NoMatrixError("an angle or a global phase is not a finite, real number")
-    return number.real
-
-
 def reduced(angle: float) -> float:
     return angle if abs(angle) < LARGE else 2 * atan2(sin(angle / 2), cos(angle / 2))
-
-
-def at_random(angle: Angle) -> float:
-    if not isinstance(angle, Symbolic):
-        return angle
-    return angle.constant + sum(weight * sample(symbol) for symbol, weight in angle.weights.items())
-
-
-@lru_cache(maxsize=2**16)
-def sample(symbol: Hashable) -> float:
-    return random.Random(repr(symbol)).uniform(0.1, pi - 0.1)

@@ -19,10 +19,11 @@ from qiskit_portmatch.verification._product import QUARTER, Product
 from qiskit_portmatch.verification._sides import Side, Step, elementary
 from qiskit_portmatch.verification._verdicts import (
     OUT_OF_TIME,
+    ROUNDING,
     Question,
     Verification,
+    bounded,
     different,
-    equal,
     undecided,
 )
 
@@ -94,7 +95,7 @@ def _verdict(
             return different(METHOD, "they differ by Clifford gates, or in where qubits end")
     elif not seen:
         if product.error <= tolerance:
-            return equal(METHOD)
+            return bounded(METHOD, product.error, product.error <= ROUNDING)
         return undecided(f"they are equal within {product.error:.1e}, which is over the tolerance")
     elif len(rotations) == 1:
         if isinstance(angle := seen[0], Symbolic):

@@ -1,70 +1,76 @@
-"""Reads a DAG into a side, with its boxes apart, and pairs them with the other side's."""
+"""Reads a DAG into a side, with its opaque operations apart, and matches those of two."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit
+from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit, Instruction, Parameter
 from qiskit.circuit.classical import expr
-from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.verification._angles import NoMatrixError
-from qiskit_portmatch.verification._sides import Side
+from qiskit_portmatch.verification._sides import PAUSES, Side
+
+_NOT_UNITARY = ("reset", "store", "break_loop", "continue_loop")
 
 
 class Reading:
     """Args:
     wires: The side's wire for each of the DAG's qubits.
-    is_box: Whether a node is to be a box, even if it has a matrix.
-    is_moved: Whether a box may be on other wires than its fellow.
+    is_left_alone: Whether a node is to be opaque, even if it has a matrix. With this, labels,
+        barriers and delays count.
+    is_moved: Whether an opaque operation may be on other wires than its fellow.
     """
 
     def __init__(
         self,
         dag: DAGCircuit,
-        wires: Sequence[int],
-        keeps_symbols: bool,
-        is_box: Callable[[Any], bool] = lambda node: False,
+        wires: Sequence[int] | None = None,
+        is_left_alone: Callable[[Any], bool] | None = None,
         is_moved: bool = False,
     ) -> None:
-        self.side = Side(keeps_symbols)
-        self.boxes: dict[Hashable, Any] = {}
+        self.side, self.is_left_alone = Side(), is_left_alone
+        self.opaque: dict[Hashable, Any] = {}
         self.orders: dict[Hashable, list[Hashable]] = defaultdict(list)  # by classical wire
         self._dag, self._is_moved, self._seen = dag, is_moved, Counter[Hashable]()
         self.side.add_phase(dag.global_phase)
-        number = dict(zip(dag.qubits, wires, strict=True))
+        number = dict(zip(dag.qubits, wires or range(dag.num_qubits()), strict=True))
         for node in dag.topological_op_nodes():
             on = [number[qubit] for qubit in node.qargs]
             try:
-                if is_box(node) or node.is_control_flow() or node.is_directive():
-                    self._add_box(node, on)
+                if is_left_alone is not None and is_left_alone(node):
+                    self._add_opaque(node, on)
                 elif node.is_standard_gate():
                     self.side.add_standard(node.name, on, node.params)
+                elif node.name in PAUSES:
+                    continue
+                elif node.is_control_flow() or node.is_directive():
+                    self._add_opaque(node, on)
                 else:
                     self.side.add_operation(node.op, on)
             except NoMatrixError:
-                self._add_box(node, on)
+                self._add_opaque(node, on)
 
-    def has_the_boxes_of(self, other: Reading) -> bool:
-        if self.orders != other.orders or self.boxes.keys() != other.boxes.keys():
-            return False
-        return all(self._is_alike(box, other, other.boxes[key]) for key, box in self.boxes.items())
+    def mismatch_with(self, other: Reading) -> str | None:
+        """How their opaque operations differ, bodies apart."""
+        if self.orders != other.orders or self.opaque.keys() != other.opaque.keys():
+            return "their measurements, resets, control flow or opaque operations are not alike"
+        for key, own in self.opaque.items():
+            if own.name == "box" and not _have_same_annotations(own, other.opaque[key]):
+                return "their boxes have different annotations"
+            if not self._is_alike(own, other, other.opaque[key]):
+                return f"their {own.name!r} operations are not alike"
+        return None
 
-    def bodies_with(self, other: Reading) -> Iterator[tuple[DAGCircuit, DAGCircuit]]:
-        for key, box in self.boxes.items():
-            bodies = (getattr(own, "blocks", ()) for own in (box, other.boxes[key]))
-            for own, others in zip(*bodies, strict=True):
-                yield circuit_to_dag(own), circuit_to_dag(others)
-
-    def _add_box(self, node: Any, on: list[int]) -> None:
+    def _add_opaque(self, node: Any, on: list[int]) -> None:
         place = len(on) if self._is_moved else tuple(on)
-        likeness = node.name, node.label, place, tuple(map(self._key, node.cargs))
+        label = node.label if self.is_left_alone else None
+        likeness = node.name, label, place, tuple(map(self._key, node.cargs))
         self._seen[likeness] += 1
         key = likeness, self._seen[likeness]
-        self.boxes[key] = node.op
+        self.opaque[key] = node.op
         for wire in {wire for _, _, wire in self._dag.edges(node)}.difference(node.qargs):
             self.orders[self._key(wire)].append(key)
         self.side.add_stand_in(key, on)
@@ -86,20 +92,60 @@ class Reading:
         )
 
 
-def _head(box: Any) -> tuple[list[Any], Any]:
-    """Its expressions of bits, and all else but its bodies."""
-    if box.name in ("if_else", "while_loop"):
-        is_pair = isinstance(box.condition, tuple)
-        test = expr.lift_legacy_condition(box.condition) if is_pair else box.condition
-        return [test], len(box.blocks)
-    if box.name == "switch_case":
-        cases = [labels for labels, _ in box.cases_specifier()]
-        return [expr.lift(box.target)], [CASE_DEFAULT in one or set(one) for one in cases]
-    if box.name == "for_loop":
-        return [], (box.params[0], getattr(box.params[1], "name", None))
-    if box.name == "store":
-        return [box.lvalue, box.rvalue], None
-    if box.name == "box":
-        return [], (box.duration, box.unit)
-    # Not a number equals nothing, but its text does.
-    return [], repr(box.params) if "nan" in repr(getattr(box, "params", "")) else box
+def is_unitary(dag: DAGCircuit) -> bool:
+    """Whether it has a global phase: boxes and for loops may hold gates, and nothing else."""
+    return _are_unitary(node.op for node in dag.op_nodes() if not node.is_standard_gate())
+
+
+def _are_unitary(operations: Iterable[Any]) -> bool:
+    for operation in operations:
+        if operation.name in ("box", "for_loop"):
+            steps = (step for step in operation.blocks[0].data if not step.is_standard_gate())
+            if not _are_unitary(step.operation for step in steps):
+                return False
+        elif operation.num_clbits or operation.name in _NOT_UNITARY or hasattr(operation, "blocks"):
+            return False
+    return True
+
+
+def _head(operation: Any) -> tuple[list[Any], Any]:
+    """Its expressions of bits, and all else but its bodies and annotations."""
+    if operation.name in ("if_else", "while_loop"):
+        return [condition_of(operation)], len(operation.blocks)
+    if operation.name == "switch_case":
+        cases = [labels for labels, _ in operation.cases_specifier()]
+        return [expr.lift(operation.target)], [CASE_DEFAULT in one or set(one) for one in cases]
+    if operation.name == "for_loop":
+        values, variable, _ = operation.params
+        return [], (values, None if isinstance(variable, Parameter) else variable)
+    if operation.name == "store":
+        return [operation.lvalue, operation.rvalue], None
+    if operation.name == "box":
+        return [], (operation.duration, operation.unit)
+    values = operation.params if isinstance(operation, Instruction) else []
+    if "nan" in repr(values):  # which equals nothing, but its text does
+        return [], repr(values)
+    # Qiskit's equality passes a slight change, which an opaque operation may magnify.
+    return [], (operation, [value for value in values if isinstance(value, float)])
+
+
+def condition_of(operation: Any) -> Any:
+    is_pair = isinstance(operation.condition, tuple)
+    return expr.lift_legacy_condition(operation.condition) if is_pair else operation.condition
+
+
+def _have_same_annotations(first: Any, second: Any) -> bool:
+    own, others = first.annotations, second.annotations
+    return len(own) == len(others) and all(map(_is_same_annotation, own, others))
+
+
+def _is_same_annotation(first: Any, second: Any) -> bool:
+    if type(first) is not type(second) or first is second:
+        return first is second
+    try:
+        if not any("__eq__" in vars(kind) for kind in type(first).__mro__[:-1]):
+            # It equals only itself, so a copy is known by its state
+            return bool(first.__reduce_ex__(2) == second.__reduce_ex__(2))
+        return bool(first == second)
+    except (TypeError, ValueError):  # as when it holds an array
+        return False

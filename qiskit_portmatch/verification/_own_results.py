@@ -1,4 +1,4 @@
-"""`verify=True`: checks what we made of a circuit. A changed box is a fault too."""
+"""`verify=True`: checks what we made of a circuit. A changed opaque operation is a fault too."""
 
 from __future__ import annotations
 
@@ -25,11 +25,18 @@ from qiskit_portmatch.graph import (
 )
 from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.verification._angles import Angle, Symbolic, at_random
+from qiskit_portmatch.verification._angles import Angle, Symbolic
+from qiskit_portmatch.verification._bodies import UnlikeError, pairs_within
+from qiskit_portmatch.verification._methods import compared
 from qiskit_portmatch.verification._opaque import Reading
-from qiskit_portmatch.verification._methods import compared, symbolic_if_possible
-from qiskit_portmatch.verification._sides import Side
-from qiskit_portmatch.verification._verdicts import Question, Verification, different, together
+from qiskit_portmatch.verification._sides import Pair, Side
+from qiskit_portmatch.verification._verdicts import (
+    Question,
+    UndecidedError,
+    Verification,
+    different,
+    undecided,
+)
 
 LEAST_SECONDS = 1.0  # however short the time limit
 
@@ -48,21 +55,21 @@ def verify_moved(
 ) -> Verification:
     """As `verify_equal`, for a graph and what has become of it, whose qubits may have moved."""
 
-    def read(keeps_symbols: bool) -> list[Side]:
-        places = (before, Relocation.none(len(moves.starts))), (after, moves)
-        return [_side_of(graph, *ends, vocabulary, keeps_symbols) for graph, ends in places]
-
     def compare(question: Question) -> Verification:
-        first, second = symbolic_if_possible(read)
-        return compared(first, second, question)
+        first = _side_of(before, *Relocation.none(len(moves.starts)), vocabulary)
+        return compared([Pair(first, _side_of(after, *moves, vocabulary))], question)
 
     return _checked(compare, run)
 
 
+def question_within(run: Run) -> Question:
+    limit = inf if run.time_limit is None else run.time_limit
+    return Question(time.perf_counter() + max(limit - run.elapsed(), LEAST_SECONDS))
+
+
 def _checked(compare: Callable[[Question], Verification], run: Run) -> Verification:
     with run.timing("verification"):
-        limit = inf if run.time_limit is None else run.time_limit
-        answer = compare(Question(time.perf_counter() + max(limit - run.elapsed(), LEAST_SECONDS)))
+        answer = compare(question_within(run))
     if answer.verdict == "different":
         raise TranspilerError(
             f"qiskit-portmatch's result does not equal its input: by {answer.method}, "
@@ -74,15 +81,13 @@ def _checked(compare: Callable[[Question], Verification], run: Run) -> Verificat
 
 
 def _compare_dags(before: DAGCircuit, after: DAGCircuit, question: Question) -> Verification:
-    first, second = symbolic_if_possible(
-        lambda keeps: [
-            Reading(d, range(d.num_qubits()), keeps, _is_left_alone) for d in (before, after)
-        ]
-    )
-    if not first.has_the_boxes_of(second):
-        return different("comparison", "their measurements, barriers or other operations differ")
-    bodies = [_compare_dags(*pair, question) for pair in first.bodies_with(second)]
-    return together([compared(first.side, second.side, question), *bodies])
+    first, second = (Reading(dag, is_left_alone=_is_left_alone) for dag in (before, after))
+    try:
+        return compared(pairs_within(first, second, question), question)
+    except UnlikeError as error:
+        return different("comparison", str(error))
+    except UndecidedError as error:
+        return undecided(str(error))
 
 
 def _is_left_alone(node: Any) -> bool:
@@ -97,15 +102,13 @@ def _side_of(
     starts: Sequence[int],
     ends: Sequence[int],
     vocabulary: Vocabulary,
-    keeps_symbols: bool,
 ) -> Side:
     def angle_for(value: float | Linear) -> Angle:
         if not isinstance(value, Linear):
             return value
-        angle = Symbolic(value.constant, {f"#{symbol}": weight for symbol, weight in value.terms})
-        return angle if keeps_symbols else at_random(angle)
+        return Symbolic(value.constant, {f"s{symbol}": weight for symbol, weight in value.terms})
 
-    side, tape = Side(keeps_symbols), tape_in(graph)
+    side, tape = Side(), tape_in(graph)
     number = {start: wire for wire, start in enumerate(starts)}
     renumbered = cache(lambda wires: [number[wire] for wire in wires])
     side.phases.append(angle_for(tape.global_phase()))

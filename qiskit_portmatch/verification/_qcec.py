@@ -7,24 +7,34 @@ import sys
 import time
 from importlib.util import find_spec
 
-from qiskit_portmatch.verification._angles import at_random
+from qiskit_portmatch.verification._samples import at_random
 from qiskit_portmatch.verification._sides import Side, elementary
 from qiskit_portmatch.verification._verdicts import (
     OUT_OF_TIME,
     Question,
     Verification,
+    bounded,
     different,
-    equal,
     undecided,
 )
 
 METHOD = "MQT QCEC"
 MOST_SECONDS = 60.0
+ERROR_OF_A_GATE = 1e-12  # its decision diagrams round each number to 2.3e-13
+LEAST_INFIDELITY = 1e-8  # that its simulation tells from rounding
+# Its defaults pass amplitudes of 1e-4, and its ZX checker rounds each angle. "Not equivalent" may
+# mean any distance, so a state must show that this one is over the tolerance.
 _PROGRAM = """
 import sys
 from mqt import core, qcec
-sides = map(core.ir.QuantumComputation.from_qasm_str, sys.stdin.read().split("\\0"))
-print(qcec.verify(*sides).equivalence.name)
+sides = [*map(core.ir.QuantumComputation.from_qasm_str, sys.stdin.read().split("\\0"))]
+options = dict(run_zx_checker=False, trace_threshold=1e-24, fidelity_threshold=float(sys.argv[1]))
+answer = qcec.verify(*sides, **options).equivalence.name
+if answer == "not_equivalent":
+    options |= dict(run_alternating_checker=False, state_type=qcec.pyqcec.StateType.random_1q_basis)
+    if qcec.verify(*sides, **options, seed=1).equivalence.name != answer:
+        answer = "not equivalent, but perhaps within the tolerance"
+print(answer)
 """
 
 
@@ -32,12 +42,13 @@ def by_qcec(first: Side, second: Side, wires: list[int], question: Question) -> 
     if find_spec("mqt") is None or find_spec("mqt.qcec") is None:
         return undecided("install qiskit-portmatch[verify] for MQT QCEC")
     texts = "\0".join(_as_text(side, wires) for side in (first, second))
+    infidelity = max(LEAST_INFIDELITY, 2 * question.tolerance**2)
     seconds = min(MOST_SECONDS, question.deadline - time.perf_counter())
     if seconds <= 0:
         return undecided(OUT_OF_TIME)
     try:
         done = subprocess.run(
-            [sys.executable, "-c", _PROGRAM],
+            [sys.executable, "-c", _PROGRAM, repr(infidelity)],
             input=texts,
             capture_output=True,
             text=True,
@@ -48,7 +59,7 @@ def by_qcec(first: Side, second: Side, wires: list[int], question: Question) -> 
         return undecided(f"{OUT_OF_TIME}, after {seconds:.2g} s of {METHOD}")
     answer = done.stdout.strip()
     if answer in ("equivalent", "equivalent_up_to_global_phase"):
-        return equal(METHOD)
+        return bounded(METHOD, ERROR_OF_A_GATE * texts.count("\n"), is_rounding=True)
     # It knows nothing of ancillas and measurements, which may hide a difference.
     if answer == "not_equivalent" and (question.ancillas | question.measured).isdisjoint(wires):
         return different(METHOD, "their operators are not equivalent")

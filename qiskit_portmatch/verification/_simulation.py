@@ -1,129 +1,139 @@
-"""Runs both sides on one random state. Operators that agree on it are equal, almost surely."""
+"""Bounds the operator norm of the difference of two sides, by running them on states.
+
+A narrow pair runs on every basis state. A wider one runs on a random state, which holds only a
+small share of the worst input. So its distance is scaled up by that share, and if the bound is then
+too loose, power iteration amplifies the worst input.
+"""
 
 from __future__ import annotations
 
-from cmath import exp
 from collections.abc import Iterator
-from functools import lru_cache, reduce
-from typing import Any
+from itertools import count
+from math import sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qiskit_portmatch.verification._angles import at_random
-from qiskit_portmatch.verification._sides import STANDARD, Side
+from qiskit_portmatch.verification._sides import Side
+from qiskit_portmatch.verification._states import Unitary, free_part, random_columns, with_zeros
 from qiskit_portmatch.verification._verdicts import (
-    OUT_OF_TIME,
+    ROUNDING,
     Question,
+    UndecidedError,
     Verification,
+    bounded,
     different,
-    equal,
+    only_within,
     undecided,
 )
 
 METHOD = "simulation"
-LEAST_FUSED_WIDTH, FUSED_QUBITS = 13, 5  # a wide state meets several gates at once
+MOST_EXACT_QUBITS = 7
+MARGIN = 1e3  # one random state in a million has less than 1 / MARGIN of its due of the worst input
+ALIGNING_STATES = 3
+LEAST_ROUNDS, MOST_ROUNDS = 3, 16  # of power iteration
 
-_Gate = tuple[Any, list[int]]  # a matrix in Qiskit's order, and its qubits
-_Named = tuple[Any, ...]  # a gate's name, and then its angles
-_IDENTITY = np.eye(2, dtype=complex)
+
+class _Bounds(NamedTuple):
+    lower: float
+    upper: float
 
 
 def by_simulation(first: Side, second: Side, wires: list[int], question: Question) -> Verification:
-    generator, number = np.random.default_rng(0), {wire: axis for axis, wire in enumerate(wires)}
-    state = np.zeros((2,) * len(wires), complex)
-    free = state[(*(0 if wire in question.ancillas else slice(None) for wire in wires), ...)]
-    free += generator.normal(size=free.shape) + 1j * generator.normal(size=free.shape)
-    state /= np.linalg.norm(state)
-    measured, outputs = [number[wire] for wire in wires if wire in question.measured], []
-    for side in first, second:
-        output = state * np.exp(1j * sum(map(at_random, side.phases)))
-        gates = _with_singles_absorbed(side, number)
-        for matrix, on in _fused(gates) if len(wires) >= LEAST_FUSED_WIDTH else gates:
-            if question.is_late():
-                return undecided(OUT_OF_TIME)
-            output = _applied(matrix, on, output)
-        outputs.append(np.moveaxis(output, measured, range(len(measured))))
-    left, right = (output.reshape(2 ** len(measured), -1) for output in outputs)
-    angles = np.angle(np.sum(right.conj() * left, axis=1, keepdims=True))  # for each outcome
-    distance = np.linalg.norm(left - np.exp(1j * angles) * right)
-    if not distance <= question.tolerance:
-        return different(METHOD, f"they take one state to two that are {distance:.1e} apart")
-    if question.wants_phase and np.linalg.norm(left - right) > question.tolerance:
-        return different(METHOD, f"only their global phases differ, by {abs(angles[0, 0]):.3g}")
-    return equal(METHOD, question.wants_phase)
+    try:
+        difference = _Difference(first, second, wires, question)
+        is_narrow = len(wires) <= MOST_EXACT_QUBITS
+        for lower, upper in difference.exactly() if is_narrow else difference.amplified():
+            if question.rejects(lower):
+                return different(METHOD, difference.description(lower))
+            if question.accepts(upper):
+                is_rounding = (upper if is_narrow else lower) <= ROUNDING
+                return bounded(METHOD, upper, is_rounding, question.wants_phase)
+    except UndecidedError as error:
+        return undecided(str(error))
+    return only_within(upper)
 
 
-def _applied(matrix: Any, on: list[int], state: Any) -> Any:
-    there, back = _orders(state.ndim, *on)
-    moved = state.transpose(there)
-    return matrix.dot(moved.reshape(len(matrix), -1)).reshape(moved.shape).transpose(back)
+def phase_between(first: Side, second: Side, wires: list[int], question: Question) -> float:
+    """Of two sides that are known to differ by little else."""
+    difference = _Difference(first, second, wires, question)
+    left, right = difference.outputs(difference.random_state(0))
+    return float(np.angle(np.vdot(right, left)))
 
 
-@lru_cache(maxsize=4096)
-def _orders(axis_count: int, *on: int) -> tuple[list[int], list[int]]:
-    """The order of axes that puts these first, the highest qubit leading, and its inverse."""
-    order = [*on[::-1], *(axis for axis in range(axis_count) if axis not in on)]
-    return order, sorted(range(axis_count), key=order.__getitem__)
+class _Difference:
+    def __init__(self, first: Side, second: Side, wires: list[int], question: Question) -> None:
+        self._sides = Unitary(first, wires, question), Unitary(second, wires, question)
+        self._wires, self._question = wires, question
+        self._size = 2 ** len(set(wires) - question.ancillas)
+        unmeasured = (axis for axis, wire in enumerate(wires) if wire not in question.measured)
+        self._within_outcome = (*unmeasured, len(wires))
+        self._typical: tuple[Any, Any]  # the outputs for an input with no bias
 
+    def random_state(self, seed: int) -> Any:
+        return self._embedded(random_columns(self._size, 1, seed))
 
-def _with_singles_absorbed(side: Side, number: dict[int, int]) -> Iterator[_Gate]:
-    waiting: dict[int, list[_Named]] = {}
-    for name, on, angles in side.steps:
-        gate = (name, *map(at_random, angles)) if angles else (name,)
-        if len(on) == 1:
-            waiting.setdefault(on[0], []).append(gate)
-            continue
-        runs = [tuple(waiting.pop(wire, ())) for wire in on]
-        yield _after_runs(gate, *runs), [number[wire] for wire in on]
-    yield from ((_run_matrix(tuple(run)), [number[wire]]) for wire, run in waiting.items())
+    def outputs(self, states: Any) -> tuple[Any, Any]:
+        return self._sides[0].apply(states), self._sides[1].apply(states)
 
+    def exactly(self) -> Iterator[_Bounds]:
+        left, right = self.outputs(self._embedded(np.eye(self._size)))
+        self._typical = left / sqrt(self._size), right / sqrt(self._size)
+        extremes = [self._typical]
+        for _ in range(2):  # the worst input shows a better phase
+            gap = (left - self._phases(extremes) * right).reshape(-1, self._size)
+            values, vectors = np.linalg.eigh(gap.conj().T @ gap)
+            extremes = [self._typical, (left @ vectors[:, -1:], right @ vectors[:, -1:])]
+            yield _Bounds(self._least(extremes[1]), sqrt(max(values[-1], 0.0)))
 
-@lru_cache(maxsize=4096)
-def _after_runs(gate: _Named, *runs: tuple[_Named, ...]) -> Any:
-    """The gate after a run of one-qubit gates on each of its qubits. Most of these recur."""
-    before = reduce(_beside, map(_run_matrix, runs[::-1])) if runs else np.ones((1, 1))
-    return _matrix(*gate).dot(before)
+    def amplified(self) -> Iterator[_Bounds]:
+        self._typical = self.outputs(self.random_state(0))
+        share = 1 / (MARGIN * sqrt(self._size))
+        distance = self._distance([self._typical])
+        yield _Bounds(distance, distance / share)
+        phases = self._phases(
+            self.outputs(self.random_state(1 + n)) for n in range(ALIGNING_STATES)
+        )
+        state, logarithm = self.random_state(1 + ALIGNING_STATES), -np.log(share)
+        for rounds in count():
+            left, right = self.outputs(state)
+            gap = left - phases * right
+            growth = float(np.linalg.norm(gap))
+            logarithm += np.log(max(growth, 1e-300))
+            # The worst input's share has grown by the norm at each step, and is at most 1.
+            yield _Bounds(self._least((left, right)), float(np.exp(logarithm / (2 * rounds + 1))))
+            is_hopeless = rounds >= LEAST_ROUNDS and not self._question.accepts(growth)
+            if is_hopeless or rounds == MOST_ROUNDS or not growth:
+                return
+            back = self._sides[0].undo(gap / growth) - self._sides[1].undo(gap / growth / phases)
+            column = free_part(self._wires, self._question.ancillas, back).reshape(-1, 1)
+            growth = max(float(np.linalg.norm(column)), 1e-300)
+            state, logarithm = self._embedded(column / growth), logarithm + np.log(growth)
 
+    def description(self, distance: float) -> str:
+        left, right = self._typical
+        angle = np.angle(np.vdot(right, left))
+        if np.linalg.norm(left - np.exp(1j * angle) * right) < min(ROUNDING, abs(angle)):
+            return f"only their global phases differ, by {abs(angle):.3g}"
+        return f"they take one state to two that are {distance:.1e} apart"
 
-@lru_cache(maxsize=4096)
-def _run_matrix(run: tuple[_Named, ...]) -> Any:
-    return reduce(np.dot, (_matrix(*gate) for gate in run[::-1])) if run else _IDENTITY
+    def _embedded(self, columns: Any) -> Any:
+        return with_zeros(self._wires, self._question.ancillas, columns)
 
+    def _phases(self, outputs: Any) -> Any:
+        """For each outcome, the one that does not count and brings these outputs closest."""
+        if self._question.wants_phase:
+            return 1.0
+        overlaps = (np.sum(b.conj() * a, self._within_outcome, keepdims=True) for a, b in outputs)
+        return np.exp(1j * np.angle(sum(overlaps)))
 
-def _beside(high: Any, low: Any) -> Any:
-    """`np.kron`, which takes ten times as long."""
-    size = len(high) * len(low)
-    return (high[:, None, :, None] * low[None, :, None, :]).reshape(size, size)
+    def _distance(self, outputs: list[tuple[Any, Any]]) -> float:
+        """No phases bring all of these closer."""
+        phases = self._phases(outputs)
+        squares = [np.linalg.norm(left - phases * right) ** 2 for left, right in outputs]
+        return sqrt(sum(squares) / len(outputs))
 
-
-@lru_cache(maxsize=4096)
-def _matrix(name: str, *angles: float) -> Any:
-    if name == "rz":  # most gates with new angles are this, and Qiskit takes ten times as long
-        return np.array([[exp(-0.5j * angles[0]), 0], [0, exp(0.5j * angles[0])]])
-    return STANDARD[name].base_class(*angles).to_matrix()
-
-
-def _fused(gates: Iterator[_Gate]) -> Iterator[_Gate]:
-    """Gathers gates into open groups on disjoint qubits, and closes one when it would outgrow."""
-    groups: list[tuple[set[int], list[_Gate]]] = []
-    for gate in gates:
-        if own := next((members for qubits, members in groups if qubits.issuperset(gate[1])), None):
-            own.append(gate)
-            continue
-        met = sorted((g for g in groups if not g[0].isdisjoint(gate[1])), key=lambda g: len(g[0]))
-        groups = [group for group in groups if group[0].isdisjoint(gate[1])]
-        while met and len(set(gate[1]).union(*(qubits for qubits, _ in met))) > FUSED_QUBITS:
-            yield _product(*met.pop())
-        members = [member for _, inner in met for member in inner]
-        groups.append((set(gate[1]).union(*(qubits for qubits, _ in met)), [*members, gate]))
-    yield from (_product(*group) for group in groups)
-
-
-def _product(qubits: set[int], gates: list[_Gate]) -> _Gate:
-    if len(gates) == 1:
-        return gates[0]
-    axes, size = sorted(qubits), 2 ** len(qubits)
-    matrix = np.eye(size, dtype=complex).reshape(*[2] * len(axes), size)
-    for own, on in gates:
-        matrix = _applied(own, [axes.index(qubit) for qubit in on], matrix)
-    return matrix.reshape(size, size), axes[::-1]
+    def _least(self, worst: tuple[Any, Any]) -> float:
+        """A phase on the worst input alone shows only beside another input."""
+        choices = [worst], [self._typical], [worst, self._typical]
+        return max(map(self._distance, choices))
