@@ -17,6 +17,7 @@ from qiskit.circuit.library import RXGate, RXXGate
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 IBM = ("rz", "sx", "x")
+RZZ_BOUNDS = (0, pi / 2)
 CLIFFORD_T_GATES = ("h", "s", "sdg", "x", "z", "t", "tdg")
 # One-qubit gates, and two-qubit gates.
 KINDS = {
@@ -84,7 +85,7 @@ def make_target(kind, width, seed=0):
     if kind in ("ecr", "mixed"):
         edges = [edge[:: rng.choice([1, -1])] for edge in edges if edge[0] < edge[1]]
     for index, gate in enumerate(doubles):
-        bounds = {"angle_bounds": [(0, pi / 2)]} if gate == "rzz" else {}
+        bounds = {"angle_bounds": [RZZ_BOUNDS]} if gate == "rzz" else {}
         dead = (edges[-1], edges[-1][::-1]) if kind == "dead" else ()
         add(gate, edges[index::3] if kind == "mixed" else edges, 1e-3, dead, **bounds)
     for name in "measure", "reset":

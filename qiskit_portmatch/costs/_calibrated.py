@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
@@ -14,15 +13,10 @@ from qiskit_portmatch.device import Device, Estimate, Regions
 from qiskit_portmatch.graph import NativeTape, PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.routing import Pair
 
-
-def E(n, d):
-    return float(os.environ.get(n, d))
-
-
 LOSS_SCALE = 1e9  # prices are whole numbers
 TIME_SCALE = 1e12
 # A chain that grows by a layer keeps about this many qubits waiting.
-WAITING_QUBITS = E("WQ", 2.0)
+WAITING_QUBITS = 2.0
 
 
 class LossCost(Cost):
@@ -31,9 +25,7 @@ class LossCost(Cost):
     order = "loss", "two_qubit_gates", "gates"
     is_led_by_two_qubit_gates = depends_on_placement = True
     counts_one_qubit_gates = False
-    steerings = (
-        Steering(depth_power=E("DP", 0.4), depth_aversion=E("DA", 0.5), error_power=E("EP", 0.5)),
-    )
+    steerings = (Steering(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
 
     @classmethod
     def lack_of(cls, device: Device) -> str | None:
@@ -42,7 +34,7 @@ class LossCost(Cost):
     @cached_property
     def guide(self) -> Cost:
         """Uneven prices block most moves of equal length, so a search that ignores them leads."""
-        return TwoQubitCost(self.device) if E("GUIDE", 1) else self
+        return TwoQubitCost(self.device)
 
     def score(
         self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
