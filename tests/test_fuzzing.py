@@ -5,6 +5,7 @@ import pytest
 from circuits import GATES, IS_OLDEST_QISKIT, circuit
 from fuzzing.cases import Case, make_case
 from fuzzing.compiling import Ours, compile_plain, plain_manager
+from fuzzing.kept import keep, kept, names
 from fuzzing.oracles import ORACLES, faults_of, judge, warns_of_dead
 from fuzzing.user_passes import UserPass
 from outcomes import distribution
@@ -14,9 +15,6 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from targets import CLIFFORD_T_GATES, CONTROL_FLOW
 
 pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
-
-# Seeds that once found a fault. A change to the generator changes what they mean.
-REGRESSIONS = [1181, 1814, 2739, 4318, 4696, 13403, 14673, 15181, 19293, 30916, 32643]
 
 
 def assert_no_faults(seeds, **keywords):
@@ -32,8 +30,19 @@ def test_a_slice_of_the_differential_fuzzer(first):
 
 
 def test_former_faults():
+    found = {name: faults_of(kept(name)) for name in names()}
+    assert not [f"{name}: {fault}" for name in found for fault in found[name] or ()]
     # A case counts if plain Qiskit compiles it, and the oldest fails on one.
-    assert assert_no_faults(REGRESSIONS) >= len(REGRESSIONS) - IS_OLDEST_QISKIT
+    assert len(found) > 10 and [*found.values()].count(None) <= IS_OLDEST_QISKIT
+
+
+@pytest.mark.parametrize("seed", range(1000, 1012))
+def test_a_kept_case_is_loaded_as_it_was(seed, tmp_path):
+    keep(case := make_case(seed), "case", tmp_path)
+    again = kept("case", tmp_path)
+    assert (again.subject, again.meaning) == (case.subject, case.meaning)
+    assert str(again.target) == str(case.target)
+    assert (again.coupling_map, again.our_stages) == (case.coupling_map, case.our_stages)
 
 
 def test_plain_qiskit_raises_no_alarm():

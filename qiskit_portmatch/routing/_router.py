@@ -58,7 +58,7 @@ class Router:
 
     def __init__(self, rotations: Rotations, sites: Sites, settings: Settings, seed: int) -> None:
         if rotations.qubit_count != sites.size:
-            raise ValueError("the rotations are not on the sites's sites")
+            raise ValueError("the rotations are not on these sites")
         self.rotations, self.sites, self.settings = rotations, sites, settings
         self.check_reach()
         self.scores = Scores(sites, self.rotations.rows, settings.curves(4 * sites.size))

@@ -82,7 +82,7 @@ class Writer:
 
 
 def write_routing(router: Router, out: Tape) -> list[int]:
-    """Appends to `out`, on the sites's places. Gives the site on which each site ends.
+    """Appends to `out`, on the places of the sites. Gives the site on which each site ends.
 
     The phase of the router's own tape is left to the caller.
     """

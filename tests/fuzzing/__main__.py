@@ -17,6 +17,7 @@ from fuzzing.cases import make_case
 from fuzzing.compiling import compile_ours, compile_plain, our_manager, plain_manager
 from fuzzing.costs import error_of
 from fuzzing.freedoms import ends, freedoms_of, starts
+from fuzzing.kept import keep
 from fuzzing.oracles import ORACLES, faults_of, warns_of_dead
 
 EXAMPLES = 6
@@ -75,7 +76,10 @@ def main():
         "end", type=int, nargs="?", help="one past the last; without it, show first"
     )
     parser.add_argument("--plain", action="store_true", help="compare plain Qiskit with itself")
+    parser.add_argument("--keep", metavar="NAME", help="save the first case as a test")
     arguments = parser.parse_args()
+    if arguments.keep:
+        keep(make_case(arguments.first), arguments.keep)
     # Qiskit's own noise would bury the faults: it logs of three-qubit gates, panics on some
     # disconnected maps, and makes SciPy warn for each Pauli evolution.
     os.environ["RUST_BACKTRACE"] = "0"
