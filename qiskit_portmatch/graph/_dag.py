@@ -91,20 +91,20 @@ class DagCodec:
             steps.append(step)
         dag = filled(self._empty, steps)
         written = (angle for _, angles in gates for angle in angles)
-        dag.global_phase += self._phase(tape.global_phase(), written)
+        dag.global_phase = self._phase(tape.global_phase(), written)
         return dag
 
     def operation(self, kind: int, angles: Iterable[AngleValue]) -> Any:
         return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])
 
     def _phase(self, phase: AngleValue, written: Iterable[AngleValue]) -> Any:
-        """The phase, with the parameters of each symbol that cancelled."""
+        """The DAG's own plus the tape's, with the parameters of each symbol that cancelled."""
         lost = dict(enumerate(self.symbols.expressions))
         for angle in (phase, *written) if lost else ():
             for symbol, _ in angle.terms if isinstance(angle, Linear) else ():
                 lost.pop(symbol, None)
         parameters = {parameter for symbol in lost.values() for parameter in symbol.parameters}
-        return mentioning(self.symbols.write(phase), parameters)
+        return mentioning(self.symbols.added(self._empty.global_phase, phase), parameters)
 
     def _custom(self, node: DAGOpNode) -> tuple[int, tuple[Any, ...]] | None:
         kind = self.vocabulary.find(node.op) if node.label is None else None

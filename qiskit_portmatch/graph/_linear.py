@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import add
 from typing import Any, NamedTuple
 
 from qiskit.circuit import ParameterExpression
@@ -12,6 +14,7 @@ from qiskit.circuit import ParameterExpression
 ANGLE_TOLERANCE = 1e-11
 # Sums of larger angles would be rounded by more than the tolerance.
 LARGEST_ANGLE = 1e4
+MOST_OPEN_TERMS, LONGEST_OPEN_TEXT = 48, 120  # of a sum that stands without brackets
 
 
 class Linear(NamedTuple):
@@ -76,13 +79,21 @@ class Symbols:
         if not isinstance(angle, Linear):
             return angle
         if angle not in self._written:
-            parts = [
-                self.expressions[symbol] if weight == 1 else weight * self.expressions[symbol]
-                for symbol, weight in angle.terms
-            ]
-            total = balanced_sum(parts)
-            self._written[angle] = total + angle.constant if angle.constant else total
+            self._written[angle] = self.added(0.0, angle)
         return self._written[angle]
+
+    def added(self, first: Any, angle: AngleValue) -> Any:
+        """One of Qiskit's numbers or expressions, plus an angle."""
+        constant, terms = as_linear(angle)
+        is_sum = len(terms) + isinstance(first, ParameterExpression) > 1
+        symbols = [self.expressions[symbol] for symbol, _ in terms]
+        symbols = [*map(_bracketed, symbols)] if is_sum else symbols
+        weights = (weight for _, weight in terms)
+        parts = [one if w == 1 else w * one for one, w in zip(symbols, weights, strict=True)]
+        while len(parts) > MOST_OPEN_TERMS:
+            parts = [_bracketed(reduce(add, group)) for group in _groups(parts)]
+        parts += [constant] * bool(constant)
+        return reduce(add, parts) if parts and _is_zero(first) else reduce(add, parts, first)
 
     def _decompose(self, expression: ParameterExpression) -> Linear:
         # Sorted, because the order of a set would let the hash seed change the result.
@@ -109,11 +120,21 @@ class Symbols:
 
 def mentioning(phase: Any, parameters: Iterable[Any]) -> Any:
     """The phase plus zero times each parameter, so that a circuit that lost one still binds it."""
-    return balanced_sum([phase, *(0 * parameter for parameter in sorted(parameters, key=str))])
+    zeros = [0 * parameter for parameter in sorted(parameters, key=str)]
+    while len(zeros) > 1:
+        zeros = [reduce(add, group) for group in _groups(zeros)]
+    return reduce(add, zeros, phase)
 
 
-def balanced_sum(parts: list[Any]) -> Any:
-    """A sum in halves: Qiskit copies both sides of each addition."""
-    if len(parts) == 1:
-        return parts[0]
-    return balanced_sum(parts[: len(parts) // 2]) + balanced_sum(parts[len(parts) // 2 :])
+def _groups(parts: list[Any]) -> Iterator[list[Any]]:
+    """Qiskit copies both sides of each addition, so a long sum is made of short ones."""
+    return (parts[at : at + MOST_OPEN_TERMS] for at in range(0, len(parts), MOST_OPEN_TERMS))
+
+
+def _bracketed(expression: Any) -> Any:
+    """Qiskit takes minutes to add two long sums, trying to simplify. It does not enter a power."""
+    return expression**1 if len(str(expression)) > LONGEST_OPEN_TEXT else expression
+
+
+def _is_zero(value: Any) -> bool:
+    return not isinstance(value, ParameterExpression) and value == 0
