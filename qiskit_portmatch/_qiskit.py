@@ -90,6 +90,16 @@ def passes_in(stage: Any) -> Iterator[Any]:
         yield from passes_in(inner)
 
 
+def without_passes(stage: PassManager, kinds: tuple[type, ...]) -> PassManager:
+    def filtered(task: Any) -> Any:
+        if hasattr(task, "tasks"):
+            task = copy(task)
+            task.tasks = tuple(filtered(one) for one in task.tasks if not isinstance(one, kinds))
+        return task
+
+    return PassManager([filtered(stage.to_flow_controller())])
+
+
 class _Witness(set[Any]):
     """Stands in for the set to which each pass adds itself when it has run."""
 

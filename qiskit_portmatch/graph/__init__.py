@@ -13,7 +13,7 @@ from qiskit_portmatch.graph._linear import (
 )
 from qiskit_portmatch.graph._port_graph import (
     PortGraph,
-    graph_within,
+    graph_to_rewrite,
     linked_in,
     opaque_nodes,
     recognising,
@@ -48,7 +48,7 @@ __all__ = [
     "Templates",
     "Vocabulary",
     "as_linear",
-    "graph_within",
+    "graph_to_rewrite",
     "linked_in",
     "mentioning",
     "opaque_nodes",

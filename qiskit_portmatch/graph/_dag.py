@@ -10,7 +10,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_portmatch._qiskit import filled
 from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning
+from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning, reduced
 from qiskit_portmatch.graph._tape import GateRecord, NativeTape, Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
 
@@ -41,13 +41,18 @@ class DagCodec:
         # The last wire holds the instructions that have none.
         self.wire_count = len(self.qubits) + len(classical) + 1
 
-    def read(self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None) -> NativeTape:
+    def read(
+        self, dag: DAGCircuit, nodes: Iterable[DAGOpNode] | None = None, reduces: bool = False
+    ) -> NativeTape:
+        """Args: reduces: Whether a large angle is brought into range, or its gate opaque."""
         tape = NativeTape(Tape(self.wire_count))
         read_angle, places = self.symbols.read, dict[Any, list[int]]()
         for node in dag.topological_op_nodes() if nodes is None else nodes:
             kind = _KIND.get(node.name)
             if kind is not None and node.is_standard_gate() and node.label is None:
                 angles: Any = () if kind in _FIXED else [read_angle(one) for one in node.params]
+                if reduces and None in angles:
+                    angles = [read_angle(reduced(one)) for one in node.params]
                 if None not in angles:
                     wires = places.get(qubits := node.qargs)
                     if wires is None:

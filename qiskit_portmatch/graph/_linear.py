@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import reduce
+from math import atan2, cos, isfinite, sin
 from operator import add
 from typing import Any, NamedTuple
 
@@ -51,13 +52,25 @@ def substituted(angle: AngleValue, values: Any) -> AngleValue:
     return weighted_sum([(angle.constant, 1.0), *parts])
 
 
+def reduced(value: Any) -> Any:
+    """A large number less a multiple of 4π, which is a period of every standard gate.
+
+    The sine reduces its argument exactly, where `%` would go by a rounded π.
+    """
+    if isinstance(value, ParameterExpression) and value.parameters:
+        return value
+    number = float(value)
+    is_large = abs(number) > LARGEST_ANGLE and isfinite(number)
+    return 2 * atan2(sin(number / 2), cos(number / 2)) if is_large else value
+
+
 class Symbols:
     """Numbers the parameters of one circuit. An expression that is not linear is one symbol."""
 
     def __init__(self) -> None:
         self.expressions: list[ParameterExpression] = []
         self._numbers: dict[ParameterExpression, int] = {}
-        self._read: dict[ParameterExpression, Linear] = {}
+        self._read: dict[ParameterExpression, Linear | None] = {}
         self._written: dict[Linear, ParameterExpression] = {}
 
     def read(self, value: Any) -> AngleValue | None:
@@ -67,7 +80,8 @@ class Symbols:
         if isinstance(value, ParameterExpression) and value.parameters:
             if value not in self._read:
                 linear = self._read[value] = self._decompose(value)
-                self._written.setdefault(linear, value)
+                if linear is not None:
+                    self._written.setdefault(linear, value)
             return self._read[value]
         try:
             number = float(value)
@@ -95,15 +109,15 @@ class Symbols:
         parts += [constant] * bool(constant)
         return reduce(add, parts) if parts and _is_zero(first) else reduce(add, parts, first)
 
-    def _decompose(self, expression: ParameterExpression) -> Linear:
+    def _decompose(self, expression: ParameterExpression) -> Linear | None:
         # Sorted, because the order of a set would let the hash seed change the result.
         parameters = sorted(expression.parameters, key=lambda parameter: parameter.name)
         try:
             weights = [float(expression.gradient(parameter)) for parameter in parameters]
             constant = float(expression.bind(dict.fromkeys(parameters, 0.0)))
-            is_linear = abs(constant) <= LARGEST_ANGLE and all(
-                1 / LARGEST_ANGLE <= abs(weight) <= LARGEST_ANGLE for weight in weights
-            )
+            if abs(constant) > LARGEST_ANGLE:
+                return None
+            is_linear = all(1 / LARGEST_ANGLE <= abs(weight) <= LARGEST_ANGLE for weight in weights)
         except (TypeError, RuntimeError, ZeroDivisionError):
             is_linear = False
         if not is_linear:

@@ -97,10 +97,15 @@ class PortGraph:
         return LinkedGraph(self._tape)
 
 
-def graph_within(dag: DAGCircuit, host: DAGCircuit, places: Sequence[int]) -> PortGraph:
-    """The DAG's graph on the qubits of a host, with qubit i on `places[i]`."""
+def graph_to_rewrite(
+    dag: DAGCircuit, host: DAGCircuit | None = None, places: Sequence[int] = ()
+) -> PortGraph:
+    """With large angles reduced, since Qiskit's passes would add their neighbours to them.
+
+    With a host it is on the host's qubits, with qubit i on `places[i]`.
+    """
     codec = DagCodec(dag, host, places)
-    return PortGraph(codec, codec.read(dag))
+    return PortGraph(codec, codec.read(dag, reduces=True))
 
 
 def tape_in(graph: PortGraph) -> NativeTape:

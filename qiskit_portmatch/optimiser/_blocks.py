@@ -10,7 +10,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.graph import PortGraph
+from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
 from qiskit_portmatch.search import Run
 
 MOST_QUBITS = 1_000_000
@@ -44,7 +44,7 @@ def read_graph(dag: DAGCircuit, run: Run) -> PortGraph:
     """Reads the DAG, and holds back the time that writing one will take."""
     began = run.elapsed()
     with run.timing("conversion"):
-        graph = PortGraph.from_dag(dag)
+        graph = graph_to_rewrite(dag)
     run.reserve(WRITING_OVER_READING * (run.elapsed() - began))
     return graph
 

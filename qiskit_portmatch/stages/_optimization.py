@@ -38,7 +38,7 @@ class OptimizationStage(Stage):
                 ours.record(candidate.placement)
             if candidate.origin is problem.source:  # a backend's translation may do more than ours
                 ours = ours.after(stock["translation"])
-            finished = ours.copy().after(finisher["optimization"])
+            finished = ours.copy().after(finisher.finish)
             yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
             if not (

@@ -10,7 +10,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.costs import Referee
 from qiskit_portmatch.device import Compilation, Metrics, device_of, warn_of_dead
-from qiskit_portmatch.graph import graph_within
+from qiskit_portmatch.graph import graph_to_rewrite
 from qiskit_portmatch.optimiser import Options, read_graph
 from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
 from qiskit_portmatch.routing import Placement, composed
@@ -78,7 +78,7 @@ class Stage(ReportingPass):
         starts = placement.starts
         with run.timing("conversion"):
             dag = unrolled(handover.source, self._stock, self._device)
-            graph = graph_within(dag, host, starts)
+            graph = graph_to_rewrite(dag, host, starts)
         ends = composed([*handover.ends, *range(len(handover.ends), len(starts))], starts)
         return Origin("source", graph, Placement(starts, ends), self._device)
 

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from copy import copy
+from functools import cached_property
 from typing import Any
 
 from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler.passes import CommutativeCancellation, RemoveIdentityEquivalent
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-from qiskit_portmatch._qiskit import default_stage, passes_in
+from qiskit_portmatch._qiskit import default_stage, passes_in, without_passes
 
 STAGES = ("init", "routing", "optimization")
+# These drop rotations of up to 1e-4 even when no approximation is asked for.
+_ROUNDING_PASSES = CommutativeCancellation, RemoveIdentityEquivalent
 
 
 class Stock:
@@ -28,6 +32,13 @@ class Stock:
         if stage not in self._built:
             self._built[stage] = self._build(stage)
         return self._built[stage]
+
+    @cached_property
+    def finish(self) -> PassManager:
+        """The optimisation stage for a circuit of ours, whose rotations are merged already."""
+        if self.config.approximation_degree != 1:
+            return self["optimization"]
+        return without_passes(self["optimization"], _ROUNDING_PASSES)
 
     def is_followed(self, stage: str) -> bool:
         """Whether another of our stages runs after this one. Without a map, routing does not."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from qiskit.converters import dag_to_circuit
 
 from qiskit_portmatch.device import placed_instructions
-from qiskit_portmatch.graph import PauliForm, PortGraph
+from qiskit_portmatch.graph import PauliForm, graph_to_rewrite
 from qiskit_portmatch.linear import BlockOptions
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import (
@@ -126,7 +126,7 @@ def round_dead_edges(problem: Problem) -> Iterator[Origin]:
         with problem.run.timing("sabre"):
             dag, ends = with_swaps(relabelled(dag, starts), coupling, 1, seed)
         placement = problem.routed.placement.after(Relocation(starts, composed(starts, ends)))
-        yield Origin("Sabre on live edges", PortGraph.from_dag(dag), placement, problem.device)
+        yield Origin("Sabre on live edges", graph_to_rewrite(dag), placement, problem.device)
 
 
 def _is_outclassed(problem: Problem) -> bool:
