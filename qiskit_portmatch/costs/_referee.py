@@ -110,6 +110,8 @@ class Referee:
         """Whether it is sound and no longer, so that the draft is not worth measuring."""
         if not finished.is_legal or finished.dead or finished.dag.control_flow_op_nodes():
             return False
+        if finished.has_rzz_out_of_range:
+            return False
         pairs, draft_pairs = len(finished.dag.two_qubit_ops()), len(draft.two_qubit_ops())
         return pairs <= draft_pairs and finished.dag.size() <= draft.size()
 
@@ -120,6 +122,8 @@ class Referee:
             return "it has more gates that are marked as broken"
         if holder.protected and holder.protected - challenger.protected:
             return "it loses a label or an opaque operation"
+        if challenger.has_rzz_out_of_range and not holder.has_rzz_out_of_range:
+            return "it has an rzz outside 0 to π/2"
         if not self._keeps_the_contract(challenger, holder):
             return "it moves qubits that must stay"
         guarantees = self._cost.guarantees if _is_sound(holder) else ()

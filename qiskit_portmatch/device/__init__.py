@@ -5,7 +5,7 @@ from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._estimate import Estimate
 from qiskit_portmatch.device._figures import Figures, placed_instructions
 from qiskit_portmatch.device._legality import is_legal
-from qiskit_portmatch.device._lifting import ALL_KINDS, SMALL_KINDS, lifted, liftings
+from qiskit_portmatch.device._lifting import ALL_KINDS, ENTANGLERS, SMALL_KINDS, lifted, liftings
 from qiskit_portmatch.device._lowering import Lowering
 from qiskit_portmatch.device._metrics import FIGURES, Metrics, comparison, figures_of
 from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES, native_gates
@@ -27,6 +27,7 @@ from qiskit_portmatch.device._warnings import (
 
 __all__ = [
     "ALL_KINDS",
+    "ENTANGLERS",
     "FIGURES",
     "ONE_QUBIT_NAMES",
     "SMALL_KINDS",

@@ -32,6 +32,7 @@ class DagCodec:
         self.symbols = Symbols()
         self.vocabulary = Vocabulary()
         self.opaque: list[DAGOpNode] = []  # by tag
+        self._rzz_values = [node.params[0] for node in dag.named_nodes("rzz") if node.params]
         self._empty = (dag if host is None else host).copy_empty_like()
         self._empty.global_phase = dag.global_phase
         self.qubits = list(self._empty.qubits)
@@ -98,6 +99,10 @@ class DagCodec:
         written = (angle for _, angles in gates for angle in angles)
         dag.global_phase = self._phase(tape.global_phase(), written)
         return dag
+
+    def symbolic_rzz_angles(self) -> frozenset[Linear]:
+        angles = map(self.symbols.read, self._rzz_values)
+        return frozenset(angle for angle in angles if isinstance(angle, Linear))
 
     def operation(self, kind: int, angles: Iterable[AngleValue]) -> Any:
         return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])

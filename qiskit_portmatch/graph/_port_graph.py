@@ -16,7 +16,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._dag import DagCodec
-from qiskit_portmatch.graph._linear import Symbols
+from qiskit_portmatch.graph._linear import Linear, Symbols
 from qiskit_portmatch.graph._linked import LinkedGraph
 from qiskit_portmatch.graph._tape import NativeTape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
@@ -118,6 +118,11 @@ def linked_in(graph: PortGraph) -> LinkedGraph:
 
 def symbols_of(graph: PortGraph) -> Symbols:
     return graph._codec.symbols
+
+
+def symbolic_rzz_angles(graph: PortGraph) -> frozenset[Linear]:
+    """Those of the circuit that was read, whatever has become of it."""
+    return graph._codec.symbolic_rzz_angles()
 
 
 def opaque_nodes(graph: PortGraph) -> Sequence[DAGOpNode]:

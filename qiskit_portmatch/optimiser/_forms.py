@@ -7,8 +7,16 @@ from dataclasses import replace
 from functools import cached_property
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.device import Lowering, Regions, lifted, native_gates
-from qiskit_portmatch.graph import NativeTape, PauliForm, Tape
+from qiskit_portmatch.device import ENTANGLERS, Lowering, Regions, lifted, native_gates
+from qiskit_portmatch.graph import (
+    Linear,
+    NativeTape,
+    PauliForm,
+    PortGraph,
+    Tape,
+    gate_kinds,
+    symbolic_rzz_angles,
+)
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser._levels import LEVELS
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
@@ -52,10 +60,12 @@ class FormRewriter:
         self._run.credit.saved["conversion"] += raw.count(2) - form.count(2)  # twins cancel
         return form
 
-    def lowered(self, form: PauliForm) -> NativeTape:
+    def lowered(self, form: PauliForm, origin: PortGraph | None = None) -> NativeTape:
+        """Args: origin: What the form was made of. Without it the result is only an estimate."""
         with self._run.timing("conversion"):
             if "rzz" in (self._device.names or ()) and self._cost.fuses_rzz:
-                form = with_rzz(straightened(form), self._device.has_rzz)
+                symbolic = None if origin is None else self._safe_rzz_angles(origin)
+                form = with_rzz(straightened(form), self._device.has_rzz, symbolic)
             return self._lowering.lower(form)
 
     def merged(self, form: PauliForm) -> PauliForm:
@@ -124,6 +134,14 @@ class FormRewriter:
             left -= length
         search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
         return search.best
+
+    def _safe_rzz_angles(self, origin: PortGraph) -> Collection[Linear] | None:
+        """IBM's runtime refuses an angle outside 0 to π/2, even where the target states no bounds.
+
+        The user will bind values that suit the circuit's own `rzz` gates, and perhaps no others.
+        """
+        own, names = symbolic_rzz_angles(origin), self._device.names or ()
+        return own if own or any(gate_kinds.NAME[kind] in names for kind in ENTANGLERS) else None
 
     def _gains(self, sample: PauliForm, options: BlockOptions, with_phases: bool) -> bool:
         """Collecting blocks is slow, so a long circuit is judged by samples first."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import ceil
 
 from qiskit_portmatch.costs import Cost, Referee
-from qiskit_portmatch.device import Regions, liftings, regions_of
+from qiskit_portmatch.device import liftings, regions_of
 from qiskit_portmatch.graph import (
     NativeTape,
     PortGraph,
@@ -30,9 +30,7 @@ def optimised(
     graph: PortGraph, cost: Cost, options: Options, run: Run, referee: Referee | None = None
 ) -> PortGraph:
     """The same object if nothing was gained. Qiskit may still have to translate another."""
-    schedule = _Schedule(
-        cost, referee or Referee(cost), regions_of(graph, cost.device), options, run
-    )
+    schedule = _Schedule(graph, cost, referee or Referee(cost), options, run)
     known = graph if schedule.vocabulary is None else recognising(graph, schedule.vocabulary)
     best = schedule.best_from(tape_in(known))
     return graph if best is tape_in(known) else with_tape(known, best)
@@ -40,13 +38,14 @@ def optimised(
 
 class _Schedule:
     def __init__(
-        self, cost: Cost, referee: Referee, regions: Regions, options: Options, run: Run
+        self, graph: PortGraph, cost: Cost, referee: Referee, options: Options, run: Run
     ) -> None:
-        self._cost, self._referee, self._regions = cost, referee, regions
+        self._graph, self._regions = graph, regions_of(graph, cost.device)
+        self._cost, self._referee = cost, referee
         self._options, self._run = options, run
         self._rounds = max(1, ceil(options.sweeps / LONGEST_ROUND))
         self._sweeps = options.sweeps / self._rounds
-        self._forms = FormRewriter(cost, run, regions, options.extract)
+        self._forms = FormRewriter(cost, run, self._regions, options.extract)
         self.vocabulary = None if options.rules is None else rule_tables(options.rules).vocabulary
         self._prices = cost.prices(self.vocabulary)
 
@@ -81,7 +80,7 @@ class _Schedule:
             form = forms.with_blocks_resynthesised(form, self._sweeps)
         if "windows" in rewriters:
             form = forms.windowed(form, self._sweeps, "merging" in rewriters)
-        return forms.lowered(form)
+        return forms.lowered(form, self._graph)
 
     def _with_shipped_rules(self, tape: NativeTape, former: NativeTape) -> NativeTape:
         name = shipped_name_for({gate_kinds.NAME.get(kind) for kind in set(tape.kinds())})

@@ -12,7 +12,8 @@ cdef void add_rzz(
     Tape out, int first, int axis, int second, int other_axis, Angle angle
 ) noexcept nogil
 
-@cython.locals(out=Tape, index=int, pair=int, wire=int, side=int)
-cpdef Tape with_rzz(Tape form, object is_native)
+@cython.locals(out=Tape, index=int, axis=int, other=int, other_axis=int, pair=int, wire=int, side=int, sign=int)
+cpdef Tape with_rzz(Tape form, object is_native, object symbolic)
+cdef int sign_for(Tape form, int index, object symbolic) except -2
 @cython.locals(index=int, wire=int, first=int)
 cdef dict find_sandwiches(Tape form, object is_native)

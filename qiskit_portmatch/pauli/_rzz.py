@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any
 
 import cython
 
+from qiskit_portmatch.graph._linear import weighted_sum
 from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.graph.gate_kinds import KIND
 
@@ -15,10 +17,12 @@ if not cython.compiled:
     from qiskit_portmatch.graph._angles import PI, negated
     from qiskit_portmatch.pauli._cliffords import (
         MINUS,
+        X,
         Z,
         add_clifford,
         add_rotation,
         axis_of,
+        controlled_kind,
         element_taking,
         inverse,
         is_controlled,
@@ -48,26 +52,50 @@ def add_rzz(out: Tape, first: int, axis: int, second: int, other_axis: int, angl
     add_clifford(out, inverse(on_second), second)
 
 
-def with_rzz(form: PauliForm, is_native: Callable[[int, int, bool], bool]) -> PauliForm:
+def with_rzz(
+    form: PauliForm, is_native: Callable[[int, int, bool], bool], symbolic: Collection[Any] | None
+) -> PauliForm:
     """A straightened form in which each rotation between twin gates is one `rzz`.
 
     Args:
         is_native: Of two wires, and whether the angle has a symbol.
+        symbolic: The only angles with a symbol that an `rzz` may have; None for any.
     """
     sandwiches, out = find_sandwiches(form, is_native), Tape(form.wire_count)
+    sandwiches = {at: twins for at, twins in sandwiches.items() if sign_for(form, at, symbolic)}
     twins = set().union(*sandwiches.values())
     for index in range(form.gates.size()):
         gate = form.gates[index]
-        if index in sandwiches:
-            pair, wire = sandwiches[index][0], form.wire_of(index, 0)
+        if index not in sandwiches and gate.kind != RZZ:
+            if index not in twins:
+                out.copy_gate(form, index)
+            continue
+        wire, angle = form.wire_of(index, 0), out.forms.adopt(form.forms, form.angles[gate.angle])
+        if gate.kind == RZZ:
+            axis, other, other_axis = Z, form.wire_of(index, 1), Z
+        else:
+            pair, axis = sandwiches[index][0], axis_of(gate.kind, 0)
             side = 1 if form.wire_of(pair, 0) == wire else 0
             other, other_axis = form.wire_of(pair, side), axis_of(form.gates[pair].kind, side)
-            angle = out.forms.adopt(form.forms, form.angles[gate.angle])
-            add_rzz(out, wire, axis_of(gate.kind, 0), other, other_axis, angle)
-        elif index not in twins:
-            out.copy_gate(form, index)
+        sign = sign_for(form, index, symbolic)
+        if sign > 0:
+            add_rzz(out, wire, axis, other, other_axis, angle)
+        elif sign < 0:
+            add_rzz(out, wire, axis ^ MINUS, other, other_axis, negated(angle))
+        else:
+            out.add_two(controlled_kind(Z, X), other, wire)
+            add_rotation(out, Z, wire, angle)
+            out.add_two(controlled_kind(Z, X), other, wire)
     out.copy_phase(form)
     return PauliForm(out)
+
+
+def sign_for(form: Tape, index: int, symbolic: Collection[Any] | None) -> int:
+    """With which a rotation's angle may be that of an `rzz`; 0 if with neither."""
+    value = form.gate(index)[2][0]
+    if symbolic is None or not isinstance(value, tuple) or value in symbolic:
+        return 1
+    return -1 if weighted_sum([(value, -1.0)]) in symbolic else 0
 
 
 def find_sandwiches(

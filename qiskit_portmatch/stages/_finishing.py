@@ -53,7 +53,7 @@ def finishes(
 
     graph, relocation, credit = finalist.origin.graph, Relocation.none(problem.size), Credit()
     if isinstance(finalist, Candidate):
-        graph = with_tape(graph, FormRewriter(problem.cost, run).lowered(finalist.tape))
+        graph = with_tape(graph, FormRewriter(problem.cost, run).lowered(finalist.tape, graph))
         relocation, credit = finalist.relocation, finalist.credit
     if not problem.is_routed_later:
         graph = optimise(graph, problem.cost, run, problem.routed is not None)

@@ -3,7 +3,7 @@
 from math import pi
 
 import pytest
-from circuits import IS_OLDEST_QISKIT, SYMBOLS, circuit
+from circuits import IS_OLDEST_QISKIT, A, B, circuit
 from pipelines import ALL, OPTIMIZATION, assert_compiles_to, plain, starts, with_report
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, Reset
@@ -36,7 +36,7 @@ def reported(subject, level=2, **options):
     "subject",
     [
         qaoa(),
-        qaoa(angles=SYMBOLS).measure_all(inplace=False),
+        qaoa(angles=(A, B)).measure_all(inplace=False),
         qaoa(between=QuantumCircuit.barrier),
         qaoa(between=lambda subject: subject.reset(3)),
         qaoa(idle=9),
@@ -85,7 +85,7 @@ def test_the_error_cost_beats_the_default_on_error():
     assert careful < default
 
 
-@pytest.mark.parametrize(("angle", "bounds"), [(SYMBOLS[0], None), (-2.0, [(0, pi / 2)])])
+@pytest.mark.parametrize(("angle", "bounds"), [(2.0, None), (-2.0, [(0, pi / 2)])])
 def test_a_rotation_on_an_edge_is_one_native_rzz(angle, bounds):
     target = target_on(line(4))
     target.add_instruction(

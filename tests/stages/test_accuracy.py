@@ -1,0 +1,120 @@
+"""Angles that are huge, tiny or symbolic, and those of a native `rzz`."""
+
+from math import pi
+
+import numpy as np
+import pytest
+from circuits import A, B, assert_equal, bound, circuit, random_circuit
+from pipelines import (
+    ALL,
+    BASIS,
+    OPTIMIZATION,
+    assert_compiles_to,
+    compiled,
+    each_alone_and_all,
+    plain,
+    under,
+)
+from qiskit import QuantumCircuit
+from qiskit.circuit import ParameterVector
+from qiskit.circuit.library import unitary_overlap, zz_feature_map
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.quantum_info import Operator
+from targets import IBM, line, physical_gates, ring, target_on
+
+from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
+
+FRACTIONAL = target_on(ring(4), (*IBM, "rx"), ("cz", "rzz"))
+
+
+@pytest.mark.parametrize("angle", [1e5, -1e12, 1e17, 1e300])
+@pytest.mark.parametrize("name", ["rz", "rx", "p", "crz", "rzz"])
+def test_a_huge_angle_is_reduced_exactly(name, angle):
+    subject = circuit(2, (name, angle, *range(1 + (len(name) == 3))))
+    reduced = dag_to_circuit(graph_to_rewrite(circuit_to_dag(subject)).to_dag())
+    assert abs(reduced.data[0].params[0]) <= 2 * pi
+    assert np.abs(Operator(reduced).data - Operator(subject).data).max() < 1e-14
+
+
+@under(OPTIMIZATION, ALL)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_huge_angle_swallows_no_neighbour(stages, seed):
+    subject = QuantumCircuit(5)
+    for a, b in ((a, b) for a in range(5) for b in range(a)):
+        angle = 1e17 if (a + b) % 2 else 0.1 * (a + seed)
+        subject.compose(circuit(5, ("cx", a, b), ("rz", angle, b), ("cx", a, b)), inplace=True)
+    options = {"target": target_on(line(5)), "seed_transpiler": seed}
+    assert_compiles_to(subject, compiled(subject, stages, **options))
+
+
+def test_a_symbol_with_a_huge_offset_is_not_merged():
+    graph = PortGraph.from_circuit(circuit(1, ("rz", A + 1e17, 0), ("rz", A + 1, 0)))
+    assert [node.is_opaque for node in graph.graph.nodes()] == [True, False]
+
+
+@under(OPTIMIZATION, ALL)
+@pytest.mark.parametrize("seed", range(8))
+def test_small_rotations_stay_where_qiskit_keeps_them(stages, seed):
+    angles = 2e-4, -2.6e-4, 3.1e-4, 0.3
+    subject = random_circuit(seed, 4, 120, ("h", "s", "rz", "cx", "cx"), angles)
+
+    def error(result):
+        return np.linalg.norm(Operator.from_circuit(result).data - Operator(subject).data)
+
+    options = {"basis_gates": BASIS}
+    assert error(compiled(subject, stages, **options)) < 2 * error(plain(subject, **options)) + 1e-9
+
+
+def test_a_phase_of_many_products_of_symbols_is_kept():
+    """Qiskit would take minutes to add two halves of such a sum."""
+    maps = (zz_feature_map(7, 2, "full", parameter_prefix=name) for name in "xy")
+    subject = unitary_overlap(*maps)
+    result = compiled(subject, ALL, basis_gates=BASIS)
+    assert result.num_nonlocal_gates() < subject.decompose().num_nonlocal_gates() / 2
+    values = np.random.default_rng(0).uniform(-9, 9, subject.num_parameters)
+    assert_equal(subject.assign_parameters(values), result.assign_parameters(values))
+
+
+def test_an_angle_of_thousands_of_symbols_is_written_in_brackets():
+    subject, angles = QuantumCircuit(1), ParameterVector("θ", 3000)
+    for angle in angles:
+        subject.p(angle, 0)
+    result = compiled(subject, ALL, basis_gates=BASIS)
+    values = dict(zip(angles, np.linspace(-1, 2, len(angles)), strict=True))
+    [gate] = result.data
+    assert gate.params[0].bind_all(values) == pytest.approx(1500)
+    assert result.global_phase.bind_all(values) == pytest.approx(750)
+    assert ")**1" in str(result.global_phase)
+
+
+def rzz_angles(result):
+    return [gate.params[0] for gate, _ in physical_gates(result) if gate.name == "rzz"]
+
+
+@each_alone_and_all
+@pytest.mark.parametrize("angles", [(A, B), (1.2, 1.3), (A, 0.9)], ids=str)
+@pytest.mark.parametrize("level", [1, 2])
+def test_rzz_stays_in_range_where_qiskit_s_does(stages, angles, level):
+    first, second = angles
+    padding = [("cx", 0, 1), ("cx", 1, 2), ("cx", 0, 1), ("cx", 1, 2)]
+    twice = [("rzz", first, 2, 3), ("rzz", first, 0, 3), ("rzz", second, 2, 3)]
+    flipped = [("x", 0), ("rzz", second, 0, 1), ("x", 0), ("rzz", first, 1, 2)]
+    subject = circuit(4, *twice, *flipped, *padding, ("cx", 0, 3), ("rz", 2 * B, 3), ("cx", 0, 3))
+
+    def is_in_range(result):
+        angles = rzz_angles(result.assign_parameters({A: 1.2, B: 1.3}, strict=False))
+        return all(0 <= angle <= pi / 2 for angle in angles)
+
+    result = compiled(subject, stages, level, target=FRACTIONAL)
+    assert is_in_range(result) or not is_in_range(plain(subject, level, target=FRACTIONAL))
+    assert_compiles_to(subject, result)
+
+
+def test_symbolic_rzz_gates_are_still_routed_by_frames():
+    pairs = [(a, b) for a in range(5) for b in range(a)]
+    subject = circuit(5, *(gate for a, b in pairs for gate in (("rzz", A, a, b), ("x", a))))
+    target = target_on(line(5), (*IBM, "rx"), ("cz", "rzz"))
+    result = compiled(subject, OPTIMIZATION, target=target, effort=1)
+    assert result.num_nonlocal_gates() < plain(subject, target=target).num_nonlocal_gates()
+    assert set(rzz_angles(bound(result))) == {bound(subject).data[0].params[0]}
+    assert_compiles_to(subject, result)
