@@ -62,6 +62,7 @@ def optimise_file(source: Path, output: Path, arguments: Namespace, **more: Any)
         "layout": layout_of(result),
         "added_gates": [] if target else sorted(names_in(result) - names_in(circuit)),
         "qiskit_won": report.after is report.stock,
+        "reason": report.reason,
         "stop_reason": report.stop_reason,
         "verified": bool(answer),
         "verification": asdict(answer) if answer is not None else None,

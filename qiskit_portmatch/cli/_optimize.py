@@ -61,7 +61,9 @@ def _summary(columns: dict[str, Metrics], facts: dict[str, Any]) -> str:
     lines += [f"{end.title()} layout: {qubits}" for end, qubits in (facts["layout"] or {}).items()]
     if facts["added_gates"]:
         lines.append(f"The input's gates did not suffice; added {', '.join(facts['added_gates'])}")
-    lines += ["Qiskit's own result was no worse, and was kept"] * facts["qiskit_won"]
+    lines += [f"Qiskit's own result was no worse, and was kept: {facts['reason']}"] * facts[
+        "qiskit_won"
+    ]
     lines += ["Stopped at the time limit"] * (facts["stop_reason"] == "time_limit")
     if facts["verified"]:
         lines.append(

@@ -10,7 +10,7 @@ from statistics import median_low
 from typing import Any, NamedTuple
 
 from qiskit_portmatch.costs._guarantees import Guarantee
-from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures, Regions, pairs_within
+from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures, Regions, gates_within
 from qiskit_portmatch.graph import NativeTape, Prices, PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.graph.gate_kinds import KIND
 from qiskit_portmatch.routing import CouplingGraph, Pair
@@ -102,7 +102,7 @@ class Cost:
         """Of an unfinished circuit. Less is better."""
         prices = self.prices(vocabulary)
         _, depth, total = prices.score(tape)
-        total += prices.table.weights[KIND["cx"]] * sum(n for _, n in pairs_within(tape, regions))
+        total += prices.table.weights[KIND["cx"]] * gates_within(tape, regions)
         return total // prices.table.major, depth, total
 
     def coupling(

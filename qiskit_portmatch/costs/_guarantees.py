@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_portmatch.device import Compilation, Figures, Regions, layer_digests, pairs_within
+from qiskit_portmatch.device import Compilation, Figures, Regions, gates_within, layer_digests
 from qiskit_portmatch.graph import NativeTape
 
 # Learning a device's noise takes time for each distinct layer, and people lay out circuits for it.
@@ -33,7 +33,7 @@ def _has_more_gates(ours: Compilation, theirs: Compilation) -> bool:
 
 
 def _gates_of(tape: NativeTape, regions: Regions) -> float:
-    return len(tape.pairs()) + sum(count for _, count in pairs_within(tape, regions))
+    return len(tape.pairs()) + gates_within(tape, regions)
 
 
 def _has_more_loss(ours: Compilation, theirs: Compilation) -> bool:

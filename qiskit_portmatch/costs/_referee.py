@@ -126,6 +126,9 @@ class Referee:
             return "it has an rzz outside 0 to π/2"
         if not self._keeps_the_contract(challenger, holder):
             return "it moves qubits that must stay"
+        return self.broken_guarantee(challenger, holder)
+
+    def broken_guarantee(self, challenger: Compilation, holder: Compilation) -> str | None:
         guarantees = self._cost.guarantees if _is_sound(holder) else ()
         return next((g.objection for g in guarantees if g.is_broken(challenger, holder)), None)
 

@@ -65,6 +65,10 @@ def gates_by_pair(tape: Tape, regions: Regions) -> Counter[tuple[int, int]]:
     return counts
 
 
+def gates_within(tape: Tape, regions: Regions) -> int:
+    return sum(count for _, count in pairs_within(tape, regions))
+
+
 def pairs_within(tape: Tape, regions: Regions) -> list[tuple[tuple[int, int], int]]:
     if not any(region.pairs for region in regions):
         return []

@@ -10,7 +10,8 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
+from qiskit_portmatch.device import gates_within, regions_of
+from qiskit_portmatch.graph import PortGraph, graph_to_rewrite, tape_in
 from qiskit_portmatch.search import Run
 
 MOST_QUBITS = 1_000_000
@@ -53,7 +54,8 @@ def rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGC
     """The same object if nothing was gained."""
     dag = with_bodies_rewritten(dag, cost, rewrite, run)
     graph = read_graph(dag, run)
-    result = rewrite(graph, cost, run)
+    with run.beside(gates_within(tape_in(graph), regions_of(graph, cost.device))):
+        result = rewrite(graph, cost, run)
     with run.timing("conversion"):
         return dag if result is graph else result.to_dag()
 
@@ -67,13 +69,9 @@ def with_bodies_rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: 
         operation = node.op
         if _has_open_body(node):
             inner = cost.on(cost.device.on([dag.find_bit(qubit).index for qubit in node.qargs]))
-            operation = with_blocks(
-                operation,
-                [
-                    dag_to_circuit(rewritten(circuit_to_dag(body), inner, rewrite, run))
-                    for body in operation.blocks
-                ],
-            )
+            with run.beside():
+                bodies = [rewritten(circuit_to_dag(b), inner, rewrite, run) for b in node.op.blocks]
+            operation = with_blocks(operation, [*map(dag_to_circuit, bodies)])
         out.apply_operation_back(operation, node.qargs, node.cargs, check=False)
     return out
 

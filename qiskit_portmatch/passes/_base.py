@@ -91,6 +91,7 @@ class PortmatchPass(ReportingPass):
         self._begin(dag)
         run = self._options.new_run()
         before = Compilation("the input", dag, self._device)
+        run.note(before.figures.two_qubit_gates)
         with collector_paused():
             after = self._best(before, run)
         answer = None
@@ -104,7 +105,6 @@ class PortmatchPass(ReportingPass):
         return after.dag
 
     def _best(self, before: Compilation, run: Run) -> Compilation:
-        """A search goes by the same cost, so the referee is needed only where Qiskit translates."""
         rules, is_native = self._options.rules, True
         vocabulary = None if rules is None else rule_tables(rules).vocabulary
 
@@ -115,8 +115,11 @@ class PortmatchPass(ReportingPass):
             return result
 
         dag = rewritten(before.dag, self._cost, rewrite, run)
-        if is_native:
-            return before if dag is before.dag else Compilation("the result", dag, self._device)
+        if dag is before.dag:
+            return before
+        if is_native:  # a search goes by the same cost, but not by its guarantees
+            after = Compilation("the result", dag, self._device)
+            return before if Referee(self._cost).broken_guarantee(after, before) else after
         device = replace(self._device, links=None)  # an input may be off a map that is only a hint
         with run.timing("translation"):
             dag = translated(dag, device)

@@ -24,7 +24,8 @@ class PortmatchOptimization(PortmatchPass):
 
     Args:
         effort: How long to search: 1 is what level 2 does, and time grows in proportion.
-        cost: What to lower; by default T gates in a Clifford+T basis, and else two-qubit gates.
+        cost: What to lower; by default T gates in a Clifford+T basis, the estimated loss on a
+            target with calibrations, and else two-qubit gates.
         rules: Rules of your own, searched before and after the rest.
         rewriters: Which of `"merging"`, `"rowcol"`, `"windows"` and `"rules"` to run.
         **options: Those of every pass.

@@ -51,7 +51,7 @@ class Report:
         stock: Those of plain Qiskit, which gives the result unless we beat it; None for a pass.
         candidates: The `name`, `two_qubit_gates` and `outcome` of each compilation that raced.
         winner: The name of the one that won; None for a pass.
-        reason: Why it won.
+        reason: Why it won, or why nothing was gained.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
         verification: Its answer, with the method and what that covers; None without it.
@@ -60,7 +60,7 @@ class Report:
         rewrites: How many were kept in the result, by rewriter.
         saved: The two-qubit gates that each rewriter removed.
         seconds: The time of each phase.
-        trace: (seconds, two-qubit gates) after each epoch of the search.
+        trace: (seconds, the fewest two-qubit gates so far), now and then in the search.
     """
 
     def __init__(
@@ -139,7 +139,10 @@ class Report:
 
     def _ending(self) -> str:
         sentences = [f"Stopped after {self.attempts:,} attempts: {_STOPS[self.stop_reason]}."]
-        sentences += [f'The winner is "{self.winner}": {self.reason}.'] * (self.winner is not None)
+        if self.after is self.stock:
+            sentences.append(f"Nothing was gained, and the result is Qiskit's own: {self.reason}.")
+        elif self.winner is not None:
+            sentences.append(f'The result is that of "{self.winner}", which has {self.reason}.')
         return " ".join(sentences + _verification_sentences(self.verification))
 
 

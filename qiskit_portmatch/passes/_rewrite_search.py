@@ -25,7 +25,8 @@ class RewriteSearch(PortmatchPass):
 
     Args:
         rules: A `RuleSet`, or rules to make one of.
-        cost: What to lower; by default T gates in a Clifford+T basis, and else two-qubit gates.
+        cost: What to lower; by default T gates in a Clifford+T basis, the estimated loss on a
+            target with calibrations, and else two-qubit gates.
         strategy: `"walk"` suits many rules and `"branching"` few; `"auto"` goes by their number.
             `"backtracking"` is the slow baseline over whole circuits.
         budget: How many rewrites to try. By default 300 a gate, or with a `time_limit` any number.
@@ -51,7 +52,6 @@ class RewriteSearch(PortmatchPass):
     def _rewrite(self, graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
         vocabulary = rule_tables(self._rules).vocabulary
         tape = tape_in(recognising(graph, vocabulary))
-        run.note(tape.count(2))
         default = max(ATTEMPTS_PER_GATE * len(tape), LEAST_BUDGET)
         budget: float | None = self._budget
         if budget is None:

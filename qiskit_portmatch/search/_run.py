@@ -64,7 +64,7 @@ class Run:
     ) -> None:
         self.log, self.credit = Log(), Credit()
         self.workers, self.seeds, self.stop = workers or Workers(), seeds, stop
-        self._shift = self._reserved = 0.0
+        self._shift = self._reserved = self._unseen_gates = 0.0
         self._seeds = random.Random(seed)
         self._began = time.perf_counter()
         self._progress = progress
@@ -120,9 +120,22 @@ class Run:
         return self._seeds.getrandbits(63)
 
     def note(self, multi_qubit_gates: int) -> None:
-        self.log.trace.append((self.elapsed(), multi_qubit_gates))
-        if self._progress is not None:
-            self._progress(*self.log.trace[-1])
+        """Tells the user of the fewest that a whole circuit has had."""
+        trace = self.log.trace
+        fewest = min(multi_qubit_gates + self._unseen_gates, trace[-1][1] if trace else inf)
+        if fewest < inf:
+            trace.append((self.elapsed(), int(fewest)))
+            if self._progress is not None:
+                self._progress(*trace[-1])
+
+    @contextmanager
+    def beside(self, gates: float = inf) -> Iterator[None]:
+        """For searches whose tapes leave out so many gates of the whole, or an unknown number."""
+        former, self._unseen_gates = self._unseen_gates, self._unseen_gates + gates
+        try:
+            yield
+        finally:
+            self._unseen_gates = former
 
     @contextmanager
     def timing(self, phase: str) -> Iterator[None]:

@@ -26,6 +26,7 @@ class Origin:
     graph: PortGraph
     placement: Placement
     device: Device
+    expansion: tuple[DAGCircuit, DAGCircuit] | None = None  # the user's circuit, and in plain gates
 
     @cached_property
     def regions(self) -> Regions:
@@ -104,6 +105,7 @@ class Problem:
     options: Options
     level: int
     run: Run
+    needed_swaps: bool = False  # whether Qiskit's routing did
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out
     forecasts: dict[str, Forecast] = field(default_factory=dict)  # by candidate
     _made: dict[Any, list[Any]] = field(default_factory=dict)

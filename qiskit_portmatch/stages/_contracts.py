@@ -27,9 +27,17 @@ _DEFAULT = (None, "default")
 
 
 def contract_of(
-    stock: Stock, device: Device, routed: State, graph: PortGraph, plain: Compilation
+    stock: Stock,
+    device: Device,
+    routed: State,
+    graph: PortGraph,
+    plain: Compilation,
+    is_routed: bool,
 ) -> Contract:
-    """Args: graph: What Qiskit's routing made, on the qubits where `plain` has it."""
+    """Args:
+    graph: What Qiskit's routing made, on the qubits where `plain` has it.
+    is_routed: Whether that needed swaps.
+    """
     size, properties = routed.dag.num_qubits(), routed.properties
     own = plain.placement.starts[: routed.input_width()]
     unused = frozenset(range(size)).difference(own, tape_in(graph).used_wires())
@@ -40,7 +48,6 @@ def contract_of(
         return Contract(forbidden=unused, moves_end=frees_end)
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
-    is_routed = _swaps_were_needed(stock, device, routed, graph)
     if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead):
         return Contract(
             forbidden=lifeless, moves_start=True, moves_end=True, is_forced=not is_routed
@@ -79,7 +86,9 @@ def _qiskit_chose_the_layout(stock: Stock, properties: PropertySet) -> bool:
     return found or not (sabre_routes and routing_stage_routed(properties))
 
 
-def _swaps_were_needed(stock: Stock, device: Device, routed: State, graph: PortGraph) -> bool:
+def swaps_were_needed(stock: Stock, device: Device, routed: State, graph: PortGraph) -> bool:
+    if not (stock.has_map and routed.is_laid_out_in_full()):
+        return False
     found, config = vf2_found_a_layout(routed.properties), stock.config
     if routing_stage_routed(routed.properties):
         return True

@@ -10,7 +10,7 @@ from functools import partial
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.device import Compilation, is_legal, translated
+from qiskit_portmatch.device import Compilation, gates_within, is_legal, translated
 from qiskit_portmatch.graph import PortGraph, Vocabulary, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
 from qiskit_portmatch.routing import Relocation
@@ -24,6 +24,7 @@ from qiskit_portmatch.verification import (
     together,
     verify_equal,
     verify_moved,
+    with_expansion,
 )
 
 
@@ -56,7 +57,8 @@ def finishes(
         graph = with_tape(graph, FormRewriter(problem.cost, run).lowered(finalist.tape, graph))
         relocation, credit = finalist.relocation, finalist.credit
     if not problem.is_routed_later:
-        graph = optimise(graph, problem.cost, run, problem.routed is not None)
+        with run.beside(gates_within(finalist.tape, finalist.origin.regions)):
+            graph = optimise(graph, problem.cost, run, problem.routed is not None)
     is_qiskit_s_routing = problem.routed is not None and graph is problem.routed.graph
     with run.timing("conversion"):
         outer = problem.routed_dag if is_qiskit_s_routing else graph.to_dag()
@@ -93,4 +95,7 @@ def _verify(
         vocabulary = rule_tables(problem.options.rules).vocabulary
         before, graph = recognising(before, vocabulary), recognising(graph, vocabulary)
     bodies = [] if whole is outer else [verify_equal(outer, whole, run)]
-    return together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])
+    answer = together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])
+    if origin.expansion is None or not answer:
+        return answer
+    return with_expansion(answer, *origin.expansion, run)

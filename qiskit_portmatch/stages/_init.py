@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from copy import copy
 
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
@@ -23,6 +22,7 @@ from qiskit_portmatch.stages._contracts import (
     contract_of,
     live_qubits,
     may_move,
+    swaps_were_needed,
 )
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation
@@ -97,7 +97,8 @@ class InitStage(Stage):
         self, source: State, routed: State, plain: Compilation, run: Run
     ) -> Problem:
         stock, device = self._stock, self._device
-        graph = read_graph(unrolled(copy(source.dag), stock, device), run)
+        expansion = source.dag, unrolled(source.dag, stock, device)
+        graph, needed_swaps = read_graph(expansion[1], run), False
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None
         is_free, contract = is_known and may_move(stock, graph), Contract(moves_end=True)
         if stock.has_map:
@@ -108,11 +109,14 @@ class InitStage(Stage):
             is_free &= is_even and not needs_orientation(device)
             # Sabre refuses such a target, so only a circuit that fits it can be compiled.
             is_free &= all(len(place) <= 2 for place in device.local)
-            contract = contract_of(stock, device, routed, routing, plain)
+            needed_swaps = swaps_were_needed(stock, device, routed, routing)
+            contract = contract_of(stock, device, routed, routing, plain, needed_swaps)
         gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
         has_candidates = is_free or (is_known and not stock.has_map)
+        origin = Origin("source", graph, source.placement(), device, expansion)
         return Problem(
-            source=Origin("source", graph, source.placement(), device) if has_candidates else None,
+            source=origin if has_candidates else None,
+            needed_swaps=needed_swaps,
             contract=contract.before_layout(moves_end=is_free),
             cost=self._cost.guide.on(Device(gates, gates) if device.names else Device()),
             referee=Referee(self._cost, contract),

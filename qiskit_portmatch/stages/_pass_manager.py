@@ -61,7 +61,7 @@ def generate_pass_manager(
         backend: As for Qiskit.
         stages: Which of `"init"`, `"routing"` and `"optimization"` are ours.
         effort: Multiplies the level's search.
-        cost: What our stages lower.
+        cost: What our stages lower; by default the estimated loss, if the target has calibrations.
         rules: Rules of your own.
         time_limit: Seconds for our searches. Qiskit's passes take more.
         duration: Seconds to spend, on ever more effort, for the best circuit found in them.
@@ -69,7 +69,7 @@ def generate_pass_manager(
         workers: How many threads to use.
         executor: Where to run the searches, in place of threads.
         seeds: How many searches to run side by side, for so many workers.
-        progress: Called with the seconds so far and the number of two-qubit gates.
+        progress: Called with the seconds so far and the fewest two-qubit gates so far.
         **qiskit_options: For `generate_preset_pass_manager`, such as `target` or `seed_transpiler`.
     """
     if isinstance(stages, str) or not set(stages) <= set(STAGES):

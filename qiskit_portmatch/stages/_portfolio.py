@@ -8,14 +8,15 @@ DAG -> ---+- Qiskit's routing ------------+                    +-> referee -> DA
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import inf
 
 from qiskit_portmatch.costs import Verdict
 from qiskit_portmatch.device import Compilation, Metrics
 from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Problem
+from qiskit_portmatch.stages._candidates import Entrant, Problem
 from qiskit_portmatch.stages._finishing import Finish, RemainingStages, finishes
 from qiskit_portmatch.stages._generators import WAVES
 from qiskit_portmatch.stages._race import Race
@@ -29,18 +30,27 @@ def best_finish(
     plain: Finish, problem: Problem, remaining_stages: RemainingStages, run: Run
 ) -> tuple[Finish, Contest]:
     entries, dropped = {plain.final: plain}, list[Standing]()
-    for each in _rounds(problem, run):
-        race = Race(each)
-        for wave in WAVES:
-            race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
-        finalists, dropped = race.finalists()
+    run.note(plain.final.figures.two_qubit_gates)
+
+    def judged_with(finalists: Sequence[Entrant], each: Problem) -> Verdict:
         for done, finalist in enumerate(finalists):
             share = run.branch(1 / (len(finalists) - done))
-            entries |= {
-                finish.final: finish for finish in finishes(finalist, each, remaining_stages, share)
-            }
-    with run.timing("comparison"):
-        verdict = problem.referee.judge_finals(plain.final, list(entries)[1:])
+            entries.update({f.final: f for f in finishes(finalist, each, remaining_stages, share)})
+        with run.timing("comparison"):
+            return problem.referee.judge_finals(plain.final, list(entries)[1:])
+
+    for each in _rounds(problem, run):
+        race = Race(each)
+        with each.run.beside(inf if problem.is_routed_later else 0):
+            for wave in WAVES:
+                race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
+        finalists, dropped, reserves = race.finalists()
+        verdict = judged_with(finalists, each)
+        if reserves and verdict.refusals and verdict.winner is plain.final:
+            verdict = judged_with(reserves, each)
+        run.note(verdict.winner.figures.two_qubit_gates)
+    if verdict.winner is plain.final:
+        verdict = verdict._replace(reason=_why_nothing_was_gained(verdict, problem, run))
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 
 
@@ -57,6 +67,24 @@ def _rounds(problem: Problem, run: Run) -> Iterator[Problem]:
         options = replace(options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds)
 
 
+def _why_nothing_was_gained(verdict: Verdict, problem: Problem, run: Run) -> str:
+    if run.log.stop_reason == "time_limit":
+        return "the time ran out before anything better was found"
+    if verdict.refusals:
+        return (
+            f"the best other circuit was not used, because {next(iter(verdict.refusals.values()))}"
+        )
+    if not verdict.winner.figures.two_qubit_gates:
+        return "the circuit has no two-qubit gates to remove"
+    if problem.device.pairs is None and not problem.is_routed_later:
+        return "no more gates were found to merge or cancel"
+    if not problem.needed_swaps:
+        return "the circuit fits the map, so there are no swaps to remove"
+    if not problem.contract.moves_end:
+        return "this circuit cannot be routed again, so Qiskit's swaps had to stay"
+    return "no better routing than Qiskit's was found"
+
+
 def _contest(finals: list[Compilation], verdict: Verdict, dropped: list[Standing]) -> Contest:
     """Args: finals: Plain Qiskit's first. A finalist that has two finishes is listed once."""
     standings: dict[str, Standing] = {}
@@ -66,5 +94,5 @@ def _contest(finals: list[Compilation], verdict: Verdict, dropped: list[Standing
         standings.setdefault(
             final.name, Standing(final.name, final.figures.two_qubit_gates, outcome)
         )
-    listed = (*standings.values(), *dropped)
+    listed = (*standings.values(), *(one for one in dropped if one.name not in standings))
     return Contest(Metrics(finals[0].figures), listed, verdict.winner.name, verdict.reason)

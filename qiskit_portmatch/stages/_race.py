@@ -7,7 +7,7 @@ from math import ceil
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import DEAD, Cost, Referee
-from qiskit_portmatch.device import Regions, liftings
+from qiskit_portmatch.device import Regions, gates_within, liftings
 from qiskit_portmatch.graph import NativeTape, PauliForm
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.passes import Standing
@@ -24,6 +24,7 @@ MOMENTUM = 0.45
 class Finalists(NamedTuple):
     candidates: list[Entrant]
     dropped: list[Standing]
+    reserves: Sequence[Entrant] = ()  # to finish if the referee refuses the candidates
 
 
 class _Job(NamedTuple):
@@ -75,7 +76,10 @@ class Race:
             kept = kept[: max(most, ceil(len(field) / 2))]
             outcome, losers = f"dropped in round {number}", (e[1] for e in field if e not in kept)
             dropped[:0] = [Standing(one.name, one.tape.count(2), outcome) for one in losers]
-            problem.run.note(field[0][1].tape.count(2))
+            leader = field[0][1]
+            problem.run.note(
+                leader.tape.count(2) + gates_within(leader.tape, leader.origin.regions)
+            )
             if len(kept) <= most:
                 break
             self._sweeps, number = 2 * self._sweeps, number + 1
@@ -86,7 +90,8 @@ class Race:
             if isinstance(safe, Origin) and not (is_sure and _is_ranked_fairly(safe, problem)):
                 winners = [safe, *(one for one in winners if one.name != safe.name)]
                 dropped = [standing for standing in dropped if standing.name != safe.name]
-        return Finalists(winners, dropped)
+        names = {one.name for one in winners}
+        return Finalists(winners, dropped, [o for o in self._entered[:1] if o.name not in names])
 
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""

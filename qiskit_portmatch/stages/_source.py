@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,7 +61,7 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
         hls_config=config.hls_config,
         qubits_initially_zero=config.qubits_initially_zero,
     )
-    return run_stage(passes, dag, PropertySet())
+    return run_stage(passes, copy(dag), PropertySet())
 
 
 def _undefined(operations: Iterable[Any], known: set[str]) -> set[str]:

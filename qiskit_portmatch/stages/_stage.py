@@ -16,7 +16,7 @@ from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
 from qiskit_portmatch.routing import Placement, composed
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Origin, Problem
-from qiskit_portmatch.stages._contracts import contract_of, live_qubits
+from qiskit_portmatch.stages._contracts import contract_of, live_qubits, swaps_were_needed
 from qiskit_portmatch.stages._finishing import Finish, RemainingStages
 from qiskit_portmatch.stages._portfolio import RACE_SHARE, best_finish
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
@@ -55,7 +55,8 @@ class Stage(ReportingPass):
         placement, size = plain.final.placement, routed.dag.num_qubits()
         dag = routed.starting_at(placement.starts)
         graph = read_graph(dag, run)
-        contract = contract_of(self._stock, self._device, routed, graph, plain.final)
+        needed_swaps = swaps_were_needed(self._stock, self._device, routed, graph)
+        contract = contract_of(self._stock, self._device, routed, graph, plain.final, needed_swaps)
         is_usable = contract.moves_end or not self._stock.has_map
         return Problem(
             routed=Origin("Qiskit's routing", graph, placement, self._device),
@@ -63,6 +64,7 @@ class Stage(ReportingPass):
             source=self._source(handover, dag, placement, run) if is_usable else None,
             live_qubits=live_qubits(self._device, size, graph, plain.final),
             contract=contract,
+            needed_swaps=needed_swaps,
             cost=self._cost,
             referee=Referee(self._cost, contract, plain.final),
             options=self._options,
@@ -80,7 +82,9 @@ class Stage(ReportingPass):
             dag = unrolled(handover.source, self._stock, self._device)
             graph = graph_to_rewrite(dag, host, starts)
         ends = composed([*handover.ends, *range(len(handover.ends), len(starts))], starts)
-        return Origin("source", graph, Placement(starts, ends), self._device)
+        return Origin(
+            "source", graph, Placement(starts, ends), self._device, (handover.source, dag)
+        )
 
     def _decide(
         self,

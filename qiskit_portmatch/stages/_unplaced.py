@@ -132,5 +132,6 @@ def _with_toffoli_rules(tape: NativeTape, run: Run) -> NativeTape:
     if gate_kinds.KIND["ccx"] not in tape.kinds():
         return tape
     search = rule_search(tape, RuleSet.builtin("toffoli"), TwoQubitCost(Device()).prices(), run)
-    search.epoch(Plan(TOFFOLI_SWEEPS))
+    with run.beside():
+        search.epoch(Plan(TOFFOLI_SWEEPS))
     return search.best

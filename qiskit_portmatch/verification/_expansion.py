@@ -26,11 +26,22 @@ from qiskit_portmatch.verification._verdicts import (
     UndecidedError,
     Verification,
     equal,
+    together,
     undecided,
 )
 
 METHOD = "comparison"
 MOST_NAMED = 5
+
+
+def with_expansion(
+    rewriting: Verification, source: DAGCircuit, expanded: DAGCircuit, run: Run
+) -> Verification:
+    """Extends an "equal" that starts at `expanded` back to the source, or says that it does not."""
+    expansion = verify_expansion(source, expanded, run)
+    if expansion:
+        return together([rewriting, expansion])
+    return replace(rewriting, detail=f"{rewriting.detail}, from plain gates on. {expansion.detail}")
 
 
 def verify_expansion(source: DAGCircuit, expanded: DAGCircuit, run: Run) -> Verification:

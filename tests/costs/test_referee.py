@@ -17,6 +17,7 @@ from qiskit_portmatch.routing import Placement
 ANYTHING = Device()
 LINE = device_of(target_on(line(4), errors={("cz", 0, 1): 0.1, ("cz", 2, 3): 1}))
 LOW, MIDDLE, HIGH = (("cz", *edge) for edge in line(4))
+UNBROKEN = "no gate that the calibration marks as broken"
 UNMOVED, EXCHANGED = [0, 1, 2, 3], [1, 0, 2, 3]
 
 
@@ -82,14 +83,14 @@ def test_only_what_is_sound_and_no_longer_supersedes_a_draft(finished, expected)
 
 def test_the_error_cost_goes_by_the_calibration():
     verdict = referee_of(LINE, "error").judge(entry([LOW]), [longer := entry([MIDDLE] * 3)])
-    assert verdict[:2] == (longer, "less estimated error")
+    assert verdict[:2] == (longer, "less estimated loss")
 
 
 def test_legality_comes_before_what_is_dead_and_that_before_the_cost():
     illegal, dead, live = entry([("cz", 0, 2)]), entry([HIGH] * 2), entry([MIDDLE] * 3)
     referee = referee_of(LINE, "two_qubit")
     assert referee.judge(illegal, [dead])[:2] == (dead, "only legal gates")
-    assert referee.judge(dead, [illegal, live])[:2] == (live, "nothing dead")
+    assert referee.judge(dead, [illegal, live])[:2] == (live, UNBROKEN)
     assert referee.judge(live, [illegal, dead]).winner is live
 
 
@@ -118,7 +119,9 @@ def test_an_angle_can_be_illegal():
 
 
 def test_fewer_gates_do_not_excuse_more_dead_ones():
-    assert "more dead" in refusal(entry([HIGH, LOW, LOW]), entry([HIGH, HIGH]))
+    assert "more gates that are marked as broken" in refusal(
+        entry([HIGH, LOW, LOW]), entry([HIGH, HIGH])
+    )
 
 
 def test_a_lost_label_or_opaque_operation_is_refused():
@@ -151,13 +154,15 @@ def test_a_label_lost_inside_a_body_is_refused():
 def test_a_challenger_keeps_to_the_contract(contract, starts, ends, is_admitted):
     challenger = entry([MIDDLE], placement=Placement(starts, ends))
     found = refusal(entry([LOW, LOW]), challenger, contract)
-    assert found == (None if is_admitted else "it may not move so")
+    assert found == (None if is_admitted else "it moves qubits that must stay")
 
 
 def test_a_forced_move_must_leave_all_that_is_dead():
     forced, moved = Contract(moves_end=True, is_forced=True), Placement(UNMOVED, EXCHANGED)
     holder = entry([HIGH, HIGH])
-    assert refusal(holder, entry([HIGH], placement=moved), forced) == "it may not move so"
+    assert (
+        refusal(holder, entry([HIGH], placement=moved), forced) == "it moves qubits that must stay"
+    )
     assert refusal(holder, entry([HIGH]), forced) is None
     assert refusal(holder, entry([LOW] * 3, placement=moved), forced) is None
 

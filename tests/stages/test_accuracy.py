@@ -1,10 +1,11 @@
 """Angles that are huge, tiny or symbolic, and those of a native `rzz`."""
 
+from itertools import combinations
 from math import pi
 
 import numpy as np
 import pytest
-from circuits import A, B, assert_equal, bound, circuit, random_circuit
+from circuits import A, B, assert_equal, circuit, random_circuit, run
 from pipelines import (
     ALL,
     BASIS,
@@ -23,6 +24,7 @@ from qiskit.quantum_info import Operator
 from targets import IBM, line, physical_gates, ring, target_on
 
 from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
+from qiskit_portmatch.passes import PortmatchOptimization
 
 FRACTIONAL = target_on(ring(4), (*IBM, "rx"), ("cz", "rzz"))
 
@@ -40,7 +42,7 @@ def test_a_huge_angle_is_reduced_exactly(name, angle):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_huge_angle_swallows_no_neighbour(stages, seed):
     subject = QuantumCircuit(5)
-    for a, b in ((a, b) for a in range(5) for b in range(a)):
+    for b, a in combinations(range(5), 2):
         angle = 1e17 if (a + b) % 2 else 0.1 * (a + seed)
         subject.compose(circuit(5, ("cx", a, b), ("rz", angle, b), ("cx", a, b)), inplace=True)
     options = {"target": target_on(line(5)), "seed_transpiler": seed}
@@ -79,7 +81,7 @@ def test_an_angle_of_thousands_of_symbols_is_written_in_brackets():
     subject, angles = QuantumCircuit(1), ParameterVector("θ", 3000)
     for angle in angles:
         subject.p(angle, 0)
-    result = compiled(subject, ALL, basis_gates=BASIS)
+    result = run(PortmatchOptimization(basis_gates=BASIS), subject)
     values = dict(zip(angles, np.linspace(-1, 2, len(angles)), strict=True))
     [gate] = result.data
     assert gate.params[0].bind_all(values) == pytest.approx(1500)
@@ -110,11 +112,10 @@ def test_rzz_stays_in_range_where_qiskit_s_does(stages, angles, level):
     assert_compiles_to(subject, result)
 
 
-def test_symbolic_rzz_gates_are_still_routed_by_frames():
-    pairs = [(a, b) for a in range(5) for b in range(a)]
-    subject = circuit(5, *(gate for a, b in pairs for gate in (("rzz", A, a, b), ("x", a))))
-    target = target_on(line(5), (*IBM, "rx"), ("cz", "rzz"))
-    result = compiled(subject, OPTIMIZATION, target=target, effort=1)
-    assert result.num_nonlocal_gates() < plain(subject, target=target).num_nonlocal_gates()
-    assert set(rzz_angles(bound(result))) == {bound(subject).data[0].params[0]}
+@under(OPTIMIZATION, ALL)
+def test_a_symbolic_rzz_that_is_rewritten_is_one_gate_with_its_own_angle(stages):
+    """The gates round it cancel only if it is lifted, and `x` negates it on the way."""
+    subject = circuit(4, ("cx", 1, 2), ("x", 0), ("rzz", A, 0, 1), ("x", 0), ("cx", 1, 2))
+    result = compiled(subject, stages, 1, target=FRACTIONAL)
+    assert result.num_nonlocal_gates() == 1 and rzz_angles(result) == [A]
     assert_compiles_to(subject, result)

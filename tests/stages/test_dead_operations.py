@@ -1,4 +1,4 @@
-"""What has an error of 1 is left wherever the freedoms allow, and else named once."""
+"""What has an error of 1 is left wherever the contract allows, and else named once."""
 
 import warnings
 
@@ -49,7 +49,7 @@ def avoiding(subject, stages, target, **options):
     result, report = with_report(subject, stages, target=target, **options)
     assert dead_in(result, target) == set()
     assert illegal_gates(result, target) == []
-    assert report.reason == "nothing dead"
+    assert report.reason == "no gate that the calibration marks as broken"
     return result
 
 
@@ -85,7 +85,7 @@ def test_an_edge_with_one_live_gate_is_used(stages):
     assert result.num_nonlocal_gates() <= plain(subject, target=target).num_nonlocal_gates()
 
 
-@under(OPTIMIZATION, ALL)
+@routers
 def test_a_dead_one_qubit_gate_is_replaced_in_place(stages):
     target = target_on(line(2), errors={("x", 0): 1, ("x", 1): 1})
     subject = circuit(2, ("x", 0), ("cz", 0, 1), ("x", 1))

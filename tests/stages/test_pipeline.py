@@ -62,7 +62,7 @@ def test_nor_is_one_of_qiskit_s_passes_that_the_user_adds():
     assert "measure" not in manager.run(TANGLED.measure_all(inplace=False)).count_ops()
 
 
-@under(ROUTING, OPTIMIZATION, ALL)
+@each_alone_and_all
 def test_every_stage_honours_the_cost(stages):
     """Only the weights tell these results apart: one CZ is worth a hundred CX, or the reverse."""
     target = target_on(line(4), ("h", "rz", "sx", "x"), ("cx", "cz"))
@@ -81,7 +81,7 @@ def test_every_stage_honours_the_cost(stages):
 
 @each_alone_and_all
 @pytest.mark.parametrize(
-    ("cost", "reason"), [("depth", "less depth"), ("error", "less estimated error")]
+    ("cost", "reason"), [("depth", "less depth"), ("error", "less estimated loss")]
 )
 def test_every_stage_wins_by_the_user_s_cost(stages, cost, reason):
     target = target_on(ring(5), errors={("cz", 0, 1): 0.2})

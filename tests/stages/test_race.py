@@ -22,7 +22,7 @@ def candidate(name, gates, padding=0):
     """A ladder that nothing shortens, after gates that cancel."""
     ladder = [("cx", qubit, qubit + 1) for qubit in range(gates)]
     subject = circuit(9, *[("cx", 0, 1)] * 2 * padding, *ladder)
-    return Origin(name, PortGraph.from_circuit(subject), Placement.trivial(9))
+    return Origin(name, PortGraph.from_circuit(subject), Placement.trivial(9), DEVICE)
 
 
 def raced(candidates, level=2):
@@ -37,7 +37,7 @@ def raced(candidates, level=2):
     )
     race = _race.Race(problem)
     race.enter(candidates)
-    return race.finalists()
+    return race.finalists()[:2]
 
 
 def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
@@ -74,10 +74,11 @@ def test_candidates_are_ranked_after_rewriting():
     assert (finalist.name, finalist.tape.count(2)) == ("padded", 2)
 
 
-def test_control_flow_sends_all_to_the_referee():
+@pytest.mark.parametrize(("turns", "winner"), [(2, "looped"), (50, "plain")])
+def test_control_flow_is_raced_with_the_gates_of_every_turn(turns, winner):
     looped = circuit(9)
-    with looped.for_loop(range(50)):
+    with looped.for_loop(range(turns)):
         looped.cx(0, 1)
-    hidden = Origin("looped", PortGraph.from_circuit(looped), Placement.trivial(9))
+    hidden = Origin("looped", PortGraph.from_circuit(looped), Placement.trivial(9), DEVICE)
     finalists, dropped = raced([candidate("plain", 3), hidden])
-    assert ([one.name for one in finalists], dropped) == (["plain", "looped"], [])
+    assert [one.name for one in finalists] == [winner] and len(dropped) == 1

@@ -27,6 +27,7 @@ from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.verification import _methods
 
 LINE = target_on(line(5))
+FITS = "the circuit fits the map, so there are no swaps to remove"
 SUBJECT = cnots(61, 5, 30).compose(circuit(5, ("ccx", 0, 4, 2), ("swap", 1, 3), ("t", 3)))
 
 
@@ -46,7 +47,7 @@ def test_it_names_the_candidates_the_winner_and_plain_qiskit_s_figures(stages):
     assert standings["Qiskit alone"] == (stock.num_nonlocal_gates(), "lost")
     assert standings[report.winner] == (result.num_nonlocal_gates(), "won")
     assert [outcome for _, outcome in standings.values()].count("won") == 1
-    assert ("as it came" in standings) == (stages != INIT)
+    assert ("Qiskit's routing" in standings) == (stages != INIT)
     for text in str(report), report._repr_html_():
         assert all(name in text for name in [*standings, report.reason])
 
@@ -55,7 +56,7 @@ def test_it_names_the_candidates_the_winner_and_plain_qiskit_s_figures(stages):
 def test_plain_qiskit_wins_a_tie(stages):
     subject = circuit(2, ("cz", 0, 1), ("sx", 0))
     result, report = with_report(subject, stages, target=LINE)
-    assert (report.winner, report.reason) == ("Qiskit alone", "no other was better")
+    assert (report.winner, report.reason) == ("Qiskit alone", FITS)
     assert result == plain(subject, target=LINE)
 
 
