@@ -21,7 +21,7 @@ def as_text(table: Table) -> str:
 def as_html(table: Table) -> str:
     def line(row: Sequence[Any], tag: str) -> str:
         sides = ["left", *["right"] * (len(row) - 1)]
-        cells = zip(sides, map(escape, map(_cell, row)), strict=True)
+        cells = zip(sides, (escape(_cell(value), quote=False) for value in row), strict=True)
         return "".join(f'<{tag} style="text-align: {side}">{text}</{tag}>' for side, text in cells)
 
     lines = [line(table[0], "th"), *(line(row, "td") for row in table[1:])]

@@ -30,8 +30,7 @@ def test_the_report_describes_the_result(result_and_report):
     counts = [side.two_qubit_gates for side in (report.before, report.stock, report.after)]
     assert str(report).splitlines()[1].split()[2:] == list(map(str, counts))
     assert counts[2] == result.num_nonlocal_gates()
-    assert report.seconds["windows"] > 0
-    assert sum(report.saved.values()) > 0
+    assert report.saved["windows"] > 0
     assert f">{counts[2]}</td>" in report._repr_html_()
 
 

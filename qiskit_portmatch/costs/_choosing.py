@@ -39,8 +39,8 @@ def _default_cost(device: Device) -> Cost:
     if device.is_discrete() and not {"t", "tdg"}.isdisjoint(device.names or ()):
         return TCost(device)
     calibration = device.calibration
-    if not calibration.typical_pair_loss:
-        return TwoQubitCost(device).guaranteeing(FEW_LAYERS)
+    if not calibration.typical_pair_loss:  # and with no map either, there is no noise to learn
+        return TwoQubitCost(device).guaranteeing(*[FEW_LAYERS] * (device.pairs is not None))
     if not calibration.layer_seconds:  # the loss would not see what depth does
         return TwoQubitCost(device).guaranteeing(NO_MORE_LOSS, FEW_LAYERS)
     return LossCost(device).guaranteeing(NO_MORE_TWO_QUBIT_GATES, NO_MORE_LOSS, FEW_LAYERS)

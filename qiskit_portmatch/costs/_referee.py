@@ -122,7 +122,11 @@ class Referee:
             return "it has more gates that are marked as broken"
         if holder.protected and holder.protected - challenger.protected:
             return "it loses a label or an opaque operation"
-        if challenger.has_rzz_out_of_range and not holder.has_rzz_out_of_range:
+        if (
+            challenger.has_rzz_out_of_range
+            and _is_sound(holder)
+            and not holder.has_rzz_out_of_range
+        ):
             return "it has an rzz outside 0 to π/2"
         if not self._keeps_the_contract(challenger, holder):
             return "it moves qubits that must stay"

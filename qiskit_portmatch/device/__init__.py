@@ -4,7 +4,7 @@ from qiskit_portmatch.device._compilation import Compilation
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._estimate import Estimate
 from qiskit_portmatch.device._figures import Figures, placed_instructions
-from qiskit_portmatch.device._legality import is_legal
+from qiskit_portmatch.device._legality import has_rzz_out_of_range, is_legal
 from qiskit_portmatch.device._lifting import ALL_KINDS, ENTANGLERS, SMALL_KINDS, lifted, liftings
 from qiskit_portmatch.device._lowering import Lowering
 from qiskit_portmatch.device._metrics import FIGURES, Metrics, comparison, figures_of
@@ -44,6 +44,7 @@ __all__ = [
     "figures_of",
     "gates_by_pair",
     "gates_within",
+    "has_rzz_out_of_range",
     "is_legal",
     "layer_digests",
     "lifted",

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import cached_property
-from math import pi
 
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.device._calibration import Place
 from qiskit_portmatch.device._device import Device
-from qiskit_portmatch.device._figures import Figures, placed_instructions
-from qiskit_portmatch.device._legality import is_legal, protected_operations
+from qiskit_portmatch.device._figures import Figures
+from qiskit_portmatch.device._legality import has_rzz_out_of_range, is_legal, protected_operations
 from qiskit_portmatch.routing import Placement
 
 
@@ -45,12 +44,7 @@ class Compilation:
 
     @cached_property
     def has_rzz_out_of_range(self) -> bool:
-        """IBM's runtime takes angles from 0 to π/2, whether or not its target says so."""
-        if not self.figures.counts["rzz"] or self._device.names is None:
-            return False
-        steps = placed_instructions(self.figures.circuit, range(self.dag.num_qubits()))
-        angles = (step.params[0] for step, _ in steps if step.name == "rzz")
-        return any(isinstance(angle, float) and not 0 <= angle <= pi / 2 for angle in angles)
+        return has_rzz_out_of_range(self.dag, self._device)
 
     def busy_qubits(self) -> set[int]:
         idle = set(self.dag.idle_wires(ignore=["barrier"]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from math import pi
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -31,6 +32,14 @@ def is_legal(dag: DAGCircuit, device: Device) -> bool:
     return check.property_set["all_gates_in_basis"] and (
         device.target is None or _has_legal_angles(dag, device.target)
     )
+
+
+def has_rzz_out_of_range(dag: DAGCircuit, device: Device) -> bool:
+    """IBM's runtime takes angles from 0 to π/2, whether or not its target says so."""
+    if "rzz" not in (device.names or ()):
+        return False
+    angles = (step.params[0] for step, _ in _instructions(dag) if step.name == "rzz")
+    return any(isinstance(angle, float) and not 0 <= angle <= pi / 2 for angle in angles)
 
 
 def uncoupled_pairs(dag: DAGCircuit, device: Device) -> list[Place]:

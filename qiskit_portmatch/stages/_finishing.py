@@ -10,9 +10,17 @@ from functools import partial
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.device import Compilation, gates_within, is_legal, translated
+from qiskit_portmatch.device import (
+    ENTANGLERS,
+    SMALL_KINDS,
+    Compilation,
+    gates_within,
+    has_rzz_out_of_range,
+    is_legal,
+    translated,
+)
 from qiskit_portmatch.graph import PortGraph, Vocabulary, recognising, tape_in, with_tape
-from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
+from qiskit_portmatch.optimiser import FormRewriter, optimised, rewritten, with_bodies_rewritten
 from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
@@ -75,10 +83,19 @@ def finishes(
         dag = copy(whole)
         if problem.routed is not None and (is_mended or not is_legal(dag, device)):
             dag = translated(dag, device)
+            if dag is not None and has_rzz_out_of_range(dag, device):
+                dag = rewritten(dag, problem.cost, _with_rzz_in_range, run.branch())
     if dag is not None:
         with run.timing("qiskit"):
             results = list(remaining_stages(finalist, dag))
         yield from (Finish(*result, credit + run.credit, verify) for result in results)
+
+
+def _with_rzz_in_range(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
+    """Qiskit translates other two-qubit gates to an `rzz` of either sign."""
+    forms = FormRewriter(cost, run)
+    form = forms.lifted(tape_in(graph), SMALL_KINDS - ENTANGLERS)
+    return with_tape(graph, forms.lowered(form, graph))
 
 
 def _verify(

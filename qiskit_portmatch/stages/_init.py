@@ -111,7 +111,7 @@ class InitStage(Stage):
             is_free &= all(len(place) <= 2 for place in device.local)
             needed_swaps = swaps_were_needed(stock, device, routed, routing)
             contract = contract_of(stock, device, routed, routing, plain, needed_swaps)
-        gates = _DISCRETE_GATES if device.is_discrete() else _LOGICAL_GATES
+        gates = _logical_gates(device)
         has_candidates = is_free or (is_known and not stock.has_map)
         origin = Origin("source", graph, source.placement(), device, expansion)
         return Problem(
@@ -125,6 +125,14 @@ class InitStage(Stage):
             run=run.branch(1 if stock.has_map else RACE_SHARE),
             is_routed_later=stock.has_map,
         )
+
+
+def _logical_gates(device: Device) -> frozenset[str]:
+    """Qiskit translates the device's own gates to themselves, so a cost can choose among them."""
+    if device.is_discrete():
+        return _DISCRETE_GATES
+    dead = {name for name, place in device.dead if len(place) == 1}
+    return _LOGICAL_GATES - (dead & {"x", "y"}) | ((device.names or set()) & {"cz"})
 
 
 def _may_upset_sabre(dag: DAGCircuit, stock: Stock) -> bool:

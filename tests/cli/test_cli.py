@@ -258,5 +258,7 @@ def test_verify_reads_the_layout_and_tells_by_its_status(optimize, saved, capsys
     assert main(["verify", "in.qasm", output, "--json"]) == 3
     assert json.loads(capsys.readouterr().out)["verdict"] == "different"
     saved(qasm2.dumps(subject) + "reset q[2];")
+    assert main(["verify", "in.qasm", output]) == 3
+    saved(qasm2.dumps(subject) + "opaque unknown a; unknown q[2];")
     assert main(["verify", "in.qasm", output]) == 4
     assert main(["verify", "in.qasm", "none.qasm"]) == 1

@@ -116,6 +116,6 @@ def test_rzz_stays_in_range_where_qiskit_s_does(stages, angles, level):
 def test_a_symbolic_rzz_that_is_rewritten_is_one_gate_with_its_own_angle(stages):
     """The gates round it cancel only if it is lifted, and `x` negates it on the way."""
     subject = circuit(4, ("cx", 1, 2), ("x", 0), ("rzz", A, 0, 1), ("x", 0), ("cx", 1, 2))
-    result = compiled(subject, stages, 1, target=FRACTIONAL)
+    result = compiled(subject, stages, target=FRACTIONAL, effort=1)
     assert result.num_nonlocal_gates() == 1 and rzz_angles(result) == [A]
     assert_compiles_to(subject, result)

@@ -76,7 +76,7 @@ def test_a_gate_with_only_a_matrix_is_left_to_the_user_s_translation(stages):
     assert_compiles_to(subject, result)
 
 
-@under(OPTIMIZATION, ALL)
+@each_alone_and_all
 def test_approximation_is_applied_once(stages):
     """Rounding picks among approximations, whose errors add up by chance, so several are taken."""
 

@@ -85,7 +85,7 @@ def test_an_edge_with_one_live_gate_is_used(stages):
     assert result.num_nonlocal_gates() <= plain(subject, target=target).num_nonlocal_gates()
 
 
-@routers
+@each_alone_and_all
 def test_a_dead_one_qubit_gate_is_replaced_in_place(stages):
     target = target_on(line(2), errors={("x", 0): 1, ("x", 1): 1})
     subject = circuit(2, ("x", 0), ("cz", 0, 1), ("x", 1))

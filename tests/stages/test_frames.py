@@ -1,5 +1,6 @@
 """The frame router in the portfolio, on circuits as people write them."""
 
+import time
 from math import pi
 
 import pytest
@@ -11,6 +12,8 @@ from qiskit.circuit.library import RZZGate
 from qiskit.transpiler import CouplingMap
 from rustworkx import undirected_gnm_random_graph
 from targets import illegal_gates, line, target_on
+
+from qiskit_portmatch.stages._race import Race
 
 HEAVY_HEX = target_on(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
 HEAVY_HEX.add_instruction(Reset(), {(qubit,): None for qubit in range(HEAVY_HEX.num_qubits)})
@@ -71,7 +74,7 @@ def test_the_depth_cost_beats_the_default_on_depth():
     assert reported(qaoa(), cost="depth")[0].depth() < reported(qaoa())[0].depth()
 
 
-def test_the_error_cost_beats_the_default_on_error():
+def test_the_error_cost_beats_the_count_on_error():
     edges = {tuple(sorted(edge)) for edge in HEAVY_HEX["cz"]}
     errors = {("cz", *edge): 0.002 * (1 + 9 * (sum(edge) % 3 == 0)) for edge in edges}
     target = target_on(sorted(edges), errors=errors)
@@ -80,7 +83,7 @@ def test_the_error_cost_beats_the_default_on_error():
             reported(qaoa(), target=target, cost=cost, seed_transpiler=seed)[1].after.error
             for seed in range(3)
         )
-        for cost in ("error", None)
+        for cost in ("error", "two_qubit")
     )
     assert careful < default
 
@@ -99,8 +102,12 @@ def test_a_rotation_on_an_edge_is_one_native_rzz(angle, bounds):
     assert_compiles_to(subject, result)
 
 
-def test_a_duration_is_spent_on_more_rounds_and_loses_nothing():
-    once, longer = (reported(qaoa(12), **options)[1] for options in ({}, {"duration": 5}))
+def test_a_duration_is_spent_on_more_rounds_and_loses_nothing(monkeypatch):
+    """The clock stands still, but for an hour in each round."""
+    hours, finalists = [], Race.finalists
+    monkeypatch.setattr(time, "perf_counter", lambda: 3600.0 * len(hours))
+    monkeypatch.setattr(Race, "finalists", lambda race: (finalists(race), hours.append(1))[0])
+    once, longer = (reported(qaoa(12), **options)[1] for options in ({}, {"duration": 3.5 * 3600}))
     assert longer.attempts > 2 * once.attempts
     assert longer.after.two_qubit_gates <= 1.03 * once.after.two_qubit_gates
     with pytest.raises(ValueError, match="duration must be a finite number"):

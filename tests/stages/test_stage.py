@@ -83,8 +83,7 @@ def test_with_no_basis_nothing_is_expanded():
     subject = circuit(3, ("cx", 0, 1), ("cx", 1, 2), ("cx", 0, 1), ("cx", 1, 2), ("ccx", 0, 1, 2))
     subject.cp(0.3, 0, 1)
     result = transpile(subject, optimization_method="portmatch")
-    assert result.num_nonlocal_gates() <= 3
-    assert (result.count_ops()["ccx"], result.count_ops()["cp"]) == (1, 1)
+    assert result.count_ops() == {"cx": 1, "ccx": 1, "cp": 1}
     assert_equal(subject, result)
 
 

@@ -129,4 +129,5 @@ def test_qiskit_s_finish_does_not_undo_our_gain():
     line = CouplingMap.from_line(5)
     target = GenericBackendV2(5, coupling_map=line, seed=1, control_flow=True).target
     subject = circuit(2, ("rz", A, 0), ("cx", 0, 1), ("rz", -A, 0), ("measure_all",))
-    assert both(subject, target=target)[1].size() == 3
+    options = {"stages": ["optimization"], "cost": "two_qubit", "seed_transpiler": 1}
+    assert generate_pass_manager(target=target, **options).run(subject).size() == 3

@@ -185,19 +185,25 @@ def dynamic(value=1, gate="x", before=()):
     return subject
 
 
-def test_nothing_is_called_different_that_a_measurement_may_hide():
+def test_only_what_a_measurement_hides_is_not_called_different():
     assert verify(dynamic(), dynamic(before=[("cx", 0, 1), ("barrier",), ("cx", 0, 1)]))
-    for other in dynamic(0), dynamic(gate="y"), dynamic(before=[("z", 0)]):
-        assert verify(dynamic(), other).verdict == "undecided"
+    assert verify(dynamic(), dynamic(before=[("z", 0)]))
+    for other in dynamic(0), dynamic(gate="y"):
+        assert verify(dynamic(), other).verdict == "different"
 
 
 @pytest.mark.parametrize(
-    ("angle", "scope"), [(0.3, None), (A, "for all values"), (A * B, "at random values")]
+    ("angle", "twin", "scope"),
+    [
+        (0.3, 0.3, None),
+        (A, A, "for all values"),
+        (A * B, A * B, "for all values"),
+        ((2 * A).sin(), 2 * A.sin() * A.cos(), "at random values"),
+    ],
 )
-def test_the_answer_speaks_of_parameters_only_if_there_are_some(angle, scope):
-    subject = circuit(2, ("h", 0), ("reset", 0), ("cx", 0, 1))
-    subject.rz(angle, 1)
-    answer = verify(subject, subject.copy())
+def test_the_answer_speaks_of_parameters_only_if_there_are_some(angle, twin, scope):
+    start = ("h", 0), ("reset", 0), ("cx", 0, 1)
+    answer = verify(*(circuit(2, *start, ("rz", one, 1)) for one in (angle, twin)))
     assert answer and (scope in answer.detail if scope else "parameters" not in answer.detail)
 
 
