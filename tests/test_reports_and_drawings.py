@@ -17,10 +17,10 @@ def headless():
 
 @pytest.fixture(scope="module")
 def result_and_report():
-    manager = generate_pass_manager(
-        target=make_target("cz", 4), stages=["optimization"], seed_transpiler=0
-    )
-    return manager.run(random_circuit(0, 4, 80)), manager.property_set["portmatch"]
+    target = make_target("cz", 4)
+    manager = generate_pass_manager(target=target, stages=["optimization"], seed_transpiler=0)
+    subject = random_circuit(0, 4, 160, edges=list(target["cz"]))
+    return manager.run(subject), manager.property_set["portmatch"]
 
 
 def test_the_report_describes_the_result(result_and_report):

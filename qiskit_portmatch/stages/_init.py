@@ -79,10 +79,12 @@ class InitStage(Stage):
         return self._decide(source.dag, plain, problem, remaining_stages, run)
 
     def _after_init(self, ours: State) -> State:
+        """Without approximating: it would drop single rotations of what was one gate."""
+        stage = self._stock.changed(approximation_degree=1.0)["init"]
         if not self._device.is_discrete():
-            return ours.after(self._stock["init"])
+            return ours.after(stage)
         # Qiskit cannot always bring the blocks that it consolidates back to a discrete basis.
-        later = ours.copy().after(self._stock["init"])
+        later = ours.copy().after(stage)
         blocks = [state.dag.count_ops().get("unitary", 0) for state in (ours, later)]
         return ours if blocks[1] > blocks[0] else later
 
@@ -131,8 +133,8 @@ def _logical_gates(device: Device) -> frozenset[str]:
     """Qiskit translates the device's own gates to themselves, so a cost can choose among them."""
     if device.is_discrete():
         return _DISCRETE_GATES
-    dead = {name for name, place in device.dead if len(place) == 1}
-    return _LOGICAL_GATES - (dead & {"x", "y"}) | ((device.names or set()) & {"cz"})
+    flips = {"x", "y"} if any(name == "x" for name, _ in device.dead) else set()
+    return _LOGICAL_GATES - flips | ((device.names or set()) & {"cz"})
 
 
 def _may_upset_sabre(dag: DAGCircuit, stock: Stock) -> bool:

@@ -85,22 +85,23 @@ def _sabre_job(
 
 
 def by_rowcol(problem: Problem) -> Iterator[Candidate]:
-    """Sabre's first routing, with its linear blocks resynthesised on the map."""
-    for candidate in problem.made_by(by_sabre)[:1]:
-        if is_mostly_linear(problem.made_by(unrouted)[0].tape):
-            regions = enumerate(candidate.origin.regions)
-            options = BlockOptions(
-                graph=problem.coupling.graph,
-                effort=3 * problem.spending.rowcol_effort,
-                seed=problem.run.next_seed(),
-                is_pauli_form=True,
-                frees_outputs="last",
-                frees_inputs=problem.contract.moves_start,
-                movable={tag for tag, region in regions if not region.needs_edges},
-            )
-            yield from with_rowcol(
-                candidate.then("", straightened(candidate.tape)), options, problem
-            )
+    """Routed before any rewriting, since windows would cut its linear blocks to pieces."""
+    if not _may_route(problem) or _holds_a_routing(problem):
+        return
+    entries = [one for one in problem.made_by(unrouted)[:1] if is_mostly_linear(one.tape)]
+    for candidate, routed in _sabre_routings(entries, problem):
+        regions = enumerate(candidate.origin.regions)
+        options = BlockOptions(
+            graph=problem.coupling.graph,
+            effort=3 * problem.spending.rowcol_effort,
+            seed=problem.run.next_seed(),
+            is_pauli_form=True,
+            frees_outputs="last",
+            frees_inputs=problem.contract.moves_start,
+            movable={tag for tag, region in regions if not region.needs_edges},
+        )
+        swapped = candidate.then("Sabre", straightened(routed.form), routed.relocation)
+        yield from with_rowcol(swapped, options, problem)
 
 
 def round_dead_edges(problem: Problem) -> Iterator[Origin]:

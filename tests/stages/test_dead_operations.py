@@ -7,6 +7,7 @@ from circuits import circuit
 from outcomes import distance
 from pipelines import (
     ALL,
+    INIT,
     OPTIMIZATION,
     ROUTING,
     assert_compiles_to,
@@ -85,11 +86,14 @@ def test_an_edge_with_one_live_gate_is_used(stages):
     assert result.num_nonlocal_gates() <= plain(subject, target=target).num_nonlocal_gates()
 
 
-@each_alone_and_all
-def test_a_dead_one_qubit_gate_is_replaced_in_place(stages):
+@pytest.mark.parametrize(
+    ("stages", "level"), [(INIT, 1), (ROUTING, 1), (OPTIMIZATION, 1), (OPTIMIZATION, 2), (ALL, 2)]
+)
+def test_a_dead_one_qubit_gate_is_replaced_in_place(stages, level):
+    """From level 2 on, an optimisation stage of Qiskit's joins two `sx` into an `x` again."""
     target = target_on(line(2), errors={("x", 0): 1, ("x", 1): 1})
     subject = circuit(2, ("x", 0), ("cz", 0, 1), ("x", 1))
-    assert_compiles_to(subject, avoiding(subject, stages, target, initial_layout=[0, 1]))
+    assert_compiles_to(subject, avoiding(subject, stages, target, level=level, initial_layout=[0, 1]))
 
 
 @routers

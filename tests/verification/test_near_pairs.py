@@ -9,12 +9,12 @@ from fuzzing.subjects import GENERIC, Sketch, make_subject
 from hypothesis import given
 from hypothesis import strategies as st
 from outcomes import distance
-from pipelines import ALL, BASIS, compiled, with_report
+from pipelines import ALL, BASIS, INIT, compiled, with_report
 from qiskit import QuantumCircuit
-from qiskit.circuit import Annotation
-from qiskit.circuit.library import RXGate
+from qiskit.circuit import Annotation, CircuitInstruction
+from qiskit.circuit.library import CRXGate, RXGate
 from qiskit.quantum_info import Operator
-from targets import CONTROL_FLOW, line, target_on
+from targets import CONTROL_FLOW
 
 from qiskit_portmatch import verify
 
@@ -23,18 +23,20 @@ TOLERANCES = st.sampled_from([1e-7, 1e-5, 1e-3, 1e-2])
 
 def nudged(subject, rng, size, count):
     """With small rotations here and there, some of them controlled, and some within bodies."""
-    result = subject.copy()
+    steps = list(subject.data)
     for _ in range(count):
-        at = int(rng.integers(len(result.data) + 1))
-        step = result.data[at] if at < len(result.data) else None
-        if step is not None and step.is_control_flow() and step.qubits:
-            blocks = [nudged(body, rng, size, 1) for body in step.operation.blocks]
-            result.data[at] = step.replace(operation=step.operation.replace_blocks(blocks))
+        at = int(rng.integers(len(steps) + 1))
+        if at < len(steps) and steps[at].is_control_flow() and steps[at].qubits:
+            flow = steps[at].operation
+            blocks = [nudged(body, rng, size, 1) for body in flow.blocks]
+            steps[at] = steps[at].replace(operation=flow.replace_blocks(blocks))
             continue
-        width = int(rng.integers(1, min(result.num_qubits, 2) + 1))
-        gate = RXGate(size).control(1) if width == 2 else RXGate(size)
-        on = [result.qubits[q] for q in rng.permutation(result.num_qubits)[:width]]
-        result.data.insert(at, (gate, on, []))
+        width = int(rng.integers(1, min(subject.num_qubits, 2) + 1))
+        on = [subject.qubits[qubit] for qubit in rng.permutation(subject.num_qubits)[:width]]
+        steps.insert(at, CircuitInstruction((RXGate, CRXGate)[width - 1](size), on))
+    result = subject.copy_empty_like()
+    for step in steps:
+        result.append(step)
     return result
 
 
@@ -118,8 +120,8 @@ def test_annotations_count():
 @pytest.mark.parametrize("is_clean", [False, True])
 def test_our_own_check_starts_from_named_gates_or_says_that_it_cannot(is_clean):
     """With a clean ancilla Qiskit's expansion is not the gate on every input."""
-    subject = circuit(6, ("mcx", [0, 1, 2, 3], 4), ("h", 0), ("mcx", [0, 1, 2, 3], 4))
-    options = {"target": target_on(line(6)), "qubits_initially_zero": is_clean}
-    _, report = with_report(subject, ALL, verify=True, **options)
+    subject = circuit(7, ("mcx", [0, 1, 2, 3], 4), ("h", 0), ("mcx", [0, 1, 2, 3], 4))
+    options = {"basis_gates": BASIS, "qubits_initially_zero": is_clean}
+    _, report = with_report(subject, INIT, verify=True, **options)
     assert report.is_verified and report.winner.startswith("source")
     assert ("expansion of 'mcx'" in report.verification.detail) == is_clean
