@@ -14,11 +14,12 @@ from circuits import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import LinearFunction
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford
 from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap
 
-from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch import generate_pass_manager, rowcol
 
 BASIS = ["rz", "sx", "x", "cx"]
 ALL = {f"{stage}_method": "portmatch" for stage in ("init", "routing", "optimization")}
@@ -118,3 +119,10 @@ def test_the_preset_pass_manager_takes_our_options():
 def test_a_native_toffoli_is_not_unrolled_into_more_gates():
     subject, basis = adder_ripple_c04(2), [*BASIS, "ccx"]
     assert generate_pass_manager(basis_gates=basis).run(subject).num_nonlocal_gates() <= 13
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_race_leaves_no_more_than_rowcol_alone(seed):
+    subject, grid = random_circuit(seed, 16, 128, ("cx",)), CouplingMap.from_grid(4, 4)
+    alone, _ = rowcol(LinearFunction(subject).linear, grid, permute=True)
+    assert compiled(subject, grid, level=3).num_nonlocal_gates() < 0.96 * alone.size()

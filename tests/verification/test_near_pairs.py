@@ -120,7 +120,7 @@ def test_annotations_count():
 @pytest.mark.parametrize("is_clean", [False, True])
 def test_our_own_check_starts_from_named_gates_or_says_that_it_cannot(is_clean):
     """With a clean ancilla Qiskit's expansion is not the gate on every input."""
-    subject = circuit(7, ("mcx", [0, 1, 2, 3], 4), ("h", 0), ("mcx", [0, 1, 2, 3], 4))
+    subject = circuit(7, ("mcx", [0, 1, 2, 3], 4), *[("cx", 0, 1), ("cx", 1, 2)] * 2)
     options = {"basis_gates": BASIS, "qubits_initially_zero": is_clean}
     _, report = with_report(subject, INIT, verify=True, **options)
     assert report.is_verified and report.winner.startswith("source")
