@@ -3,6 +3,7 @@
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._initial_placement import annealed
+from qiskit_portmatch.routing._joining import InnerPairs, pairs_in_turn
 from qiskit_portmatch.routing._placement import (
     Placement,
     Relocation,
@@ -22,6 +23,7 @@ from qiskit_portmatch.routing._unrouting import without_swaps
 __all__ = [
     "PAULI_KINDS",
     "CouplingGraph",
+    "InnerPairs",
     "Pair",
     "Placement",
     "Relocation",
@@ -35,6 +37,7 @@ __all__ = [
     "has_long_strings",
     "inverted",
     "laid_out",
+    "pairs_in_turn",
     "sabre_routed",
     "starred",
     "twined",

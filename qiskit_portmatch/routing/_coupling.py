@@ -85,6 +85,10 @@ class CouplingGraph:
         others = dict(zip(sorted(set(busy) - set(places)), spare, strict=False))
         return completed(places | others, self.size, self.qubits)
 
+    def within(self, qubits: Iterable[int]) -> CouplingGraph:
+        edges = self.graph.edge_list()
+        return CouplingGraph(self.size, qubits, edges, self.edge_prices, self.rzz_edges)
+
     def subgraph(self, part: Sequence[int]) -> Any:
         """The graph on these qubits, numbered in their order."""
         number = {qubit: index for index, qubit in enumerate(part)}

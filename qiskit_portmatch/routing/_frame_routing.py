@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-import rustworkx
-
 from qiskit_portmatch.graph import PauliForm, Tape
 from qiskit_portmatch.pauli import Rotations, straightened
 from qiskit_portmatch.routing._coupling import CouplingGraph
 from qiskit_portmatch.routing._initial_placement import usable_places
-from qiskit_portmatch.routing._placement import Relocation, Routed, append_swap
+from qiskit_portmatch.routing._joining import (
+    InnerPairs,
+    append_joined,
+    append_swaps,
+    pairs_in_turn,
+    swaps_to,
+)
+from qiskit_portmatch.routing._placement import Relocation, Routed
 from qiskit_portmatch.routing._router import Router
 from qiskit_portmatch.routing._segments import segments_of
 from qiskit_portmatch.routing._sites import Sites
@@ -19,6 +24,7 @@ from qiskit_portmatch.routing._writing import write_routing
 MOST_OVER_PACE = 1.5  # a segment may take so much more than its share of the gates
 # A finished router that has spent no more than it was given, or else None.
 Solver = Callable[[Rotations, Sites, float], Router | None]
+_NO_REGIONS: InnerPairs = {}
 
 
 def frame_routed(
@@ -28,17 +34,20 @@ def frame_routed(
     solve: Solver,
     most_gates: float,
     moves_end: bool,
+    inner: InnerPairs = _NO_REGIONS,
 ) -> Routed | None:
     """None if the coupling does not join its qubits, or if it would take too many gates.
 
     Args:
-        form: Straightened. None of its foreign operations needs an edge.
+        form: Straightened.
     """
-    pairs = [(starts[first], starts[second]) for first, second in form.pair_counts()]
+    pairs = [(starts[first], starts[second]) for first, second in set(pairs_in_turn(form, inner))]
     if not coupling.joins(pairs):
         return None
     occupied = [starts[wire] for wire in form.used_wires() if wire < coupling.size]
     places = usable_places(pairs, occupied, coupling)
+    if inner:  # swaps for a region may take a qubit anywhere
+        places = sorted({*places, *coupling.qubits})
     sites, site_of = sites_of(coupling, places), {place: site for site, place in enumerate(places)}
     out, ends = PauliForm(Tape(form.wire_count)), list(starts)
     out.shift_phase(form.global_phase())
@@ -54,8 +63,13 @@ def frame_routed(
         if moves_end:
             ends = [places[moved[site_of[end]]] if end in site_of else end for end in ends]
         else:
-            most_gates -= _swap_home(out, moved, coupling, places)
-        out.extend(segment.foreign.relabelled(ends))
+            homes = {places[end]: places[start] for start, end in enumerate(moved)}
+            append_swaps(out, swaps := swaps_to(homes, coupling.within(places)), coupling.size)
+            most_gates -= 3 * len(swaps)
+        joined = append_joined(out, segment.foreign, ends, inner, coupling)
+        if joined is None or (joined != ends and not moves_end):
+            return None
+        ends = joined
     return Routed(straightened(out), Relocation(starts, ends))
 
 
@@ -68,16 +82,3 @@ def sites_of(coupling: CouplingGraph, places: Sequence[int]) -> Sites:
             (first, second, coupling.edge_prices.get(pair, 1.0), pair in coupling.rzz_edges)
         )
     return Sites(places, edges)
-
-
-def _swap_home(
-    out: PauliForm, moved: list[int], coupling: CouplingGraph, places: Sequence[int]
-) -> int:
-    """Undoes a permutation of the sites, and counts the gates."""
-    if moved == sorted(moved):
-        return 0
-    homes = {end: start for start, end in enumerate(moved)}
-    swaps = rustworkx.graph_token_swapper(coupling.subgraph(places), homes, 1, 0)
-    for first, second in swaps:
-        append_swap(out, places[first], places[second])
-    return 3 * len(swaps)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import sqrt
 from statistics import median
 
 import numpy as np
 
-from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.routing._annealing import Annealer
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 
@@ -20,23 +19,26 @@ FADE = 1.0
 
 
 def annealed(
-    form: PauliForm, coupling: CouplingGraph, steps: int, seed: int, is_late: Callable[[], bool]
+    pairs: Sequence[Pair],
+    wires: Iterable[int],
+    coupling: CouplingGraph,
+    steps: int,
+    seed: int,
+    is_late: Callable[[], bool],
 ) -> list[int] | None:
     """A place for each qubit, or None if the coupling cannot hold them.
 
     Args:
+        pairs: That must meet, in turn.
+        wires: All that are in use.
         steps: For each qubit in use.
     """
-    interactions, busy = (
-        _interactions_of(form),
-        [wire for wire in form.used_wires() if wire < coupling.size],
-    )
+    interactions = _interactions_of(pairs, coupling.size)
+    busy = [wire for wire in wires if wire < coupling.size]
     groups = coupling.shared_among_parts(interactions)
     if groups is None or len(busy) > len(coupling.qubits):
         return None
-    chosen = {
-        wire: place for wires, part in groups for wire, place in zip(wires, part, strict=False)
-    }
+    chosen = {wire: place for own, part in groups for wire, place in zip(own, part, strict=False)}
     places = coupling.completed(chosen, busy)
     distances = np.round(UNIT * coupling.distances).astype(int)
     annealer = Annealer(distances, coupling.graph.edge_list(), interactions, places, seed)
@@ -51,10 +53,9 @@ def annealed(
     return annealer.place_list()
 
 
-def _interactions_of(form: PauliForm) -> dict[Pair, int]:
+def _interactions_of(pairs: Sequence[Pair], size: int) -> dict[Pair, int]:
     """How much each two wires should be near. Early gates count more, since wires drift."""
-    pairs = form.pairs()
-    levels, times = [0] * form.wire_count, []
+    levels, times = [0] * size, []
     for first, second in pairs:
         levels[first] = levels[second] = max(levels[first], levels[second]) + 1
         times.append(levels[first])

@@ -16,7 +16,9 @@ from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
+from qiskit_portmatch.routing._joining import InnerPairs, append_joined, pairs_in_turn
 from qiskit_portmatch.routing._placement import Relocation, Routed, append_swap
+from qiskit_portmatch.routing._segments import segments_of
 
 ITERATIONS = 3
 VF2_CALLS = 50_000
@@ -27,32 +29,54 @@ _SkeletonGate = tuple[bool, Sequence[int]]
 
 def sabre_routed(
     form: PauliForm,
-    joining: Collection[int],
+    inner: InnerPairs,
     coupling: CouplingGraph,
     moves_start: bool,
     trials: int,
     seed: int,
 ) -> Routed | None:
-    """The form with swaps, or None if the coupling cannot join its qubits.
+    """The form with swaps, or None if the coupling cannot join its qubits."""
+    pairs = pairs_in_turn(form, inner)
+    starts: list[int] | None = list(range(coupling.size))
+    if moves_start:
+        busy = [wire for wire in form.used_wires() if wire < coupling.size]
+        starts = laid_out(pairs, busy, coupling, trials, seed)
+    if starts is None or not coupling.joins({(starts[a], starts[b]) for a, b in pairs}):
+        return None
+    if all([*own] == [(0, 1)] for own in inner.values()):
+        return _routed_from(starts, form, inner, coupling, trials, seed)
+    # Sabre joins one pair at a time, so it routes only between the regions that need several.
+    out, ends = PauliForm(Tape(form.wire_count)), starts
+    out.shift_phase(form.global_phase())
+    for segment in segments_of(form):
+        part, moves = _routed_from(ends, segment.form, (), coupling, trials, seed)
+        out.extend(part)
+        if (joined := append_joined(out, segment.foreign, moves.ends, inner, coupling)) is None:
+            return None
+        ends = joined
+    return Routed(out, Relocation(starts, ends))
 
-    Args:
-        joining: The tags of the opaque gates that need an edge.
-    """
+
+def _routed_from(
+    starts: list[int],
+    form: PauliForm,
+    joining: Collection[int],
+    coupling: CouplingGraph,
+    trials: int,
+    seed: int,
+) -> Routed:
+    """Args: joining: The tags of the opaque gates whose first two qubits need an edge."""
     gates, tags = form.records(), form.tags()
     linked = {
         index: (wires[0], wires[1])
         for index, (kind, wires, _) in enumerate(gates)
         if (tags[index] in joining if kind == gate_kinds.OPAQUE else len(wires) == 2)
     }
-    starts: list[int] | None = list(range(coupling.size))
-    if moves_start:
-        busy = [wire for wire in form.used_wires() if wire < coupling.size]
-        starts = laid_out(list(linked.values()), busy, coupling, trials, seed)
-    if starts is None or not coupling.joins({(starts[a], starts[b]) for a, b in linked.values()}):
-        return None
     outline = _skeleton_gates([wires for _, wires, _ in gates], linked)
     placed = [(is_gate, [starts[wire] for wire in wires]) for is_gate, wires in outline]
-    routed, _ = with_swaps(skeleton_of(placed, coupling.size), coupling, trials, seed)
+    routed = skeleton_of(placed, coupling.size)
+    if linked:
+        routed, _ = with_swaps(routed, coupling, trials, seed)
     return _with_its_gates(form, linked, routed, starts)
 
 

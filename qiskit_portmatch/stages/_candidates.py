@@ -14,7 +14,7 @@ from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import Device, Regions, regions_of
 from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, Spending
-from qiskit_portmatch.routing import CouplingGraph, Placement, Relocation
+from qiskit_portmatch.routing import CouplingGraph, InnerPairs, Placement, Relocation
 from qiskit_portmatch.search import Credit, Run
 
 
@@ -31,6 +31,14 @@ class Origin:
     @cached_property
     def regions(self) -> Regions:
         return regions_of(self.graph, self.device)
+
+    @cached_property
+    def inner_pairs(self) -> InnerPairs:
+        return {tag: sorted(one.pairs) for tag, one in enumerate(self.regions) if one.pairs}
+
+    @property
+    def is_pinned(self) -> bool:
+        return any(region.is_pinned for region in self.regions)
 
     @property
     def tape(self) -> NativeTape:

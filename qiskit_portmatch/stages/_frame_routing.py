@@ -14,10 +14,12 @@ from qiskit_portmatch.graph import PauliForm, gate_kinds
 from qiskit_portmatch.routing import (
     PAULI_KINDS,
     CouplingGraph,
+    InnerPairs,
     Routed,
     RouterSearch,
     annealed,
     frame_routed,
+    pairs_in_turn,
     starred,
     twined,
 )
@@ -33,6 +35,7 @@ MOST_ALL_PAIRS_QUBITS = 32
 
 class _Trial(NamedTuple):
     form: PauliForm
+    inner: InnerPairs
     coupling: CouplingGraph
     steering: Steering
     annealing_steps: int  # none if the start may not move
@@ -47,7 +50,8 @@ def on_the_map(candidate: Candidate, problem: Problem) -> Iterator[Candidate]:
         return
     gates = problem.routed.tape.count(2)
     with problem.run.timing("frames"):
-        dense = twined(form, coupling, problem.contract, _most_gates(gates, problem))
+        most, inner = _most_gates(gates, problem), candidate.origin.inner_pairs
+        dense = None if inner else twined(form, coupling, problem.contract, most)
     if dense is not None:
         yield _credited(candidate, "twine", dense, gates)
         if _is_far_ahead(dense, gates, problem):
@@ -87,13 +91,14 @@ def _tried(
     form, spending, trials = candidate.tape, problem.spending, list[_Trial]()
     work, most = spending.router_work * (gates + 100), _most_gates(gates, problem)
     is_on_the_map, steerings = coupling is problem.coupling, problem.cost.steerings
+    inner = candidate.origin.inner_pairs if is_on_the_map else {}
     if not is_on_the_map:
         steerings = tuple(dict.fromkeys(one._replace(error_power=0) for one in steerings))
     for steering in steerings:
         priced = coupling
         if is_on_the_map and steering.error_power != steerings[0].error_power:
             priced = problem.cost.coupling(coupling.size, coupling.qubits, steering)
-        trial = _Trial(form, priced, steering, steps, problem.contract.moves_end, work, most)
+        trial = _Trial(form, inner, priced, steering, steps, problem.contract.moves_end, work, most)
         trials += [trial] * ceil(spending.router_trials * share)
     if share == 1 and (rotating := _with_rzz(coupling, form, problem)):
         trials += [one._replace(coupling=rotating) for one in trials]
@@ -115,7 +120,10 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
     starts: list[int] | None = list(range(coupling.size))
     if trial.annealing_steps:
         with run.timing("placement"):
-            starts = annealed(form, coupling, trial.annealing_steps, run.next_seed(), run.is_late)
+            pairs, wires = pairs_in_turn(form, trial.inner), form.used_wires()
+            starts = annealed(
+                pairs, wires, coupling, trial.annealing_steps, run.next_seed(), run.is_late
+            )
     if starts is None:
         return None
     power, depth_aversion, _ = trial.steering
@@ -123,7 +131,7 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
     search = RouterSearch(work, run.next_seed(), run.is_late, power, depth_aversion, uses_rzz)
     most = trial.most_gates * max(1, fmean(coupling.edge_prices.values() or [1]))
     with run.timing("frames"):
-        return frame_routed(form, coupling, starts, search, most, trial.moves_end)
+        return frame_routed(form, coupling, starts, search, most, trial.moves_end, trial.inner)
 
 
 def _is_far_ahead(routed: Routed, gates: int, problem: Problem) -> bool:
@@ -161,6 +169,4 @@ def _suits(form: PauliForm, problem: Problem) -> bool:
 
 def _needs_edges(candidate: Candidate) -> bool:
     whole = set(candidate.tape.kinds()) - PAULI_KINDS - {gate_kinds.OPAQUE}
-    return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or any(
-        region.needs_edges for region in candidate.origin.regions
-    )
+    return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or candidate.origin.is_pinned

@@ -31,6 +31,6 @@ def relocator_for(entrant: Entrant, problem: Problem) -> Relocator | None:
         return None
     is_placed_by_us = entrant.placement.starts != entrant.origin.placement.starts
     may_gain = is_placed_by_us or (problem.cost.depends_on_placement and not contract.is_forced)
-    if not may_gain or any(region.is_pinned for region in entrant.origin.regions):
+    if not may_gain or entrant.origin.is_pinned:
         return None
     return Relocator(device, problem.coupling, problem.spending.relocation_width)

@@ -12,6 +12,7 @@ from qiskit_portmatch.linear import BlockOptions
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import (
     CouplingGraph,
+    InnerPairs,
     Relocation,
     Routed,
     composed,
@@ -36,7 +37,7 @@ MOST_ROUTED_GATES = 200_000
 
 def by_sabre(problem: Problem) -> Iterator[Candidate]:
     """Each form is routed once, and those that do best again."""
-    if not _may_route(problem) or _holds_a_routing(problem) or _is_outclassed(problem):
+    if not _may_route(problem) or _is_outclassed(problem):
         return
     entries = problem.made_by(shortened) + problem.made_by(unrouted)
     if not entries:
@@ -57,11 +58,8 @@ def by_sabre(problem: Problem) -> Iterator[Candidate]:
 def _sabre_routings(
     entries: list[Candidate], problem: Problem
 ) -> Iterator[tuple[Candidate, Routed]]:
-    jobs = []
-    for number, candidate in enumerate(entries):
-        joining = {tag for tag, one in enumerate(candidate.origin.regions) if one.needs_edges}
-        # Even a late run routes one, since it may be the only way round a dead edge.
-        jobs.append((candidate.tape, joining, number == 0))
+    # Even a late run routes one, since it may be the only way round a dead edge.
+    jobs = [(one.tape, one.origin.inner_pairs, one is entries[0]) for one in entries]
     settings = problem.coupling, problem.contract.moves_start, problem.spending.sabre_trials
     for candidate, result in zip(
         entries, problem.run.map(_sabre_job, jobs, *settings), strict=True
@@ -72,21 +70,21 @@ def _sabre_routings(
 
 def _sabre_job(
     run: Run,
-    job: tuple[PauliForm, set[int], bool],
+    job: tuple[PauliForm, InnerPairs, bool],
     coupling: CouplingGraph,
     moves_start: bool,
     trials: int,
 ) -> Routed | None:
-    form, joining, is_needed = job
+    form, inner, is_needed = job
     if run.is_late() and not is_needed:
         return None
     with run.timing("sabre"):
-        return sabre_routed(form, joining, coupling, moves_start, trials, run.next_seed())
+        return sabre_routed(form, inner, coupling, moves_start, trials, run.next_seed())
 
 
 def by_rowcol(problem: Problem) -> Iterator[Candidate]:
     """Routed before any rewriting, since windows would cut its linear blocks to pieces."""
-    if not _may_route(problem) or _holds_a_routing(problem):
+    if not _may_route(problem):
         return
     entries = [one for one in problem.made_by(unrouted)[:1] if is_mostly_linear(one.tape)]
     for candidate, routed in _sabre_routings(entries, problem):
@@ -105,7 +103,7 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
 
 
 def round_dead_edges(problem: Problem) -> Iterator[Origin]:
-    """Wide control flow cannot be unrouted, but Sabre can route all of it again, swaps and all."""
+    """A wide body may fit nowhere among the live edges, but Sabre can route within it too."""
     if not (
         _may_route(problem) and _holds_a_routing(problem) and problem.routed and problem.routed_dag
     ):
@@ -142,7 +140,8 @@ def _is_outclassed(problem: Problem) -> bool:
 
 
 def _may_route(problem: Problem) -> bool:
-    return problem.device.pairs is not None and problem.contract.moves_end
+    is_pinned = any(origin.is_pinned for origin in (problem.routed, problem.source) if origin)
+    return problem.device.pairs is not None and problem.contract.moves_end and not is_pinned
 
 
 def _holds_a_routing(problem: Problem) -> bool:

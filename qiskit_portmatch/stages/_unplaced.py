@@ -31,7 +31,9 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
     """Each origin as a merged Pauli form, without its swaps if the end may move."""
     if problem.source:
         yield as_a_form(problem.source, problem)
-    is_wanted = problem.spending.unroutes_beside_the_source or not problem.source
+    # The source's bodies are not yet routed, and may fit nowhere on the map.
+    has_bodies = problem.source and any(len(own) > 1 for own in problem.source.inner_pairs.values())
+    is_wanted = problem.spending.unroutes_beside_the_source or not problem.source or has_bodies
     if problem.routed and problem.contract.moves_end and is_wanted:
         yield replace(as_a_form(problem.routed, problem), name="swaps undone")
 

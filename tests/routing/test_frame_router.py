@@ -45,7 +45,11 @@ def never():
 
 
 def route(form, coupling, seed=0, moves_start=True, moves_end=True, work=0, most=1e6):
-    starts = annealed(form, coupling, 200, seed, never) if moves_start else range(coupling.size)
+    starts = (
+        annealed(form.pairs(), form.used_wires(), coupling, 200, seed, never)
+        if moves_start
+        else range(coupling.size)
+    )
     search = RouterSearch(work, seed, never, 0.05, uses_rzz=bool(coupling.rzz_edges))
     routed = frame_routed(form, coupling, starts, search, most, moves_end)
     assert not routed or all(coupling.graph.has_edge(*pair) for pair in routed.form.pair_counts())
@@ -131,14 +135,24 @@ def test_it_keeps_to_the_coupling_or_declines():
     assert_follows(subject, graph, routed)
     assert route(form, split, moves_start=False) is None
     assert route(form, split, most=1) is None
-    assert annealed(form, CouplingGraph(7, [0, 1, 3, 4, 6], line(7)), 10, 0, never) is None
+    assert (
+        annealed(
+            form.pairs(),
+            form.used_wires(),
+            CouplingGraph(7, [0, 1, 3, 4, 6], line(7)),
+            10,
+            0,
+            never,
+        )
+        is None
+    )
 
 
 def test_annealing_finds_a_hidden_ring():
     order = np.random.default_rng(0).permutation(12).tolist()
     _, form = form_of(circuit(12, *(("cz", order[a], order[b]) for a, b in ring(12))))
     coupling = CouplingGraph(12, range(12), ring(12))
-    places = annealed(form, coupling, 5000, 0, never)
+    places = annealed(form.pairs(), form.used_wires(), coupling, 5000, 0, never)
     assert all(coupling.graph.has_edge(places[a], places[b]) for a, b in form.pair_counts())
 
 

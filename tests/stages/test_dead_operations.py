@@ -93,7 +93,9 @@ def test_a_dead_one_qubit_gate_is_replaced_in_place(stages, level):
     """From level 2 on, an optimisation stage of Qiskit's joins two `sx` into an `x` again."""
     target = target_on(line(2), errors={("x", 0): 1, ("x", 1): 1})
     subject = circuit(2, ("x", 0), ("cz", 0, 1), ("x", 1))
-    assert_compiles_to(subject, avoiding(subject, stages, target, level=level, initial_layout=[0, 1]))
+    assert_compiles_to(
+        subject, avoiding(subject, stages, target, level=level, initial_layout=[0, 1])
+    )
 
 
 @routers
