@@ -14,6 +14,7 @@ from qiskit.circuit import (
     WhileLoopOp,
 )
 from qiskit.circuit.library import RXGate, RXXGate
+from qiskit.providers import QubitProperties
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 IBM = ("rz", "sx", "x")
@@ -49,6 +50,9 @@ AWKWARD_KINDS = {
     "lone_reset": (IBM, ["cz"]),
     "lone_gate": (IBM, ["cx"]),
     "uncalibrated": (IBM, ["cz"]),
+    "decaying": (IBM, ["cz"]),
+    "patchy": (IBM, ["cx"]),
+    "unbounded_rzz": ((*IBM, "rx"), ["cz", "rzz"]),
 }
 CONTROL_FLOW = {
     "if_else": IfElseOp,
@@ -106,7 +110,15 @@ def shaped_edges(rng, width):
 
 
 def make_awkward_target(kind, width, seed=0):
-    rng, target = np.random.default_rng(seed), Target(num_qubits=width, dt=1e-9)
+    rng = np.random.default_rng(seed)
+
+    def known(value):
+        return None if kind == "patchy" and rng.random() < 0.3 else value
+
+    lifetimes = None
+    if kind in ("decaying", "patchy"):
+        lifetimes = [QubitProperties(*map(known, rng.uniform(2e-6, 3e-5, 2))) for _ in range(width)]
+    target = Target(num_qubits=width, dt=1e-9, qubit_properties=lifetimes)
     singles, doubles = AWKWARD_KINDS[kind]
     qubits = [(qubit,) for qubit in range(width)]
     edges = shaped_edges(rng, width - 2 * (kind == "split"))
@@ -126,7 +138,7 @@ def make_awkward_target(kind, width, seed=0):
         gate = GATES[gate] if isinstance(gate, str) else gate
         properties = {
             place: InstructionProperties(
-                4e-8, 1.0 if place in dead.get(gate.name, ()) else error * rng.uniform(1, 9)
+                known(4e-8), 1.0 if place in dead.get(gate.name, ()) else error * rng.uniform(1, 9)
             )
             for place in places
         }

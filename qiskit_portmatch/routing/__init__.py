@@ -3,7 +3,7 @@
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._initial_placement import annealed
-from qiskit_portmatch.routing._joining import InnerPairs, pairs_in_turn
+from qiskit_portmatch.routing._joining import InnerPairs, can_join, pairs_in_turn
 from qiskit_portmatch.routing._placement import (
     Placement,
     Relocation,
@@ -30,6 +30,7 @@ __all__ = [
     "Routed",
     "RouterSearch",
     "annealed",
+    "can_join",
     "cheapest_places",
     "completed",
     "composed",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import rustworkx
@@ -24,6 +25,15 @@ def pairs_in_turn(form: PauliForm, inner: InnerPairs) -> list[Pair]:
         return form.pairs()
     gates = zip(form.records(), form.tags(), strict=True)
     return [pair for gate, tag in gates for pair in _pairs_of(gate, tag, inner)]
+
+
+def can_join(inner: InnerPairs, coupling: CouplingGraph) -> bool:
+    """Whether a place is found for each region where all its pairs are on edges."""
+    anywhere = np.zeros(coupling.size)
+    return all(
+        _embedding(pairs, {qubit: anywhere for pair in pairs for qubit in pair}, coupling)
+        for pairs in {tuple(own) for own in inner.values() if len(own) > 1}
+    )
 
 
 def append_joined(
@@ -81,7 +91,13 @@ def _swaps_joining(pairs: list[Pair], coupling: CouplingGraph) -> list[Pair] | N
         return None
     hops = np.where(coupling.hops < coupling.size, coupling.hops, np.inf)
     ways = {qubit: hops[qubit] ** 1.2 for pair in pairs for qubit in pair}  # so that both ends move
+    goals = _embedding(pairs, ways, coupling)
+    return None if goals is None else swaps_to(goals, coupling)
+
+
+def _embedding(
+    pairs: Collection[Pair], ways: Mapping[int, Any], coupling: CouplingGraph
+) -> dict[int, int] | None:
     links = {(min(pair), max(pair)): 1.0 for pair in pairs}
     edges = {(min(edge), max(edge)): 0.0 for edge in coupling.graph.edge_list()}
-    goals = cheapest_places(ways, links, edges, coupling, BEAM_WIDTH, is_placed=False)
-    return None if goals is None else swaps_to(goals, coupling)
+    return cheapest_places(ways, links, edges, coupling, BEAM_WIDTH, is_placed=False)

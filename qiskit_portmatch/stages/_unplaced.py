@@ -11,7 +11,7 @@ from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, lift
 from qiskit_portmatch.graph import NativeTape, PauliForm, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser import FormRewriter, rule_search
-from qiskit_portmatch.routing import Relocation, has_long_strings, without_swaps
+from qiskit_portmatch.routing import Relocation, can_join, has_long_strings, without_swaps
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Plan, Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
@@ -29,11 +29,12 @@ _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
 def unrouted(problem: Problem) -> Iterator[Candidate]:
     """Each origin as a merged Pauli form, without its swaps if the end may move."""
-    if problem.source:
-        yield as_a_form(problem.source, problem)
-    # The source's bodies are not yet routed, and may fit nowhere on the map.
-    has_bodies = problem.source and any(len(own) > 1 for own in problem.source.inner_pairs.values())
-    is_wanted = problem.spending.unroutes_beside_the_source or not problem.source or has_bodies
+    source = problem.source
+    if source and problem.device.pairs and not can_join(source.inner_pairs, problem.coupling):
+        source = None  # a body needs swaps of its own, which Qiskit's routing has
+    if source:
+        yield as_a_form(source, problem)
+    is_wanted = problem.spending.unroutes_beside_the_source or not source
     if problem.routed and problem.contract.moves_end and is_wanted:
         yield replace(as_a_form(problem.routed, problem), name="swaps undone")
 

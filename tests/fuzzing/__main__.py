@@ -12,10 +12,11 @@ from pathlib import Path
 # Python puts this folder on the path, but the package and the test helpers are in its parent.
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
+from losses import error_of
+
 import qiskit_portmatch
 from fuzzing.cases import make_case
 from fuzzing.compiling import compile_ours, compile_plain, our_manager, plain_manager
-from fuzzing.costs import error_of
 from fuzzing.freedoms import ends, freedoms_of, starts
 from fuzzing.kept import keep
 from fuzzing.oracles import ORACLES, faults_of, warns_of_dead

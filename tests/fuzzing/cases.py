@@ -20,13 +20,15 @@ from targets import (
     shaped_edges,
 )
 
+from fuzzing.costs import is_calibrated
 from fuzzing.subjects import Sketch, choose_angles, make_native_subject, make_subject, pick
 from fuzzing.user_passes import SLOTS, UserPass
 
 STAGES = ("init", "routing", "optimization")
 STAGE_CHOICES = [choice for size in (1, 2, 3) for choice in combinations(STAGES, size)]
 STAGE_CHOICES += [("optimization",), ("optimization",), STAGES]  # the two usual ways in
-COSTS = (None, None, None, "two_qubit", "gates", "depth", "t", "error", {"cx": 3, "cz": 2, "sx": 1})
+COSTS = (None, None, None, "two_qubit", "gates", "depth", "t", "error", "duration")
+COSTS += (None, {"cx": 3, "cz": 2, "sx": 1})
 BASES = {
     "ibm_basis": (*IBM, "cx"),
     "nam_basis": ("h", "x", "rz", "cx"),
@@ -36,7 +38,7 @@ BASES = {
     "clifford_t_basis": (*CLIFFORD_T_GATES, "cx"),
 }
 DEVICES = (*KINDS, *AWKWARD_KINDS, *BASES, "map", "nothing", "simulator")
-DEVICES += ("cz", "dead_edges", "split", "clifford_t_basis", "only_rzz")
+DEVICES += ("cz", "dead_edges", "split", "clifford_t_basis", "only_rzz", "decaying", "decaying")
 UNITARY_FAMILIES = ("gates",) * 7 + ("dense_cx",) * 3 + ("pauli", "pauli", "trotter", "qaoa")
 UNITARY_FAMILIES += ("fourier", "arithmetic")
 FAMILIES = (*UNITARY_FAMILIES, "dynamic", "dynamic", "early_exit", "early_exit", "long_loop")
@@ -154,17 +156,14 @@ def choose_user_pass(rng, options):
     return UserPass(slot, gate, is_at_end=slot == "post_init" and rng.random() < 0.5)
 
 
-def is_calibrated(options):
-    return "target" in options and options["target"]["measure"].get((0,)) is not None
-
-
 def choose_our_options(rng, options):
     stages, cost = pick(rng, STAGE_CHOICES), pick(rng, COSTS)
     if stages == ("routing",) and "routing_method" in options:
         stages = STAGES
+    has_times = is_calibrated(options.get("target"))
     return {
         "stages": stages,
-        "cost": None if cost == "error" and not is_calibrated(options) else cost,
+        "cost": None if cost in ("error", "duration") and not has_times else cost,
         "effort": EFFORT,
         "verify": bool(rng.random() < 0.1),
     }
@@ -222,7 +221,8 @@ def make_case(seed):
     if family in ("arithmetic", "gates") and not subject.num_clbits:
         # Or Qiskit borrows idle qubits as clean ancillas, which changes the operator.
         options["qubits_initially_zero"] = False
-    if is_calibrated(options) and not subject.has_control_flow_op() and rng.random() < 0.05:
+    has_times = is_calibrated(options.get("target"))
+    if has_times and not subject.has_control_flow_op() and rng.random() < 0.05:
         options["scheduling_method"] = "alap"
     user_pass = choose_user_pass(rng, options) if rng.random() < 0.12 else None
     ours = choose_our_options(rng, options)

@@ -3,6 +3,7 @@
 from collections import Counter
 from math import isclose, log1p
 
+from losses import distinct_layers, error_of, loss, schedule
 from qiskit.quantum_info import get_clifford_gate_names
 
 NOT_GATES = ("barrier", "delay", "store", "break_loop", "continue_loop")
@@ -12,6 +13,7 @@ ORDERS = {
     "gates": ("gates", "two-qubit gates", "depth"),
     "depth": ("depth", "two-qubit gates", "gates"),
     "error": ("error",),
+    "duration": ("duration",),
 }
 CLIFFORD_T_BASIS = {*get_clifford_gate_names(), "t", "tdg", "measure", "reset", "delay"}
 
@@ -31,11 +33,6 @@ def executions(circuit, places=None):
     return counts
 
 
-def error_of(target, name, on):
-    properties = target[name].get(on) if target is not None and name in target else None
-    return 0.0 if properties is None else properties.error or 0.0
-
-
 def dead_operations(circuit, target):
     return sum(n for key, n in executions(circuit).items() if error_of(target, *key) >= 1)
 
@@ -44,7 +41,25 @@ def chosen_cost(case):
     if case.our_options.get("cost") is not None:
         return case.our_options["cost"]
     names = set(case.qiskit_options.get("basis_gates") or case.target or ())
-    return "t" if "t" in names and names <= CLIFFORD_T_BASIS else "two_qubit"
+    if "t" in names and names <= CLIFFORD_T_BASIS:
+        return "t"
+    return "error" if is_calibrated(case.target) else "two_qubit"
+
+
+def is_calibrated(target):
+    return target is not None and target["measure"].get((0,)) is not None
+
+
+def broken_guarantees(ours, plain, case):
+    """What the default cost promises, besides being no higher."""
+    ours_pairs, plain_pairs = (figures(one, "two_qubit", None) for one in (ours, plain))
+    if chosen_cost(case) == "error" and first_loss(ours_pairs, plain_pairs) == "two-qubit gates":
+        yield "two-qubit gates", f"{ours_pairs} against Qiskit's {plain_pairs}"
+    is_flat = not (ours.has_control_flow_op() or plain.has_control_flow_op())
+    if is_flat and case.coupling_map is not None and chosen_cost(case) != "t":
+        own, other = distinct_layers(ours), distinct_layers(plain)
+        if other <= 8 and own > 2 * other:
+            yield "layers", f"{own} against Qiskit's {other}"
 
 
 def figures(circuit, cost, target):
@@ -69,7 +84,12 @@ def figures(circuit, cost, target):
         "gates": counts.total,
         "weight": lambda: total(lambda name, _: cost.get(name, 0)),
         # A dead operation outweighs all live ones, whose errors still tell circuits apart.
-        "error": lambda: 100 * dead_operations(circuit, target) + total(infidelity),
+        "error": lambda: (
+            loss(circuit, target)
+            if has_depth
+            else 100 * dead_operations(circuit, target) + total(infidelity)
+        ),
+        "duration": lambda: 1e6 * schedule(circuit, target)[0],
         "two-qubit depth": lambda: depth(2),
         "depth": lambda: depth(1),
     }
@@ -77,7 +97,8 @@ def figures(circuit, cost, target):
     has_depth = not circuit.has_control_flow_op() and "delay" not in circuit.count_ops()
     found = {}
     for name in ("weight", "gates") if isinstance(cost, dict) else ORDERS[cost]:
-        if name.endswith("depth") and not has_depth:
+        is_timed = name == "duration" or (name == "error" and target.qubit_properties)
+        if (name.endswith("depth") or is_timed) and not has_depth:
             break
         found[name] = measures[name]()
     return found

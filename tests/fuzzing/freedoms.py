@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from fuzzing.costs import dead_operations, error_of, executions
+from losses import error_of
+
+from fuzzing.costs import dead_operations, executions
 
 
 @dataclass(frozen=True)

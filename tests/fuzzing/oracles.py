@@ -2,6 +2,7 @@
 
 import traceback
 from dataclasses import dataclass
+from math import pi
 
 import numpy as np
 from circuits import bound
@@ -9,7 +10,14 @@ from outcomes import distance, evolved
 from targets import illegal_gates, physical_gates
 
 from fuzzing.compiling import Ours, compile_ours, compile_plain, our_manager
-from fuzzing.costs import chosen_cost, dead_operations, executions, figures, first_loss
+from fuzzing.costs import (
+    broken_guarantees,
+    chosen_cost,
+    dead_operations,
+    executions,
+    figures,
+    first_loss,
+)
 from fuzzing.freedoms import busy_qubits, ends, freedoms_of, starts
 
 TOLERANCE = 1e-5  # Qiskit's own passes round by up to about a tenth of this
@@ -58,12 +66,21 @@ def equal(case, plain, ours):
         yield kind, f"wrong by {error:.1e}"
 
 
+def is_rzz_in_range(circuit):
+    angles = (gate.params[0] for gate, _ in physical_gates(bound(circuit)) if gate.name == "rzz")
+    return all(-1e-12 <= angle <= pi / 2 + 1e-12 for angle in angles)
+
+
 def legal(case, plain, ours):
     options = case.qiskit_options
     if case.target is not None:
         for name, on, angles in illegal_gates(ours.result, case.target)[:1]:
             kind = "angle" if case.target.instruction_supported(name, on) else "gate"
             yield kind, f"{name}{angles} on {on}"
+    if case.target is not None and not dead_operations(plain.result, case.target):
+        is_controlled = not case.is_altered_after_our_stages
+        if is_controlled and is_rzz_in_range(plain.result) and not is_rzz_in_range(ours.result):
+            yield "angle", "an rzz is outside 0 to π/2"
     gates = list(physical_gates(ours.result))
     if "basis_gates" in options:
         allowed = {*options["basis_gates"], "measure", "reset", "delay"}
@@ -108,6 +125,8 @@ def no_worse(case, plain, ours):
         our_figures, plain_figures = (figures(result, cost, case.target) for result in results)
         if name := first_loss(our_figures, plain_figures):
             yield name, f"{our_figures} against Qiskit's {plain_figures}"
+        if case.our_options.get("cost") is None and not plain_dead:
+            yield from broken_guarantees(*results, case)
 
 
 def warns_of_dead(case, plain, ours):

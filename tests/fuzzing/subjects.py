@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import pi
 
 import numpy as np
-from circuits import CLIFFORD_T, COARSE, GATES, NAM, STANDARD, SYMBOLS, random_circuit
+from circuits import CLIFFORD_T, COARSE, GATES, NAM, STANDARD, SYMBOLS, A, B, C, random_circuit
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import (
     CXGate,
@@ -24,6 +24,8 @@ TOFFOLIS = ("ccx", "cx", "x", "h")
 MIXES = (NAM, CLIFFORD_T, STANDARD, ("cx", "cx", "cx", "swap", "rz"), TOFFOLIS)
 EIGHTH_TURNS = (pi / 4, -pi / 4, pi / 2, 3 * pi / 4)
 GENERIC = (0.3, -0.7, 1.1, 0.45)
+EXTREME = (1e12, -1e17, 3e5, 2e-4, -3e-4, 0.3, 1.2)
+PRODUCTS = (A * B, (pi - A) * (pi - C), A.sin(), A, 0.9, 1.2)
 
 
 def pick(rng, choices):
@@ -237,8 +239,8 @@ def add_dynamic(subject, sketch, may_nest=True):
         if may_nest and rng.random() < 0.25:
             add_dynamic(subject, sketch, may_nest=False)
 
-    choice = pick(rng, ("measure", "reset", "if", "if", "for", "while", "switch", "box"))
-    if choice in ("measure", "if", "while", "switch"):
+    choice = pick(rng, ("measure", "reset", "if", "if", "for", "while", "switch", "box", "empty"))
+    if choice in ("measure", "if", "while", "switch", "empty"):
         subject.measure(qubit, clbit)
     if choice == "reset":
         subject.reset(qubit)
@@ -257,6 +259,9 @@ def add_dynamic(subject, sketch, may_nest=True):
     elif choice == "switch":
         with subject.switch(clbit) as case, case(0):
             add_nested_body()
+    elif choice == "empty":
+        with subject.if_test((clbit, 1)):
+            pass
     elif choice == "box":
         with subject.box():
             add_nested_body()
@@ -289,7 +294,7 @@ MOST_PARTS = {"gates": 3, "trotter": 1, "fourier": 1, "arithmetic": 1}
 def choose_angles(rng, is_clifford_t):
     if is_clifford_t:
         return EIGHTH_TURNS
-    return pick(rng, (COARSE, COARSE[:6], GENERIC, SYMBOLS))
+    return pick(rng, (*(COARSE, COARSE[:6], GENERIC, SYMBOLS) * 2, EXTREME, PRODUCTS))
 
 
 def make_subject(family, sketch, idle_qubits):

@@ -1,0 +1,157 @@
+"""Loss, duration and layers: how they are measured, and what the default does for them."""
+
+import losses
+import numpy as np
+import pytest
+from circuits import A, circuit, random_circuit, seeds
+from hypothesis import given
+from hypothesis import strategies as st
+from pipelines import (
+    ALL,
+    BASIS,
+    OPTIMIZATION,
+    busy_qubits,
+    cnots,
+    compiled,
+    each_alone_and_all,
+    plain,
+    under,
+    with_report,
+)
+from qiskit import QuantumCircuit
+from qiskit.providers import QubitProperties
+from qiskit.transpiler import CouplingMap, InstructionProperties
+from targets import IBM, line, make_awkward_target, ring, target_on
+
+from qiskit_portmatch.costs import TwoQubitCost, cost_for
+from qiskit_portmatch.device import Estimate, Figures, Metrics, comparison, device_of, regions_of
+from qiskit_portmatch.graph import PortGraph, tape_in
+
+
+def timed(edges, errors=None, short_lived=()):
+    target = target_on(edges, errors=errors)
+    for name, seconds in {"cz": 7e-8, "sx": 3e-8, "x": 3e-8, "rz": 0, "measure": 1e-6}.items():
+        for on, own in list(target[name].items()):
+            properties = InstructionProperties(seconds, own.error * (name != "rz"))
+            target.update_instruction_properties(name, on, properties)
+    lifetimes = (2e-6 if qubit in short_lived else 5e-5 for qubit in range(target.num_qubits))
+    target.qubit_properties = [QubitProperties(time, time) for time in lifetimes]
+    return target
+
+
+@given(seeds, st.sampled_from(["decaying", "patchy"]), st.booleans())
+def test_figures_and_estimates_agree_with_a_plain_schedule(seed, kind, is_measured):
+    target, rng = make_awkward_target(kind, 5, seed), np.random.default_rng(seed)
+    pair = "cz" if "cz" in target else "cx"
+    subject = QuantumCircuit(5, 2)
+    for part in range(3):
+        gates = random_circuit(seed + part, 5, 12, (*IBM, pair), edges=list(target[pair]))
+        subject.compose(gates, inplace=True)
+        subject.barrier(rng.permutation(5)[:3].tolist())
+        subject.delay(int(rng.integers(200)), int(rng.integers(5)))
+        if is_measured:
+            subject.measure(int(rng.integers(5)), part % 2)
+    device, graph = device_of(target), PortGraph.from_circuit(subject)
+    figures = Figures(subject, device)
+    for measured in figures, Estimate(tape_in(graph), regions_of(graph, device), device):
+        assert measured.duration == pytest.approx(losses.schedule(subject, target)[0])
+        assert measured.loss == pytest.approx(losses.loss(subject, target))
+    assert figures.distinct_layers == losses.distinct_layers(subject)
+
+
+def test_a_loop_waits_and_lasts_once_a_turn():
+    body = circuit(3, ("cz", 0, 1), ("cz", 1, 2), ("cz", 0, 1), ("sx", 2))
+    device, totals = device_of(timed(line(3))), []
+    for turns in 1, 5:
+        looped = QuantumCircuit(3)
+        looped.for_loop(range(turns), None, body, range(3), [])
+        totals.append(Figures(looped, device))
+    assert totals[1].duration == pytest.approx(5 * 3 * 7e-8)
+    assert totals[1].loss == pytest.approx(5 * totals[0].loss)
+
+
+def test_the_fidelity_of_a_wide_circuit_is_not_shown_as_0_or_1():
+    device = device_of(timed(line(2)))
+    sides = (circuit(2, ("sx", 0)), circuit(2, *[("cz", 0, 1)] * 4000))
+    table = comparison({str(n): Metrics(Figures(one, device)) for n, one in enumerate(sides)})
+    assert table[-1] == ["Estimated fidelity", "1 - 2.00e-04", "1.96e-09"]
+
+
+def test_without_calibration_the_default_counts_gates():
+    for device in device_of(None, CouplingMap(line(3)), BASIS), device_of(None, None, BASIS):
+        assert type(cost_for(None, device)) is TwoQubitCost
+    with pytest.raises(ValueError, match="gate durations"):
+        cost_for("duration", device_of(target_on(line(3))))
+
+
+@each_alone_and_all
+@pytest.mark.parametrize("kind", ["decaying", "patchy"])
+def test_the_default_lowers_the_loss_with_no_more_gates(stages, kind):
+    subject, target = cnots(7, 6, 60).measure_all(inplace=False), make_awkward_target(kind, 7, 1)
+    ours, stock = (compiled(subject, choice, target=target) for choice in (stages, ()))
+    assert losses.loss(ours, target) < 0.8 * losses.loss(stock, target)
+    assert ours.num_nonlocal_gates() < stock.num_nonlocal_gates()
+
+
+@under(OPTIMIZATION, ALL)
+def test_placement_leaves_short_lived_qubits_and_bad_edges(stages):
+    target = timed(ring(14), {("cz", 10, 11): 0.08}, short_lived=(1, 4))
+    result = compiled(cnots(3, 5, 40).measure_all(inplace=False), stages, target=target)
+    assert busy_qubits(result).isdisjoint((1, 4)) and not {10, 11} <= busy_qubits(result)
+
+
+def test_the_duration_cost_is_shorter_than_the_count():
+    subject, target = random_circuit(2, 9, 90, ("rzz", "rzz", "rx"), (0.3, 1.1)), timed(line(9))
+    quick, few = (
+        with_report(subject, ALL, target=target, cost=cost, effort=1)[1]
+        for cost in ("duration", "two_qubit")
+    )
+    assert quick.after.duration < min(few.after.duration, quick.stock.duration)
+    assert quick.reason == "a shorter duration"
+
+
+def swept_by_hand(width, layers):
+    """A swap strategy for a dense layer: it has two distinct layers."""
+    subject = QuantumCircuit(width)
+    for layer in [*range(layers), *reversed(range(layers))]:
+        for a in range(layer % 2, width - 1, 2):
+            steps = ("cx", a, a + 1), ("rz", A, a + 1), ("cx", a + 1, a), ("cx", a, a + 1)
+            subject.compose(circuit(width, *steps), inplace=True)
+        if layer == layers - 1:
+            subject.rx(0.3, range(width))
+    return subject
+
+
+@under(OPTIMIZATION, ALL)
+def test_few_distinct_layers_stay_few_unless_a_cost_is_named(stages):
+    subject, options = swept_by_hand(14, 4), {"target": timed(line(14)), "effort": 1}
+    assert losses.distinct_layers(plain(subject, **options)) == 2
+    assert losses.distinct_layers(compiled(subject, stages, **options)) <= 4
+    if stages == ALL:
+        assert losses.distinct_layers(compiled(subject, ALL, cost="two_qubit", **options)) > 4
+
+
+@each_alone_and_all
+def test_progress_gives_the_best_so_far(stages):
+    subject, seen = cnots(5, 6, 60), []
+    subject.ccx(0, 2, 5)
+    with subject.for_loop(range(2)):
+        subject.cx([0, 1], [1, 0])
+    options = {"target": target_on(line(6)), "progress": lambda _, gates: seen.append(gates)}
+    _, report = with_report(subject, stages, **options)
+    assert seen == sorted(seen, reverse=True)
+    assert (seen[0], seen[-1]) == (report.stock.two_qubit_gates, report.after.two_qubit_gates)
+
+
+@pytest.mark.parametrize(
+    ("gates", "options", "words"),
+    [
+        ([("h", 0)], {"basis_gates": BASIS}, "no two-qubit gates"),
+        ([("cx", 0, 1)], {"basis_gates": BASIS}, "merge or cancel"),
+        ([("cz", 0, 1)], {"target": target_on(line(3))}, "fits the map"),
+        ([("cz", 0, 1)], {"target": target_on(line(3)), "time_limit": 0}, "time ran out"),
+    ],
+)
+def test_the_report_says_why_nothing_was_gained(gates, options, words):
+    _, report = with_report(circuit(3, *gates), OPTIMIZATION, **options)
+    assert words in report.reason and "Nothing was gained" in str(report)
