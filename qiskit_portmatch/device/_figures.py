@@ -164,7 +164,10 @@ class Figures:
 
     @cached_property
     def _layers(self) -> set[int]:
-        is_gate = [one.bodies is None and not one.is_directive for one in self._distinct]
+        is_gate = [
+            len(one.place) > 1 and one.bodies is None and not one.is_directive
+            for one in self._distinct
+        ]
         inner = (body._layers for one in self._distinct for body in one.bodies or ())
         return layer_digests(self._read[1], is_gate).union(*inner)
 

@@ -74,7 +74,7 @@ def test_the_fidelity_of_a_wide_circuit_is_not_shown_as_0_or_1():
     device = device_of(timed(line(2)))
     sides = (circuit(2, ("sx", 0)), circuit(2, *[("cz", 0, 1)] * 4000))
     table = comparison({str(n): Metrics(Figures(one, device)) for n, one in enumerate(sides)})
-    assert table[-1] == ["Estimated fidelity", "1 - 2.00e-04", "1.96e-09"]
+    assert table[-1] == ["Estimated fidelity", "1 - 2.00e-04", "1.96e-9"]
 
 
 def test_without_calibration_the_default_counts_gates():

@@ -77,10 +77,6 @@ def legal(case, plain, ours):
         for name, on, angles in illegal_gates(ours.result, case.target)[:1]:
             kind = "angle" if case.target.instruction_supported(name, on) else "gate"
             yield kind, f"{name}{angles} on {on}"
-    if case.target is not None and not dead_operations(plain.result, case.target):
-        is_controlled = not case.is_altered_after_our_stages
-        if is_controlled and is_rzz_in_range(plain.result) and not is_rzz_in_range(ours.result):
-            yield "angle", "an rzz is outside 0 to π/2"
     gates = list(physical_gates(ours.result))
     if "basis_gates" in options:
         allowed = {*options["basis_gates"], "measure", "reset", "delay"}
@@ -125,6 +121,9 @@ def no_worse(case, plain, ours):
         our_figures, plain_figures = (figures(result, cost, case.target) for result in results)
         if name := first_loss(our_figures, plain_figures):
             yield name, f"{our_figures} against Qiskit's {plain_figures}"
+        is_in_range = case.target and not plain_dead and is_rzz_in_range(plain.result)
+        if is_in_range and not is_rzz_in_range(ours.result):
+            yield "rzz", "an angle is outside 0 to π/2"
         if case.our_options.get("cost") is None and not plain_dead:
             yield from broken_guarantees(*results, case)
 
@@ -178,7 +177,8 @@ def is_repeatable(case, plain):
 
     def summary(result):
         width = case.subject.num_qubits
-        return starts(result, width), ends(result, width), executions(result), result.depth()
+        places = starts(result, width), ends(result, width)
+        return places, executions(result), result.depth(), is_rzz_in_range(result)
 
     expected = summary(plain.result)
     repeats = (attempt(lambda: summary(compile_plain(case).result))[0] for _ in range(REPEATS))
