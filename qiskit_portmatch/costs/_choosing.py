@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from math import isfinite
 from numbers import Real
 
@@ -28,6 +29,11 @@ COST_NAMES = tuple(_NAMED)
 def cost_for(choice: CostChoice | None, device: Device) -> Cost:
     if isinstance(choice, Mapping):
         return WeightedCost(device, choice)
+    return _named_cost(choice, device)
+
+
+@lru_cache(maxsize=4)  # with its tables, for the next circuit on the device
+def _named_cost(choice: str | None, device: Device) -> Cost:
     if choice is None:
         return _default_cost(device)
     if lack := _NAMED[choice].lack_of(device):

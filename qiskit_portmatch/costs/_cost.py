@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import median_low
 from typing import Any, NamedTuple
 
@@ -109,7 +109,13 @@ class Cost:
         self, size: int, qubits: Iterable[int], steering: Steering | None = None
     ) -> CouplingGraph:
         """The live edges among these qubits, each at its price against a typical one."""
-        power = (steering or self.steerings[0]).error_power
+        return self._couplings(size, frozenset(qubits), (steering or self.steerings[0]).error_power)
+
+    @cached_property
+    def _couplings(self) -> Callable[[int, frozenset[int], float], CouplingGraph]:
+        return lru_cache(maxsize=2)(self._coupling)
+
+    def _coupling(self, size: int, qubits: frozenset[int], power: float) -> CouplingGraph:
         burdens = self._edge_burdens() if power else {}
         typical = median_low(burdens.values() or [1.0])
         prices = {

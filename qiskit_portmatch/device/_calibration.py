@@ -58,7 +58,13 @@ class Calibration:
 
     def qubit_losses(self, name: str, size: int) -> Any:
         """Of one operation on each of the first qubits."""
-        return np.array([self.loss(name, (qubit,)) for qubit in range(size)])
+        if (name, size) not in self._qubit_losses:
+            self._qubit_losses[name, size] = np.array([self.loss(name, (q,)) for q in range(size)])
+        return self._qubit_losses[name, size]
+
+    @cached_property
+    def _qubit_losses(self) -> dict[tuple[str, int], Any]:
+        return {}
 
     @cached_property
     def pulse(self) -> str:

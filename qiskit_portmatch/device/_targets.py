@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from qiskit.circuit import Gate, Parameter
@@ -28,7 +29,7 @@ def device_of(
         coupling_map = CouplingMap(coupling_map)
     pairs = None if coupling_map is None else frozenset(coupling_map.get_edges())
     if target:
-        return _device_of_target(target, pairs)
+        return _remembered(_Snapshot(target), pairs)
     names = frozenset(basis_gates) if basis_gates else None
     return Device(names, names, pairs=pairs, links=pairs)
 
@@ -43,6 +44,33 @@ def is_free(target: Target, name: str, operation: Any) -> bool:
         and all(isinstance(value, Parameter) for value in operation.params)
         and not target.gate_has_angle_bounds(name)
     )
+
+
+class _Snapshot:
+    """Equal to another of the same target, unless that has been changed in between."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        lifetimes = (
+            (getattr(own, "t1", None), getattr(own, "t2", None))
+            for own in target.qubit_properties or ()
+        )
+        operations = (
+            (name, *((on, own and (own.error, own.duration)) for on, own in places.items()))
+            for name, places in target.items()
+        )
+        self._facts = (id(target), target.num_qubits, target.dt, *lifetimes, *operations)
+
+    def __hash__(self) -> int:
+        return id(self.target)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Snapshot) and self._facts == other._facts
+
+
+@lru_cache(maxsize=2)  # a device's tables take as long to make as Qiskit takes for a small circuit
+def _remembered(snapshot: _Snapshot, mapped: frozenset[Place] | None) -> Device:
+    return _device_of_target(snapshot.target, mapped)
 
 
 def _device_of_target(target: Target, mapped: frozenset[Place] | None) -> Device:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import DEAD, Cost, Referee
@@ -19,6 +19,7 @@ from qiskit_portmatch.stages._relocation import Relocator, relocator_for
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
 MOMENTUM = 0.45
+RELOCATION_MARGIN = 1.25  # over the fewest gates
 
 
 class Finalists(NamedTuple):
@@ -31,7 +32,6 @@ class _Job(NamedTuple):
     tape: NativeTape | PauliForm
     regions: Regions
     is_origin: bool
-    relocator: Relocator | None
 
 
 class _Prospect(NamedTuple):
@@ -39,7 +39,8 @@ class _Prospect(NamedTuple):
     rank: tuple[float, ...]  # that it is expected to reach
     gates: float
     is_sure: bool  # whether finishing will leave the circuit much as it is ranked
-    relocation: Relocation | None = None
+    lowered: NativeTape
+    trend: float = 1.0  # the share of its figures that it is expected to keep
 
 
 class Race:
@@ -66,7 +67,7 @@ class Race:
         problem, dropped, number = self._problem, list[Standing](), 1
         if self._is_blind or not self._field:
             return Finalists(self._entered if self._is_blind else self._entered[:1], dropped)
-        field, most = self._field, problem.spending.finalists
+        field, most = self._relocated(self._field), problem.spending.finalists
         while True:
             field = sorted(field, key=lambda entry: entry[0].rank)
             field.insert(
@@ -96,38 +97,65 @@ class Race:
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""
         problem, field = self._problem, []
-        jobs = [
-            _Job(one.tape, one.origin.regions, isinstance(one, Origin), relocator_for(one, problem))
-            for one in candidates
-        ]
+        jobs = [_Job(one.tape, one.origin.regions, isinstance(one, Origin)) for one in candidates]
         results = problem.run.map(_prospect, jobs, problem.cost, problem.referee, self._sweeps)
         for one, result in zip(candidates, results, strict=True):
             if result is not None:
                 prospect, credit = result
                 if prospect.form is not None:
-                    one = one.then("", prospect.form, prospect.relocation, credit)
+                    one = one.then("", prospect.form, credit=credit)
                 field.append((prospect, one))
+        return field
+
+    def _relocated(self, field: list[tuple[_Prospect, Entrant]]) -> list[tuple[_Prospect, Entrant]]:
+        """Those with few enough gates to have a chance move to the qubits that suit them best."""
+        problem, field = self._problem, list(field)
+        fewest = min((prospect.rank[0], prospect.gates) for prospect, _ in field)[1]
+        most = RELOCATION_MARGIN * fewest if problem.spending.skips_unlikely else inf
+        jobs = {
+            index: (relocator, prospect.lowered, one.origin.regions)
+            for index, (prospect, one) in enumerate(field)
+            if prospect.gates <= most and (relocator := relocator_for(one, problem))
+        }
+        results = problem.run.map(_better_places, list(jobs.values()))
+        for index, result in zip(jobs, results, strict=True):
+            if result is not None and (places := result[0]):
+                prospect, one = field[index]
+                forms = FormRewriter(problem.cost, problem.run.branch(), one.origin.regions)
+                form = prospect.form
+                if form is None:
+                    form = forms.lifted(one.tape, _kinds(one.tape, True, problem.cost))
+                one = one.then("", form.relabelled(places), Relocation(places, places))
+                rank = problem.referee.rank(forms.lowered(one.tape), one.origin.regions)
+                field[index] = prospect._replace(rank=_scaled(rank, prospect.trend)), one
         return field
 
 
 def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee, sweeps: float) -> _Prospect:
-    """A native gate worth several CX stays whole only if we put it there."""
-    forms, tape, relocation = FormRewriter(cost, run, job.regions), job.tape, None
-    form = forms.merged(forms.lifted(tape, liftings(tape, cost.device.names)[-job.is_origin]))
+    forms, tape = FormRewriter(cost, run, job.regions), job.tape
+    form = forms.merged(forms.lifted(tape, _kinds(tape, job.is_origin, cost)))
     form = forms.shortened(form, sweeps)
     lowered = forms.lowered(form)
-    with run.timing("placement"):
-        places = job.relocator and job.relocator.better_places(lowered, job.regions)
-    if places:
-        form, relocation = form.relabelled(places), Relocation(places, places)
-        lowered = forms.lowered(form)
     rank, gates = referee.rank(lowered, job.regions), lowered.count(2)
     if job.is_origin and (own := referee.rank(NativeTape(tape), job.regions)) <= rank:
-        return _Prospect(None, own, tape.count(2), True)
+        return _Prospect(None, own, tape.count(2), True, NativeTape(tape))
     shrinkage = min(gates / max(tape.count(2), 1), 1) if cost.falls_with_windows else 1
-    trend = round(shrinkage**MOMENTUM, 6)
-    expected = rank[0], *(figure * trend for figure in rank[1:])
-    return _Prospect(form, expected, gates * trend, cost.prices().allows_all(lowered), relocation)
+    trend, is_sure = round(shrinkage**MOMENTUM, 6), cost.prices().allows_all(lowered)
+    return _Prospect(form, _scaled(rank, trend), gates * trend, is_sure, lowered, trend)
+
+
+def _kinds(tape: NativeTape | PauliForm, is_origin: bool, cost: Cost) -> frozenset[int]:
+    """To lift. A native gate worth several CX stays whole only if we put it there."""
+    return liftings(tape, cost.device.names)[-is_origin]
+
+
+def _scaled(rank: tuple[float, ...], trend: float) -> tuple[float, ...]:
+    return rank[0], *(figure * trend for figure in rank[1:])
+
+
+def _better_places(run: Run, job: tuple[Relocator, NativeTape, Regions]) -> list[int] | None:
+    with run.timing("placement"):
+        return job[0].better_places(*job[1:])
 
 
 def _is_near(prospect: _Prospect, best: _Prospect, problem: Problem) -> bool:

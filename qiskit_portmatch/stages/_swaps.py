@@ -31,6 +31,7 @@ from qiskit_portmatch.stages._unplaced import (
 )
 
 SABRE_LEADERS = 2
+DENSE = 4  # two-qubit gates a qubit, from where RowCol may beat any router
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
 
@@ -87,6 +88,8 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
     if not _may_route(problem):
         return
     entries = [one for one in problem.made_by(unrouted)[:1] if is_mostly_linear(one.tape)]
+    if _is_outclassed(problem):
+        entries = [e for e in entries if e.tape.count(2) > DENSE * len(e.tape.used_wires())]
     for candidate, routed in _sabre_routings(entries, problem):
         regions = enumerate(candidate.origin.regions)
         options = BlockOptions(

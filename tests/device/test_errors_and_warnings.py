@@ -6,9 +6,11 @@ import pytest
 from circuits import GATES, assert_equal, circuit, random_circuit, run, run_with_report
 from pipelines import BASIS, OPTIMIZATION, compiled
 from qiskit import QuantumCircuit
+from qiskit.providers import QubitProperties
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from targets import IBM, line, target_on
 
+from qiskit_portmatch.device import device_of
 from qiskit_portmatch.passes import MergeRotations, PortmatchOptimization
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -64,3 +66,13 @@ def test_a_weight_for_a_name_that_nothing_has_is_named():
         run(PortmatchOptimization(cost={"toffoli": 6, "cx": 1}), subject)
     with pytest.warns(RuntimeWarning, match=r"\['CX'\]"):
         compiled(subject, OPTIMIZATION, basis_gates=BASIS, cost={"CX": 1, "sx": 1})
+
+
+def test_a_target_is_read_again_once_it_has_changed():
+    target = target_on(line(3))
+    first = device_of(target)
+    assert device_of(target) is first and not first.dead
+    target["cz"][0, 1].error = 1.0
+    assert device_of(target).dead == {("cz", (0, 1))}
+    target.qubit_properties = [QubitProperties(1e-4, 1e-4)] * 3
+    assert device_of(target).calibration.decay_rates == pytest.approx([5000] * 3)
