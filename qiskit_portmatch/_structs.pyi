@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from qiskit_portmatch._native import Vec
+
 @dataclass
 class Angle:
     value: float
@@ -206,3 +208,60 @@ class Extension:
     parent: int
     site: int
     cost: float
+
+@dataclass
+class Task:
+    port: int
+    width: int
+    gates: int
+    swap_gates: int
+    level: int
+    needs_edge: bool
+
+@dataclass
+class Turn:
+    wire: int
+    task: int
+    after: int
+
+@dataclass
+class SwapSettings:
+    fade: float
+    view: int
+    thrift: float
+    lateness: float
+    margin: int
+    waiting: float
+    homing: float
+    noise: float
+
+@dataclass
+class Coupler:
+    qubit: int
+    price: float
+
+@dataclass
+class Pull:
+    wire: int
+    weight: float
+
+@dataclass
+class Entry:
+    former: int
+    first: int
+    second: int
+
+@dataclass
+class Progress:
+    places: Vec[int]  # by wire
+    holders: Vec[int]  # by qubit
+    clocks: Vec[int]
+    blocks: Vec[int]  # the task that it ran last, if no swap has followed
+    done: Vec[int]  # by wire: how many of its tasks have run
+    heads: Vec[int]  # and where in its queue the first is that has not
+    is_run: Vec[bool]  # by task
+    cursor: int
+    count: int
+    horizon: int
+    entry: int
+    spent: float

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from statistics import median, median_low
+from math import inf
+from statistics import fmean, median, median_low
 
 from qiskit_portmatch.costs._cost import Cost, Shape, Steering
 from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
@@ -26,6 +27,15 @@ class LossCost(Cost):
     is_led_by_two_qubit_gates = depends_on_placement = True
     counts_one_qubit_gates = False
     steerings = (Steering(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
+
+    def __init__(self, device: Device) -> None:
+        super().__init__(device)
+        calibration = device.calibration
+        wait = fmean(
+            sorted(calibration.decay_rates)[: 1 + len(calibration.decay_rates) * 9 // 10] or [0]
+        )
+        gate = median(device.pair_losses.values() or [0]) or calibration.typical_pair_loss
+        self.wait_price = max(Cost.wait_price, wait * calibration.layer_seconds / (gate or inf))
 
     @classmethod
     def lack_of(cls, device: Device) -> str | None:
@@ -75,6 +85,7 @@ class LossCost(Cost):
 
 class DurationCost(Cost):
     order = "duration", "two_qubit_gates", "gates"
+    wait_price = 2.0
     steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
 
     @classmethod

@@ -54,6 +54,7 @@ class Cost:
     falls_with_windows = True
     fuses_rzz = True
     steerings: tuple[Steering, ...] = (Steering(),)  # the first one prices the map for all
+    wait_price = 0.002  # of one qubit's waiting for one layer, in two-qubit gates
     depends_on_placement = False  # whether the same gates cost less on other qubits
 
     def __init__(self, device: Device) -> None:

@@ -24,7 +24,7 @@ from qiskit_portmatch.search import Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
 
 PROBE_SWEEPS = 2.0
-GUIDE_SHARE = 0.65  # of the sweeps, for a cost that another leads
+GUIDED_SHARE = 0.55  # of the sweeps, for a cost's guide and again for the cost
 # Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
 TYPICAL_GATES = 1000
 SIZE_EXPONENT = 0.25
@@ -114,8 +114,8 @@ class FormRewriter:
     def windowed(self, form: PauliForm, sweeps: float, merges: bool) -> PauliForm:
         sweeps = sweeps_for(form, sweeps)
         if self._cost.guide is not self._cost:
-            form = self._windowed(form, sweeps * GUIDE_SHARE, self._cost.guide, merges)
-            sweeps *= 1 - GUIDE_SHARE
+            sweeps *= GUIDED_SHARE
+            form = self._windowed(form, sweeps, self._cost.guide, merges)
         return self._windowed(form, sweeps, self._cost, merges)
 
     def _windowed(self, form: PauliForm, sweeps: float, cost: Cost, merges: bool) -> PauliForm:

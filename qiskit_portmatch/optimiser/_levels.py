@@ -19,6 +19,7 @@ class Spending:
     router_trials: int
     router_work: float  # for each trial and each two-qubit gate to beat; 1e8 take about a second
     router_cutoff: float  # over the best forecast, where a trial gives up
+    swap_router_work: float  # for each trial and each block
     annealing_steps: int  # for each qubit
     relocation_width: int  # of the beam that looks for better qubits
     sabre_trials: int
@@ -40,6 +41,7 @@ LEVELS = {
         router_trials=2,
         router_work=80,
         router_cutoff=1.2,
+        swap_router_work=2000,
         annealing_steps=200,
         relocation_width=40,
         sabre_trials=2,
@@ -59,6 +61,7 @@ LEVELS = {
         router_trials=2,
         router_work=2000,
         router_cutoff=1.5,
+        swap_router_work=100_000,
         annealing_steps=2500,
         relocation_width=300,
         sabre_trials=4,
@@ -78,6 +81,7 @@ LEVELS = {
         router_trials=4,
         router_work=20_000,
         router_cutoff=1.5,
+        swap_router_work=1_000_000,
         annealing_steps=12_000,
         relocation_width=3000,
         sabre_trials=16,

@@ -80,6 +80,7 @@ class Options:
             skips_unlikely=own.skips_unlikely and is_brief and cost.is_led_by_two_qubit_gates,
             sweeps=self.sweeps,
             router_work=own.router_work * self.sweeps / own.sweeps,
+            swap_router_work=own.swap_router_work * self.sweeps / own.sweeps,
             router_trials=own.router_trials * self.seeds,
             sabre_runs=max(own.sabre_runs, self.seeds // 2),
         )

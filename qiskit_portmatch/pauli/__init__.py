@@ -10,12 +10,30 @@ from qiskit_portmatch.pauli._merging import merge_rotations
 from qiskit_portmatch.pauli._rotations import Rotations
 from qiskit_portmatch.pauli._rzz import with_rzz
 from qiskit_portmatch.pauli._straighten import straightened
+from qiskit_portmatch.pauli._two_qubit import (
+    BOTH,
+    FULL_BLOCK,
+    SWAP,
+    Block,
+    angle_of,
+    block_of,
+    controlled_matrix,
+    local_parts,
+)
 
 __all__ = [
+    "BOTH",
+    "FULL_BLOCK",
+    "SWAP",
+    "Block",
     "Rotations",
+    "angle_of",
     "axis_of",
+    "block_of",
     "controlled_kind",
+    "controlled_matrix",
     "inverse",
+    "local_parts",
     "merge_rotations",
     "pushed",
     "straightened",

@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 
-from qiskit_portmatch.graph._linear import weighted_sum
+from qiskit_portmatch.graph import weighted_sum
 from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.graph.gate_kinds import KIND
 

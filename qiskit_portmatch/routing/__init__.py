@@ -1,8 +1,11 @@
 """Puts a Pauli form on a graph of live edges, and says where its qubits start and end. Private."""
 
+from qiskit_portmatch.routing._commuting_layers import Layers, commuting_layers
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
+from qiskit_portmatch.routing._dense_core import round_a_core
 from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._initial_placement import annealed
+from qiskit_portmatch.routing._interactions import Interactions
 from qiskit_portmatch.routing._joining import InnerPairs, can_join, pairs_in_turn
 from qiskit_portmatch.routing._placement import (
     Placement,
@@ -13,34 +16,46 @@ from qiskit_portmatch.routing._placement import (
     inverted,
 )
 from qiskit_portmatch.routing._relocating import cheapest_places
+from qiskit_portmatch.routing._repeats import Repeat, repeat_in
 from qiskit_portmatch.routing._router_search import RouterSearch
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.routing._segments import PAULI_KINDS
 from qiskit_portmatch.routing._settings import has_long_strings
-from qiskit_portmatch.routing._twine import starred, twined
+from qiskit_portmatch.routing._swap_layers import swept
+from qiskit_portmatch.routing._swap_routing import SwapRouting
+from qiskit_portmatch.routing._twine import laddered, starred, twined
 from qiskit_portmatch.routing._unrouting import without_swaps
 
 __all__ = [
     "PAULI_KINDS",
     "CouplingGraph",
     "InnerPairs",
+    "Interactions",
+    "Layers",
     "Pair",
     "Placement",
     "Relocation",
+    "Repeat",
     "Routed",
     "RouterSearch",
+    "SwapRouting",
     "annealed",
     "can_join",
     "cheapest_places",
+    "commuting_layers",
     "completed",
     "composed",
     "frame_routed",
     "has_long_strings",
     "inverted",
+    "laddered",
     "laid_out",
     "pairs_in_turn",
+    "repeat_in",
+    "round_a_core",
     "sabre_routed",
     "starred",
+    "swept",
     "twined",
     "with_swaps",
     "without_swaps",

@@ -10,7 +10,7 @@ import rustworkx
 
 from qiskit_portmatch.graph import GateRecord, PauliForm, gate_kinds
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
-from qiskit_portmatch.routing._placement import append_swap, composed, inverted
+from qiskit_portmatch.routing._placement import Occupancy, append_swap, composed
 from qiskit_portmatch.routing._relocating import cheapest_places
 
 BEAM_WIDTH = 60
@@ -71,11 +71,11 @@ def swaps_to(goals: Mapping[int, int], coupling: CouplingGraph) -> list[Pair]:
 
 def append_swaps(out: PauliForm, swaps: Sequence[Pair], size: int) -> list[int]:
     """Gives the permutation that they make."""
-    holders = list(range(size))
+    now = Occupancy(range(size))
     for first, second in swaps:
         append_swap(out, first, second)
-        holders[first], holders[second] = holders[second], holders[first]
-    return inverted(holders)
+        now.swap(first, second)
+    return now.places
 
 
 def _pairs_of(gate: GateRecord, tag: int, inner: InnerPairs) -> list[Pair]:

@@ -54,6 +54,19 @@ class Routed(NamedTuple):
     relocation: Relocation
 
 
+class Occupancy:
+    """Which wire is on which qubit, while swaps are made. The wires past the qubits stay."""
+
+    def __init__(self, starts: Sequence[int], wire_count: int = 0) -> None:
+        self.places = [*starts, *range(len(starts), wire_count)]  # by wire
+        self.holders = inverted(self.places)  # by qubit
+
+    def swap(self, first: int, second: int) -> None:
+        holders = self.holders
+        holders[first], holders[second] = holders[second], holders[first]
+        self.places[holders[first]], self.places[holders[second]] = first, second
+
+
 def composed(first: Iterable[int], then: Sequence[int]) -> list[int]:
     return [then[place] for place in first]
 

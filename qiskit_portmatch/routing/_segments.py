@@ -29,7 +29,7 @@ def segments_of(form: PauliForm) -> list[Segment]:
     if rotations <= most and PAULI_KINDS.issuperset(kinds):
         return [Segment(form.select(range(len(form))), PauliForm(Tape(form.wire_count)))]
     gates, share = form.records(), 1 + rotations // (1 + rotations // most)
-    final = _final_operations(form, gates)
+    final = final_operations(gates)
     own, foreign = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
     earliest, seen = [0] * form.wire_count, 0
     for index, (kind, wires, _) in enumerate(gates):
@@ -52,9 +52,9 @@ def unplaced_rotations(form: PauliForm) -> Rotations:
     return Rotations(form, [qubits.get(wire, -1) for wire in range(form.wire_count)], len(qubits))
 
 
-def _final_operations(form: PauliForm, gates: list[GateRecord]) -> set[int]:
+def final_operations(gates: list[GateRecord]) -> set[int]:
     final, followed = set(), set[int]()
-    for index in reversed(range(len(form))):
+    for index in reversed(range(len(gates))):
         kind, wires, _ = gates[index]
         if kind not in PAULI_KINDS and followed.isdisjoint(wires):
             final.add(index)

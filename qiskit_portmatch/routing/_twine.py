@@ -9,7 +9,7 @@ arXiv:2501.14020). The frame router follows these gates, and places each rotatio
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, pairwise
 from math import pi
 from statistics import fmean
@@ -20,6 +20,7 @@ from qiskit_portmatch.pauli import Rotations, controlled_kind, pushed, times
 from qiskit_portmatch.pauli.clifford_group import MINUS, ROTATION_KINDS, X, Z, quarter_turn_table
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._frame_routing import frame_routed
+from qiskit_portmatch.routing._paths import long_path
 from qiskit_portmatch.routing._placement import Routed
 from qiskit_portmatch.routing._router import Router
 from qiskit_portmatch.routing._segments import segments_of, unplaced_rotations
@@ -29,7 +30,6 @@ from qiskit_portmatch.routing._sites import Sites
 LEAST_DENSITY = 0.3  # the share of all pairs that interact
 LEAST_QUBITS = 4
 LEAST_PARTNERS = 2  # pairs for each qubit
-MOST_PATH_STEPS = 20_000
 CLOSING_WORK = 10**8
 _FOLLOWING = Settings(
     clifford_weight=0.0,
@@ -54,8 +54,46 @@ def twined(
     gates = len(wires) ** 2 - 1
     if len(wires) < LEAST_QUBITS or gates > most_gates or 2 * len(pairs) < LEAST_DENSITY * gates:
         return None
-    order = _carrying_order(form, wires)
-    line = order and (_long_path(coupling, len(order)) if contract.moves_start else order)
+
+    def plans(path: list[int]) -> list[list[list[Pair]]]:
+        out, back = list(_round(path)), list(_round(path[::-1]))
+        # A round reverses the line, and the next may start from either end.
+        return [[out], [back], [out, back], [back, out]]
+
+    return _on_a_line(form, _carrying_order(form, wires), plans, coupling, contract, most_gates)
+
+
+def laddered(
+    form: PauliForm, coupling: CouplingGraph, contract: Contract, most_gates: float
+) -> Routed | None:
+    """For a band, as in a Fourier transform without its smallest rotations. No qubit moves."""
+    pairs = {(min(pair), max(pair)) for pair in form.pair_counts()}
+    wires = sorted(set().union(*pairs))
+    if not LEAST_PARTNERS * len(wires) < len(pairs) < most_gates / 2:
+        return None
+    order = _carrying_order(form, wires) or []
+    turn, lasts = {wire: index for index, wire in enumerate(order)}, list(range(len(order)))
+    for early, late in (sorted(map(turn.__getitem__, pair)) for pair in pairs if order):
+        lasts[early] = max(lasts[early], late)
+    gates = list(_ladders(lasts))
+    if len(gates) > most_gates:
+        return None
+
+    def plans(path: list[int]) -> list[list[list[Pair]]]:
+        return [[[(path[control], path[target]) for control, target in gates]]]
+
+    return _on_a_line(form, order, plans, coupling, contract, most_gates)
+
+
+def _on_a_line(
+    form: PauliForm,
+    order: list[int] | None,
+    plans: Callable[[list[int]], list[list[list[Pair]]]],
+    coupling: CouplingGraph,
+    contract: Contract,
+    most_gates: float,
+) -> Routed | None:
+    line = order and (long_path(coupling, len(order)) if contract.moves_start else order)
     if not (order and line and all(coupling.graph.has_edge(*pair) for pair in pairwise(line))):
         return None
     starts = list(range(coupling.size))
@@ -67,9 +105,7 @@ def twined(
 
     def solve(rotations: Rotations, sites: Sites, most: float) -> Router | None:
         path = [sites.places.index(place) for place in line]
-        out, back = list(_round(path)), list(_round(path[::-1]))
-        # A round reverses the line, and the next may start from either end.
-        return _followed(rotations, sites, [[out], [back], [out, back], [back, out]], most)
+        return _followed(rotations, sites, plans(path), most)
 
     track = CouplingGraph(coupling.size, coupling.qubits, pairwise(line))
     return frame_routed(form, track, starts, solve, most_gates, contract.moves_end)
@@ -117,28 +153,6 @@ def _carrying_order(form: PauliForm, wires: list[int]) -> list[int] | None:
     return sorted(wires, key=lambda wire: fmean(layers[wire] or [len(terms)]))
 
 
-def _long_path(coupling: CouplingGraph, length: int) -> list[int] | None:
-    """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
-    near = {qubit: sorted(coupling.graph.neighbors(qubit)) for qubit in coupling.qubits}
-    starts = sorted(near, key=lambda qubit: len(near[qubit]))
-    for start in starts:
-        path, choices = {start: None}, [list(near[start])]
-        for _ in range(max(MOST_PATH_STEPS // len(starts), 2 * length)):
-            if len(path) == length or not path:
-                break
-            if choices[-1]:
-                path[qubit := choices[-1].pop()] = None
-                free = [other for other in near[qubit] if other not in path]
-                ways = {one: sum(way not in path for way in near[one]) for one in free}
-                choices.append(sorted(free, key=lambda one: -(ways[one] or len(near))))
-            else:
-                path.popitem()
-                choices.pop()
-        if len(path) == length:
-            return list(path)
-    return None
-
-
 def _followed(
     rotations: Rotations, sites: Sites, plans: list[list[list[Pair]]], most: float
 ) -> Router | None:
@@ -164,6 +178,21 @@ def _round(line: Sequence[int]) -> Iterator[Pair]:
         for carried, passed in pairwise(line[:length]):
             yield from ((passed, carried), (carried, passed))
     yield from pairwise(line[::-1])
+
+
+def _ladders(lasts: Sequence[int]) -> Iterator[Pair]:
+    """Later qubits hold their parity with the one before, so a ladder shows the hub on each.
+
+    Args:
+        lasts: By qubit, the latest with which it must be shown.
+    """
+    size = len(lasts)
+    yield from ((qubit - 1, qubit) for qubit in range(size - 1, 1, -1))
+    for hub in range(size - 1):
+        last = min(max(lasts[hub], hub + 2), size - 1)
+        yield from pairwise(range(hub, last + 1))
+        yield from ((qubit - 1, qubit) for qubit in range(last, hub, -1))
+        yield from [(hub + 1, hub + 2)] * (hub + 2 < size)
 
 
 def _star(firsts: Sequence[int]) -> Iterator[Pair]:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
 
 import cython
 import numpy as np
 
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._tape import PauliForm, Tape
-from qiskit_portmatch.pauli import straightened
-from qiskit_portmatch.pauli.clifford_group import PAULIS, REPRESENTATIVES
+from qiskit_portmatch.pauli import SWAP, controlled_matrix, local_parts, straightened
 from qiskit_portmatch.routing._placement import Relocation, Routed
 
 if not cython.compiled:
@@ -21,7 +19,6 @@ if not cython.compiled:
 
 # A swap is three controlled gates, or six where each native gate lifts to two.
 SWAP_LENGTHS = (3, 6)
-_SWAP = np.eye(4)[[0, 2, 1, 3]]
 
 _Axes = tuple[int, int]  # of a controlled gate, on the lower wire first
 _Swap = tuple[int, int, float]
@@ -103,17 +100,5 @@ def _as_swap(gates: tuple[_Axes, ...]) -> _Swap | None:
     """A Clifford for each wire and a phase, if these and then a swap equal the gates."""
     matrix = np.eye(4)
     for low, high in gates:
-        both = np.kron(PAULIS[0] - PAULIS[low], PAULIS[0] - PAULIS[high])
-        matrix = (np.eye(4) - both / 2) @ matrix
-    overlaps = _local_cliffords().conj() @ (_SWAP @ matrix).ravel() / 4
-    best = int(np.abs(overlaps).argmax())
-    if abs(overlaps[best]) < 0.99:
-        return None
-    return *divmod(best, len(REPRESENTATIVES)), round(
-        np.angle(overlaps[best]) * 4 / np.pi
-    ) * np.pi / 4
-
-
-@cache
-def _local_cliffords() -> Any:
-    return np.einsum("aij,bkl->abikjl", REPRESENTATIVES, REPRESENTATIVES).reshape(-1, 16)
+        matrix = controlled_matrix(low, high) @ matrix
+    return local_parts(SWAP @ matrix)

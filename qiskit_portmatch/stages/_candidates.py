@@ -91,7 +91,7 @@ class Candidate:
 
 
 Entrant = Origin | Candidate
-Made = TypeVar("Made", bound=Entrant)
+Made = TypeVar("Made")
 
 
 class Forecast(NamedTuple):

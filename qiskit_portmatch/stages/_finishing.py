@@ -26,6 +26,7 @@ from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem
 from qiskit_portmatch.stages._state import State
+from qiskit_portmatch.stages._two_body import search_share
 from qiskit_portmatch.verification import (
     UNCHANGED,
     Verification,
@@ -55,6 +56,7 @@ def finishes(
 
     def optimise(graph: PortGraph, cost: Cost, run: Run, is_outer: bool = False) -> PortGraph:
         factor = problem.spending.sweeps_factor_without_a_map if device.pairs is None else 1
+        factor *= search_share(problem)
         options = replace(problem.options, effort=problem.options.effort * factor)
         if cost is problem.cost and problem.routed:  # RowCol has had a candidate of its own
             options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))

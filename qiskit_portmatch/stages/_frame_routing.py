@@ -35,6 +35,7 @@ MOST_ALL_PAIRS_QUBITS = 32
 
 class _Trial(NamedTuple):
     form: PauliForm
+    wires: list[int]  # that need a live qubit
     inner: InnerPairs
     coupling: CouplingGraph
     steering: Steering
@@ -46,24 +47,23 @@ class _Trial(NamedTuple):
 
 def on_the_map(candidate: Candidate, problem: Problem) -> Iterator[Candidate]:
     form, coupling = candidate.tape, problem.coupling
-    if problem.routed is None or not _suits(form, problem) or _needs_edges(candidate):
+    if problem.routed is None or not suits(form, problem) or _needs_edges(candidate):
         return
     gates = problem.routed.tape.count(2)
     with problem.run.timing("frames"):
-        most, inner = _most_gates(gates, problem), candidate.origin.inner_pairs
+        most, inner = most_gates(gates, problem), candidate.origin.inner_pairs
         dense = None if inner else twined(form, coupling, problem.contract, most)
     if dense is not None:
-        yield _credited(candidate, "twine", dense, gates)
+        yield credited(candidate, "twine", dense, gates)
         if _is_far_ahead(dense, gates, problem):
             return
-    steps = problem.spending.annealing_steps * problem.contract.moves_start
-    yield from _tried(candidate, "frame router", coupling, steps, gates, 1.0, problem)
+    yield from _tried(candidate, "frame router", coupling, gates, 1.0, problem)
 
 
 def with_every_pair(candidate: Candidate, problem: Problem) -> Iterator[Candidate]:
     """Or, where those are too many, with the pairs that the circuit uses."""
     form = candidate.tape
-    if _suits(form, problem):
+    if suits(form, problem):
         pairs = list(form.pair_counts())
         wires = sorted({wire for pair in pairs for wire in pair})
         edges = combinations(wires, 2) if len(wires) <= MOST_ALL_PAIRS_QUBITS else pairs
@@ -73,46 +73,64 @@ def with_every_pair(candidate: Candidate, problem: Problem) -> Iterator[Candidat
             with problem.run.timing("frames"):
                 dense = starred(form, coupling, problem.contract.moves_end, form.count(2))
             if dense is not None:
-                yield _credited(candidate, "star", dense, form.count(2))
+                yield credited(candidate, "star", dense, form.count(2))
                 if _is_far_ahead(dense, form.count(2), problem):
                     return
-        yield from _tried(candidate, "frames", coupling, 0, form.count(2), share, problem)
+        yield from _tried(candidate, "frames", coupling, form.count(2), share, problem)
 
 
 def _tried(
     candidate: Candidate,
     name: str,
     coupling: CouplingGraph,
-    steps: int,
     gates: int,
     share: float,
     problem: Problem,
 ) -> Iterator[Candidate]:
-    form, spending, trials = candidate.tape, problem.spending, list[_Trial]()
-    work, most = spending.router_work * (gates + 100), _most_gates(gates, problem)
+    work, most = problem.spending.router_work * (gates + 100), most_gates(gates, problem)
+    found = frame_routings(candidate.tape, candidate, coupling, work, most, share, problem)
+    for number, routed in enumerate(found):
+        yield credited(candidate, f"{name} {number + 1}" if number else name, routed, gates)
+
+
+def frame_routings(
+    form: PauliForm,
+    candidate: Candidate,
+    coupling: CouplingGraph,
+    work: float,
+    most: float,
+    share: float,
+    problem: Problem,
+) -> list[Routed]:
+    """Args:
+    form: The candidate's, or one step of it.
+    share: Of the level's trials.
+    """
+    spending, contract, trials = problem.spending, problem.contract, list[_Trial]()
     is_on_the_map, steerings = coupling is problem.coupling, problem.cost.steerings
     inner = candidate.origin.inner_pairs if is_on_the_map else {}
+    steps = spending.annealing_steps * (contract.moves_start and is_on_the_map)
     if not is_on_the_map:
         steerings = tuple(dict.fromkeys(one._replace(error_power=0) for one in steerings))
     for steering in steerings:
-        priced = coupling
+        priced, wires = coupling, candidate.tape.used_wires()
         if is_on_the_map and steering.error_power != steerings[0].error_power:
             priced = problem.cost.coupling(coupling.size, coupling.qubits, steering)
-        trial = _Trial(form, inner, priced, steering, steps, problem.contract.moves_end, work, most)
+        trial = _Trial(form, wires, inner, priced, steering, steps, contract.moves_end, work, most)
         trials += [trial] * ceil(spending.router_trials * share)
-    if share == 1 and (rotating := _with_rzz(coupling, form, problem)):
+    if share == 1 and (rotating := _with_rzz(coupling, candidate.tape, problem)):
         trials += [one._replace(coupling=rotating) for one in trials]
-    results = filter(None, problem.run.map(_routed, trials))
-    for number, routed in enumerate(filter(None, (result[0] for result in results))):
-        yield _credited(candidate, f"{name} {number + 1}" if number else name, routed, gates)
+    return [result[0] for result in problem.run.map(_routed, trials) if result and result[0]]
 
 
-def _credited(candidate: Candidate, name: str, routed: Routed, gates: int) -> Candidate:
+def credited(
+    candidate: Candidate, name: str, routed: Routed, gates: int, router: str = "frames"
+) -> Candidate:
     """With what it saves of these gates, beyond what the steps before it did."""
     saved = gates - routed.form.count(2)
     if gates != candidate.tape.count(2):
         saved -= candidate.credit.saved.total()
-    return candidate.then(name, *routed, Credit(Counter(frames=1), Counter(frames=saved)))
+    return candidate.then(name, *routed, Credit(Counter([router]), Counter({router: saved})))
 
 
 def _routed(run: Run, trial: _Trial) -> Routed | None:
@@ -120,7 +138,7 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
     starts: list[int] | None = list(range(coupling.size))
     if trial.annealing_steps:
         with run.timing("placement"):
-            pairs, wires = pairs_in_turn(form, trial.inner), form.used_wires()
+            pairs, wires = pairs_in_turn(form, trial.inner), trial.wires
             starts = annealed(
                 pairs, wires, coupling, trial.annealing_steps, run.next_seed(), run.is_late
             )
@@ -135,12 +153,12 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
 
 
 def _is_far_ahead(routed: Routed, gates: int, problem: Problem) -> bool:
-    return problem.spending.skips_unlikely and FAR_AHEAD * routed.form.count(2) < _most_gates(
+    return problem.spending.skips_unlikely and FAR_AHEAD * routed.form.count(2) < most_gates(
         gates, problem
     )
 
 
-def _most_gates(gates: int, problem: Problem) -> float:
+def most_gates(gates: int, problem: Problem) -> float:
     forecast = (
         min(problem.forecasts.values()).gates
         if problem.spending.skips_unlikely and problem.forecasts
@@ -162,7 +180,7 @@ def _with_rzz(coupling: CouplingGraph, form: PauliForm, problem: Problem) -> Cou
     )
 
 
-def _suits(form: PauliForm, problem: Problem) -> bool:
+def suits(form: PauliForm, problem: Problem) -> bool:
     is_within_limits = problem.size <= MOST_QUBITS and 1 < form.count(2) <= MOST_GATES
     return is_within_limits and problem.options.uses_frames and not problem.run.is_late()
 

@@ -12,6 +12,12 @@ from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.stages._candidates import Candidate, Generator, Origin, Problem
 from qiskit_portmatch.stages._frame_routing import on_the_map, with_every_pair
 from qiskit_portmatch.stages._swaps import by_rowcol, by_sabre, round_dead_edges
+from qiskit_portmatch.stages._two_body import (
+    by_dense_schedules,
+    by_layers,
+    by_swap_router,
+    may_drift,
+)
 from qiskit_portmatch.stages._unplaced import (
     as_a_form,
     is_mostly_linear,
@@ -52,6 +58,8 @@ def by_frames(problem: Problem) -> Iterator[Candidate]:
     """With no map and a free end, `without_a_map` has offered it."""
     if problem.is_routed_later or (problem.device.pairs is None and problem.contract.moves_end):
         return
+    if not may_drift(problem):
+        return
     forms = problem.made_by(unrouted)
     if not forms and problem.routed:
         forms = [as_a_form(problem.routed, problem)]
@@ -62,7 +70,8 @@ def by_frames(problem: Problem) -> Iterator[Candidate]:
 
 
 WAVES: tuple[tuple[Generator, ...], ...] = (
-    (qiskit_s_routing, with_blocks_in_place, without_a_map),
+    (qiskit_s_routing, with_blocks_in_place, without_a_map, by_swap_router),
+    (by_layers, by_dense_schedules),
     (by_frames,),
     (by_sabre, by_rowcol, round_dead_edges),
 )

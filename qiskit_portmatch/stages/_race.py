@@ -15,6 +15,7 @@ from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Forecast, Origin, Problem
 from qiskit_portmatch.stages._relocation import Relocator, relocator_for
+from qiskit_portmatch.stages._two_body import search_share
 
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
@@ -49,9 +50,8 @@ class Race:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._entered = problem, list[Entrant]()
         self._field: list[tuple[_Prospect, Entrant]] = []
-        self._sweeps = max(
-            problem.spending.first_round_sweeps, FIRST_SHARE * problem.spending.sweeps
-        )
+        sweeps = max(problem.spending.first_round_sweeps, FIRST_SHARE * problem.spending.sweeps)
+        self._sweeps = sweeps * search_share(problem)
         self._is_blind = problem.is_routed_later  # ranks do not see a routing that is to come
 
     def enter(self, candidates: Sequence[Entrant]) -> None:

@@ -1,0 +1,52 @@
+"""Finds a line of qubits on the map."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from qiskit_portmatch.routing._coupling import CouplingGraph
+
+MOST_STEPS = 20_000
+LATTICE_DEGREE = 3.0  # the mean number of neighbours from which a line can fold against itself
+
+
+def long_path(
+    coupling: CouplingGraph, length: int, qubits: Collection[int] | None = None
+) -> list[int] | None:
+    """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
+    usable = set(coupling.qubits if qubits is None else qubits)
+    near = {q: sorted(usable.intersection(coupling.graph.neighbors(q))) for q in sorted(usable)}
+    starts = sorted(near, key=lambda qubit: len(near[qubit]))
+    for start in starts:
+        path, choices = {start: None}, [list(near[start])]
+        for _ in range(max(MOST_STEPS // len(starts), 2 * length)):
+            if len(path) == length or not path:
+                break
+            if choices[-1]:
+                path[qubit := choices[-1].pop()] = None
+                free = [other for other in near[qubit] if other not in path]
+                ways = {one: sum(way not in path for way in near[one]) for one in free}
+                choices.append(sorted(free, key=lambda one: -(ways[one] or len(near))))
+            else:
+                path.popitem()
+                choices.pop()
+        if len(path) == length:
+            return list(path)
+    return None
+
+
+def folded_path(coupling: CouplingGraph, length: int) -> list[int] | None:
+    """On a square lattice, one that fills a patch, so that its rows are neighbours too."""
+    if 2 * coupling.graph.num_edges() >= LATTICE_DEGREE * len(coupling.qubits) >= length:
+        hops = coupling.hops[np.ix_(coupling.qubits, coupling.qubits)]
+        spreads = np.sort(hops, axis=1)[:, :length].sum(axis=1)
+        # The sum of the distances to a whole patch is rounder than that to its middle.
+        patch = np.argsort(hops[spreads.argmin()], kind="stable")[:length]
+        order = np.argsort((hops[patch] ** 2).sum(axis=0), kind="stable")
+        for spare in 0, 2, length // 4:
+            qubits = [coupling.qubits[index] for index in order[: length + spare]]
+            if path := long_path(coupling, length, qubits):
+                return path
+    return long_path(coupling, length)

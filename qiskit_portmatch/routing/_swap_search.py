@@ -1,0 +1,156 @@
+"""Spends an amount of work on the swap router: on settings and starts, and then on a beam."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any, NamedTuple
+
+from qiskit_portmatch.routing._agenda import Agenda
+from qiskit_portmatch.routing._coupling import CouplingGraph
+from qiskit_portmatch.routing._interactions import Interaction, Move
+from qiskit_portmatch.routing._joining import swaps_to
+from qiskit_portmatch.routing._swap_beam import SwapBeam
+from qiskit_portmatch.routing._swap_router import SwapRouter
+
+TUNING_SHARE = 0.45
+CHILDREN, MOST_WIDTH = 3, 48
+LONG_STRIDE = 2000  # tasks, between looks at the clock
+HOMING_GATES = 3.0  # for each step that is left
+
+
+class _Settings(NamedTuple):
+    fade: float = 0.6  # the weight of a task against one a level earlier
+    view: int = 120  # tasks
+    thrift: float = 0.12  # the gain in distance that each gate of a swap must bring
+    lateness: float = 0.1  # and each that comes near the end of the schedule
+    margin: int = 3  # layers, which count as near
+    waiting: float = 0.005  # and each layer for which one qubit waits for the other
+    homing: float = 0.5  # the weight of home, against the last task
+    noise: float = 0.05
+
+    def varied(self, random: Random) -> _Settings:
+        changes: dict[str, Any] = {}
+        for name in random.sample(sorted(_RANGES), random.randint(1, 3)):
+            (least, most), factor = _RANGES[name], random.choice((0.5, 0.7, 1.4, 2.0))
+            value = getattr(self, name)
+            value = value**factor if name == "fade" else max(value, most / 30) * factor
+            value = min(max(value, least), most)
+            changes[name] = round(value) if isinstance(most, int) else value
+        return self._replace(**changes)
+
+
+_RANGES = {
+    "fade": (0.1, 0.98),
+    "view": (10, 400),
+    "thrift": (0.01, 0.8),
+    "lateness": (0.0, 1.0),
+    "margin": (0, 30),
+    "waiting": (0.0, 0.1),
+    "homing": (0.05, 1.0),
+}
+
+
+class Plan(NamedTuple):
+    starts: list[int]
+    moves: list[Move]
+    price: float  # in gates, waiting included
+
+
+class _Run(NamedTuple):
+    price: float
+    starts: list[int]
+    ends: list[int]
+    settings: _Settings
+    moves: list[Move]
+
+
+class SwapSearch:
+    def __init__(
+        self,
+        tasks: Sequence[Interaction],
+        wire_count: int,
+        coupling: CouplingGraph,
+        wait_price: float,
+        seed: int,
+        is_late: Callable[[], bool],
+    ) -> None:
+        """Args: wait_price: Of one qubit's waiting for one layer, in gates."""
+        self._tasks, self._coupling, self._is_late = tasks, coupling, is_late
+        self._random, self._wire_count = Random(seed), wire_count
+        self._wires = {wire for one in tasks if one.needs_edge for wire in one.pair}
+        self._layer_price = wait_price * len(self._wires)
+        self._router = self._router_of(tasks)
+        self._comes_home = False
+
+    def plan(
+        self, starts: Sequence[int], work: float, moves_start: bool, comes_home: bool = False
+    ) -> Plan | None:
+        """None if it is late, or if the coupling does not join some pair."""
+        router, random, self._comes_home = self._router, self._random, comes_home
+        pairs = {one.pair for one in self._tasks if one.needs_edge}
+        if not self._coupling.joins((starts[a], starts[b]) for a, b in pairs):
+            return None
+        # Where few tasks share a level, as between many barriers, later levels must count more.
+        levels = 1 + abs(self._tasks[-1].level - self._tasks[0].level)
+        fade = 0.5 ** min(1.0, 3 * len(self._tasks) / levels / len(self._wires))
+        first = _Settings(fade=fade, lateness=min(0.3, 0.03 * self._layer_price))
+        began, best = router.work, self._run(router, list(starts), first)
+        if best is None:
+            return None
+        run_work, back = router.work - began, None
+        if moves_start and not comes_home and work > 4 * run_work:
+            back = self._router_of(self._tasks[::-1])
+        while router.work - began + (back.work if back else 0) + run_work < TUNING_SHARE * work:
+            settings, origin = best.settings.varied(random), best.starts
+            if back and random.random() < 0.4 and (mirror := self._run(back, best.ends, settings)):
+                origin = mirror.ends
+            if (run := self._run(router, origin, settings)) is None:
+                break
+            best = min(best, run, key=lambda one: one.price)
+        left = work - (router.work - began) - (back.work if back else 0)
+        while (width := min(int(left / (1.5 * CHILDREN * run_work)), MOST_WIDTH)) > 0:
+            left += router.work
+            if (run := self._run(router, best.starts, best.settings, width, best.price)) is None:
+                break
+            best, left = min(best, run, key=lambda one: one.price), left - router.work
+        goals = {best.ends[wire]: best.starts[wire] for wire in self._wires} if comes_home else {}
+        return Plan(best.starts, [*best.moves, *swaps_to(goals, self._coupling)], best.price)
+
+    def _router_of(self, tasks: Sequence[Interaction]) -> SwapRouter:
+        coupling = self._coupling
+        edges = [
+            (a, b, coupling.edge_prices.get((min(a, b), max(a, b)), 1.0))
+            for a, b in coupling.graph.edge_list()
+        ]
+        agenda, seed = Agenda(tasks, self._wire_count), self._random.getrandbits(63)
+        return SwapRouter(agenda, coupling.distances, edges, seed)
+
+    def _run(
+        self,
+        router: SwapRouter,
+        starts: list[int],
+        settings: _Settings,
+        width: int = 0,
+        usual_price: float = 0.0,
+    ) -> _Run | None:
+        """Greedy, unless it has a width."""
+        own: Any = settings._asdict()
+        router.begin(starts, own, self._comes_home)
+        count = len(self._tasks)
+        beam = SwapBeam(
+            router, self._layer_price, E("DPR", 2.0), E("RB", 0.7) * usual_price / count
+        )
+        stride, noise = (int(E("ST", 5)), E("NO", 0.8)) if width else (LONG_STRIDE, 0.0)
+        if not beam.search(max(width, 1), stride, noise, self._is_late):
+            return None
+        gates, layers, distance, ends = beam.outcome()
+        price = gates + self._layer_price * layers + HOMING_GATES * distance
+        return _Run(round(price, 6), starts, ends, settings, router.moves())
+
+
+import os
+
+
+def E(n, d):
+    return float(os.environ.get(n, d))
