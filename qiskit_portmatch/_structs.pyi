@@ -232,6 +232,7 @@ class SwapSettings:
     lateness: float
     margin: int
     waiting: float
+    earliness: float
     homing: float
     noise: float
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from math import inf
-from statistics import fmean, median, median_low
+from statistics import median, median_low
 
 from qiskit_portmatch.costs._cost import Cost, Shape, Steering
 from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
@@ -28,14 +28,12 @@ class LossCost(Cost):
     counts_one_qubit_gates = False
     steerings = (Steering(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
 
-    def __init__(self, device: Device) -> None:
-        super().__init__(device)
-        calibration = device.calibration
-        wait = fmean(
-            sorted(calibration.decay_rates)[: 1 + len(calibration.decay_rates) * 9 // 10] or [0]
-        )
+    @cached_property
+    def wait_price(self) -> float:
+        calibration, device = self.device.calibration, self.device
+        wait = median(calibration.decay_rates or [0]) * calibration.layer_seconds
         gate = median(device.pair_losses.values() or [0]) or calibration.typical_pair_loss
-        self.wait_price = max(Cost.wait_price, wait * calibration.layer_seconds / (gate or inf))
+        return max(wait / (gate or inf), super().wait_price)
 
     @classmethod
     def lack_of(cls, device: Device) -> str | None:
@@ -85,7 +83,7 @@ class LossCost(Cost):
 
 class DurationCost(Cost):
     order = "duration", "two_qubit_gates", "gates"
-    wait_price = 2.0
+    _wait_price = 2.0
     steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
 
     @classmethod

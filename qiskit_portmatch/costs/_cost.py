@@ -54,7 +54,7 @@ class Cost:
     falls_with_windows = True
     fuses_rzz = True
     steerings: tuple[Steering, ...] = (Steering(),)  # the first one prices the map for all
-    wait_price = 0.002  # of one qubit's waiting for one layer, in two-qubit gates
+    _wait_price = 0.002
     depends_on_placement = False  # whether the same gates cost less on other qubits
 
     def __init__(self, device: Device) -> None:
@@ -87,6 +87,11 @@ class Cost:
     def guarantees(self) -> tuple[Guarantee, ...]:
         """What a result must hold to, against plain Qiskit's or against a pass's input."""
         return self._guarantees
+
+    @property
+    def wait_price(self) -> float:
+        """Of one qubit's waiting for one layer, in two-qubit gates."""
+        return self._wait_price
 
     @property
     def guide(self) -> Cost:

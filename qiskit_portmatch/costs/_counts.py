@@ -44,7 +44,7 @@ class GateCost(Cost):
 
 class DepthCost(Cost):
     order = "depth", "two_qubit_gates", "gates"
-    wait_price = 2.0
+    _wait_price = 2.0
     # Plain trials stay, since a steered one may lose on its own measure.
     steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
 

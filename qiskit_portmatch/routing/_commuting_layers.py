@@ -38,7 +38,7 @@ _TO_Z = {a: next(e for e in range(CLASSES) if pushed(e, a) == Z) for a in (X, Y,
 class Layers(NamedTuple):
     source: Interactions
     pairs: list[Pair]
-    count: int
+    steps: int
 
     def template(self) -> PauliForm:
         """One layer of ZZ rotations, each by the symbol that numbers its pair."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from qiskit_portmatch.routing._coupling import CouplingGraph
+from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 
 MOST_STEPS = 20_000
 LATTICE_DEGREE = 3.0  # the mean number of neighbours from which a line can fold against itself
@@ -50,3 +52,20 @@ def folded_path(coupling: CouplingGraph, length: int) -> list[int] | None:
             if path := long_path(coupling, length, qubits):
                 return path
     return long_path(coupling, length)
+
+
+def narrow_order(pairs: Sequence[Pair], size: int) -> list[int]:
+    """Of the first wires, such that those of a pair stand near each other (Cuthill and McKee)."""
+    graph = coo_array((np.ones(len(pairs)), np.array(pairs, np.int32).T), (size, size)).tocsr()
+    return reverse_cuthill_mckee(graph + graph.T, True).tolist()
+
+
+def along_a_line(
+    pairs: Sequence[Pair], starts: Sequence[int], coupling: CouplingGraph
+) -> list[int] | None:
+    """Another placement, which suits ladders and chains. Wires on live qubits stay on such."""
+    paired, live = {wire for pair in pairs for wire in pair}, set(coupling.qubits)
+    order = [wire for wire in narrow_order(pairs, coupling.size) if wire in paired]
+    line = long_path(coupling, len(order))
+    busy = [wire for wire, place in enumerate(starts) if place in live]
+    return line and coupling.completed(dict(zip(order, line, strict=True)), busy)

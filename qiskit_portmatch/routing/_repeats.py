@@ -17,7 +17,7 @@ LEAST_COVER = 0.7  # of the interactions, that the steps must hold
 
 class Repeat(NamedTuple):
     step: list[Interaction]
-    count: int
+    steps: int
     is_mirrored: bool  # whether every second one may run backwards
 
 
@@ -44,7 +44,7 @@ def replayed(
     """The moves for all steps, from those for one; and the interactions that are left over."""
     replay, kept = _Replay(source), 0
     passes = cycle([moves, moves[::-1]] if repeat.is_mirrored else [moves])
-    for _ in range(repeat.count + 1):
+    for _ in range(repeat.steps + 1):
         for move in next(passes):
             if not isinstance(move, int):
                 replay.moves.append(move)

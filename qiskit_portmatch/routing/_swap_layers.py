@@ -11,22 +11,21 @@ from itertools import islice, pairwise, product
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+import rustworkx
 
+from qiskit_portmatch.linear import undirected_graph
 from qiskit_portmatch.routing._annealing import Annealer
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 from qiskit_portmatch.routing._interaction_writing import written
 from qiskit_portmatch.routing._interactions import Interactions, Move
-from qiskit_portmatch.routing._paths import folded_path, long_path
-from qiskit_portmatch.routing._placement import Occupancy, Routed
-from qiskit_portmatch.routing._relocating import cheapest_places
+from qiskit_portmatch.routing._paths import folded_path, long_path, narrow_order
+from qiskit_portmatch.routing._placement import Occupancy, Routed, inverted
 
 MOST_QUBITS = 512
 TEMPERATURES = 16
 STEEPNESS = 3  # of a pair's cost in the layer at which it meets
 EXACT_LAYERS = 3  # how many are tried, from the fewest that could do
-BEAM_WIDTH = 400
+VF2_CALLS = 30_000
 
 
 def swept(
@@ -87,8 +86,7 @@ def _annealed_order(
     pairs: list[Pair], table: Any, steps: int, seed: int, is_late: Callable[[], bool]
 ) -> list[int]:
     size = len(table)
-    graph = coo_array((np.ones(len(pairs)), np.array(pairs, np.int32).T), (size, size)).tocsr()
-    best = np.argsort(reverse_cuthill_mckee(graph + graph.T, True)).tolist()
+    best = inverted(narrow_order(pairs, size))
     while (last := _last(table, pairs, best)) > 1 and not is_late():
         costs = np.round(256 * np.minimum(table / last, 4) ** STEEPNESS).astype(int)
         costs += 256 * (table >= last)
@@ -109,12 +107,13 @@ def _exact_order(pairs: list[Pair], tables: list[Any], to_beat: int) -> list[int
         for layers in range(to_beat)
         if (met := tables[0] <= layers).sum() >= 1.9 * len(pairs) and met.sum(0).max() >= degree
     )
-    free, links = dict.fromkeys(range(size), np.zeros(size)), dict.fromkeys(pairs, 1.0)
+    needed = undirected_graph(size, pairs)
     for layers, table in product(islice(roomy, EXACT_LAYERS), tables):
-        edges = dict.fromkeys(np.argwhere(np.triu(table <= layers, 1)).tolist(), 0.0)
-        graph = CouplingGraph(size, range(size), edges)
-        if places := cheapest_places(free, links, edges, graph, BEAM_WIDTH, is_placed=False):
-            return [places[vertex] for vertex in range(size)]
+        met = undirected_graph(size, np.argwhere(table <= layers).tolist())
+        for found in rustworkx.vf2_mapping(
+            met, needed, subgraph=True, induced=False, id_order=False, call_limit=VF2_CALLS
+        ):
+            return sorted(found.keys(), key=found.__getitem__)
     return None
 
 

@@ -10,6 +10,7 @@ cdef struct SwapSettings:
     double lateness
     int margin
     double waiting
+    double earliness
     double homing
     double noise
 
@@ -68,7 +69,7 @@ cdef class SwapRouter:
     cdef void pull(self, int wire, int other, double weight) noexcept nogil
     @cython.locals(total=double)
     cdef double distance_to_go(self) noexcept nogil
-    @cython.locals(most=double, merit=double, gain=double, best=int, other=int)
+    @cython.locals(most=double, merit=double, gain=double, rank=double, best=int, other=int)
     cdef bint swap_greedily(self) noexcept nogil
     @cython.locals(most=double, merit=double, best=int, other=int)
     cdef void force(self) noexcept nogil
@@ -79,6 +80,7 @@ cdef class SwapRouter:
     cdef double gain(self, int start, int end) noexcept nogil
     @cython.locals(merit=double)
     cdef double merit(self, int qubit, Coupler coupler, double gain) noexcept nogil
+    cdef double delay(self, int first, int second) noexcept nogil
     cdef int swap_gates(self, int first, int second) noexcept nogil
     cdef void swap(self, int first, int second) noexcept nogil
     cdef void offer(self, int wire) noexcept nogil

@@ -59,11 +59,11 @@ class SwapRouter:
             self.couplers[first].push_back(Coupler(second, price))
             self.couplers[second].push_back(Coupler(first, price))
         for task in range(agenda.count):
-            last = max(agenda.wire_of(task, 0), agenda.wire_of(task, 1))
-            if agenda.tasks[task].needs_edge and last >= self.size:
+            last = max(self.agenda.wire_of(task, 0), self.agenda.wire_of(task, 1))
+            if self.agenda.tasks[task].needs_edge and last >= self.size:
                 raise ValueError(f"the wire {last} needs an edge, but is no qubit")
         for wire in range(self.size):
-            if not agenda.queues[wire].empty():
+            if not self.agenda.queues[wire].empty():
                 self.busy.push_back(wire)
         self.pulls.resize(self.size)
         self.keys.resize(agenda.count)
@@ -165,8 +165,9 @@ class SwapRouter:
                 if gain > 0:  # or else the edge is rated from its other end, or gains nothing
                     gain += self.gain(coupler.qubit, qubit)
                     merit = self.merit(qubit, coupler, gain) if gain > 1e-6 else 0.0
-                    if merit > most:
-                        best, other, most = qubit, coupler.qubit, merit
+                    rank = merit - self.delay(qubit, coupler.qubit)
+                    if merit > 0 and (best == NONE or rank > most):
+                        best, other, most = qubit, coupler.qubit, rank
         if best != NONE:
             self.swap(best, other)
         return best != NONE
@@ -180,7 +181,7 @@ class SwapRouter:
             for coupler in self.couplers[qubit]:
                 if self.distance(coupler.qubit, goal) < self.distance(qubit, goal):
                     gain = self.gain(qubit, coupler.qubit) + self.gain(coupler.qubit, qubit)
-                    merit = self.merit(qubit, coupler, gain)
+                    merit = self.merit(qubit, coupler, gain) - self.delay(qubit, coupler.qubit)
                     if best == NONE or merit > most:
                         best, other, most = qubit, coupler.qubit, merit
         self.is_done = best == NONE  # no path joins them
@@ -232,6 +233,10 @@ class SwapRouter:
         if gates > 0:
             merit -= self.settings.lateness * gates * max(late, 0) / (gates + self.settings.margin)
         return merit - self.settings.waiting * min(abs(here - there), 4 * FULL_BLOCK)
+
+    def delay(self, first: int, second: int) -> float:
+        """Of the swaps that are worth making, the earlier ones are preferred."""
+        return self.settings.earliness * max(self.now.clocks[first], self.now.clocks[second])
 
     def swap_gates(self, first: int, second: int) -> int:
         task = self.now.blocks[first]

@@ -10,22 +10,27 @@ from qiskit_portmatch.routing._agenda import Agenda
 from qiskit_portmatch.routing._coupling import CouplingGraph
 from qiskit_portmatch.routing._interactions import Interaction, Move
 from qiskit_portmatch.routing._joining import swaps_to
+from qiskit_portmatch.routing._paths import along_a_line
 from qiskit_portmatch.routing._swap_beam import SwapBeam
 from qiskit_portmatch.routing._swap_router import SwapRouter
 
 TUNING_SHARE = 0.45
 CHILDREN, MOST_WIDTH = 3, 48
-LONG_STRIDE = 2000  # tasks, between looks at the clock
+STRIDE, LONG_STRIDE = 4, 2000  # tasks between comparisons, and between looks at the clock
+BEAM_NOISE = 1.5
+DISTANCE_PRICE = 2.5  # gates for each step between partners in view
+REBATE = 0.8  # of a task's usual price, for a run that is ahead of the others
 HOMING_GATES = 3.0  # for each step that is left
 
 
 class _Settings(NamedTuple):
     fade: float = 0.6  # the weight of a task against one a level earlier
-    view: int = 120  # tasks
-    thrift: float = 0.12  # the gain in distance that each gate of a swap must bring
+    view: int = 200  # tasks
+    thrift: float = 0.15  # the gain in distance that each gate of a swap must bring
     lateness: float = 0.1  # and each that comes near the end of the schedule
-    margin: int = 3  # layers, which count as near
+    margin: int = 1  # layers, which count as near
     waiting: float = 0.005  # and each layer for which one qubit waits for the other
+    earliness: float = 0.15  # the gain that is given up for a swap one layer sooner
     homing: float = 0.5  # the weight of home, against the last task
     noise: float = 0.05
 
@@ -47,6 +52,7 @@ _RANGES = {
     "lateness": (0.0, 1.0),
     "margin": (0, 30),
     "waiting": (0.0, 0.1),
+    "earliness": (0.0, 3.0),
     "homing": (0.05, 1.0),
 }
 
@@ -93,12 +99,15 @@ class SwapSearch:
             return None
         # Where few tasks share a level, as between many barriers, later levels must count more.
         levels = 1 + abs(self._tasks[-1].level - self._tasks[0].level)
-        fade = 0.5 ** min(1.0, 3 * len(self._tasks) / levels / len(self._wires))
+        fade = 0.4 ** min(2.0, 2 * len(self._tasks) / levels / len(self._wires))
         first = _Settings(fade=fade, lateness=min(0.3, 0.03 * self._layer_price))
         began, best = router.work, self._run(router, list(starts), first)
         if best is None:
             return None
         run_work, back = router.work - began, None
+        line = along_a_line(sorted(pairs), starts, self._coupling) if moves_start else None
+        if line and (run := self._run(router, line, first)):
+            best = min(best, run, key=lambda one: one.price)
         if moves_start and not comes_home and work > 4 * run_work:
             back = self._router_of(self._tasks[::-1])
         while router.work - began + (back.work if back else 0) + run_work < TUNING_SHARE * work:
@@ -138,19 +147,10 @@ class SwapSearch:
         own: Any = settings._asdict()
         router.begin(starts, own, self._comes_home)
         count = len(self._tasks)
-        beam = SwapBeam(
-            router, self._layer_price, E("DPR", 2.0), E("RB", 0.7) * usual_price / count
-        )
-        stride, noise = (int(E("ST", 5)), E("NO", 0.8)) if width else (LONG_STRIDE, 0.0)
+        beam = SwapBeam(router, self._layer_price, DISTANCE_PRICE, REBATE * usual_price / count)
+        stride, noise = (STRIDE, BEAM_NOISE) if width else (LONG_STRIDE, 0.0)
         if not beam.search(max(width, 1), stride, noise, self._is_late):
             return None
         gates, layers, distance, ends = beam.outcome()
         price = gates + self._layer_price * layers + HOMING_GATES * distance
         return _Run(round(price, 6), starts, ends, settings, router.moves())
-
-
-import os
-
-
-def E(n, d):
-    return float(os.environ.get(n, d))

@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Instruction
 from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
+from qiskit.transpiler.passes import HLSConfig
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 from qiskit.transpiler.preset_passmanagers import common
 
 from qiskit_portmatch._qiskit import run_stage
@@ -21,6 +24,7 @@ from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 HANDOVER_KEY = "portmatch_handover"
+_LIBRARY_LABELS = {gate.name: gate.label for gate in gate_kinds.PROTOTYPE.values() if gate.label}
 
 
 @dataclass
@@ -46,7 +50,7 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
         return dag
     known = {*gate_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(device.names or ())}
     if known.issuperset(dag.count_ops(recurse=False)) and not dag.control_flow_op_nodes():
-        return dag
+        return _without_library_labels(dag)
     custom = (node.op for node in dag.op_nodes() if not node.is_standard_gate())
     config = stock.config
     generate = (
@@ -58,10 +62,36 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
         approximation_degree=1.0,
         unitary_synthesis_method=config.unitary_synthesis_method,
         unitary_synthesis_plugin_config=config.unitary_synthesis_plugin_config,
-        hls_config=config.hls_config,
+        hls_config=_term_by_term(config.hls_config) if stock.has_map else config.hls_config,
         qubits_initially_zero=config.qubits_initially_zero,
     )
-    return run_stage(passes, copy(dag), PropertySet())
+    return _without_library_labels(run_stage(passes, copy(dag), PropertySet()))
+
+
+def _term_by_term(own: HLSConfig | None) -> HLSConfig:
+    """Qiskit is not shown the map here, and would weave the terms of an evolution together."""
+    config = copy(own) or HLSConfig()
+    if "basic" in _evolution_methods():  # older versions have no other default
+        config.methods = {"PauliEvolution": ["basic"], **config.methods}
+    return config
+
+
+@cache
+def _evolution_methods() -> list[str]:
+    return HighLevelSynthesisPluginManager().method_names("PauliEvolution")
+
+
+def _without_library_labels(dag: DAGCircuit) -> DAGCircuit:
+    """Qiskit itself labels a few of its gates, such as XX+YY, which no user asks to be spared."""
+    if not any(
+        node.label == _LIBRARY_LABELS[node.name] for node in dag.named_nodes(*_LIBRARY_LABELS)
+    ):
+        return dag
+    dag = copy(dag)
+    for node in dag.named_nodes(*_LIBRARY_LABELS):
+        if node.is_standard_gate() and node.label == _LIBRARY_LABELS[node.name]:
+            dag.substitute_node(node, node.op.base_class(*node.params, label=None))
+    return dag
 
 
 def _undefined(operations: Iterable[Any], known: set[str]) -> set[str]:

@@ -44,7 +44,7 @@ class TwoBody(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return self.layers.count if self.layers else self.repeat.count if self.repeat else 1
+        return self.layers.steps if self.layers else self.repeat.steps if self.repeat else 1
 
 
 class _SwapTrial(NamedTuple):
@@ -105,7 +105,7 @@ def by_layers(problem: Problem) -> Iterator[Candidate]:
     for body in problem.made_by(two_body):
         if body.layers is None or problem.routed is None:
             return
-        template, count = body.layers.template(), body.layers.count
+        template, count = body.layers.template(), body.layers.steps
         busy = [wire for wire in body.candidate.tape.used_wires() if wire < coupling.size]
         steps = spending.annealing_steps * problem.contract.moves_start
         with run.timing("swaps"):
