@@ -79,7 +79,10 @@ def _add_optimize(commands: Any) -> None:
     add("--backend", metavar="NAME", help="a fake backend, such as FakeTorino")
     add("--level", type=int, choices=[1, 2, 3], default=2, help="default: 2")
     add("--effort", type=float, default=1.0, help="multiplies the level's search")
-    add("--cost", help="two_qubit, gates, t, depth, error, duration, or weights such as cx=10,h=1")
+    add(
+        "--cost",
+        help="two_qubit, gates, t, depth, error, duration, layers, or weights such as cx=10,h=1",
+    )
     add("--rules", action="append", default=[], metavar="SET", help=f"{RULE_SOURCE}; repeatable")
     add("--seed", type=int, default=0, help="default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="for the search")

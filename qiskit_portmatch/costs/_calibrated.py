@@ -12,7 +12,7 @@ from qiskit_portmatch.costs._cost import Cost, Shape, Steering
 from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
 from qiskit_portmatch.device import Device, Estimate, Regions
 from qiskit_portmatch.graph import NativeTape, PriceTable, Vocabulary, gate_kinds
-from qiskit_portmatch.routing import Pair
+from qiskit_portmatch.routing import Pair, layering_of
 
 LOSS_SCALE = 1e9  # prices are whole numbers
 TIME_SCALE = 1e12
@@ -23,7 +23,7 @@ WAITING_QUBITS = 2.0
 class LossCost(Cost):
     """Minus the logarithm of the estimated fidelity: gates, waiting and readout."""
 
-    order = "loss", "two_qubit_gates", "gates"
+    order: tuple[str, ...] = "loss", "two_qubit_gates", "gates"
     is_led_by_two_qubit_gates = depends_on_placement = True
     counts_one_qubit_gates = False
     steerings = (Steering(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
@@ -79,6 +79,23 @@ class LossCost(Cost):
         depth = round(LOSS_SCALE * WAITING_QUBITS * wait)
         weights = dict.fromkeys(shapes, 1) | medians
         return PriceTable(weights, step=step, slack=1, depth=depth, surcharges=surcharges)
+
+
+class LayersCost(LossCost):
+    """Noise is learnt for each distinct layer of two-qubit gates."""
+
+    order = "distinct_layers", *LossCost.order
+    is_led_by_two_qubit_gates = False
+    keeps_layers = True
+
+    @classmethod
+    def lack_of(cls, device: Device) -> str | None:
+        return None
+
+    def score(
+        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+    ) -> tuple[float, ...]:
+        return layering_of(tape).distinct, *super().score(tape, regions, vocabulary)
 
 
 class DurationCost(Cost):

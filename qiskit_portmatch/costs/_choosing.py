@@ -7,7 +7,7 @@ from functools import lru_cache
 from math import isfinite
 from numbers import Real
 
-from qiskit_portmatch.costs._calibrated import DurationCost, LossCost
+from qiskit_portmatch.costs._calibrated import DurationCost, LayersCost, LossCost
 from qiskit_portmatch.costs._cost import Cost
 from qiskit_portmatch.costs._counts import DepthCost, GateCost, TCost, TwoQubitCost, WeightedCost
 from qiskit_portmatch.costs._guarantees import FEW_LAYERS, NO_MORE_LOSS, NO_MORE_TWO_QUBIT_GATES
@@ -22,6 +22,7 @@ _NAMED: dict[str, type[Cost]] = {
     "depth": DepthCost,
     "error": LossCost,
     "duration": DurationCost,
+    "layers": LayersCost,
 }
 COST_NAMES = tuple(_NAMED)
 

@@ -24,6 +24,7 @@ _ADVANTAGES = {
     "gates": "fewer gates",
     "depth": "less depth",
     "t_gates": "fewer T gates",
+    "distinct_layers": "fewer distinct layers",
     "loss": "less estimated loss",
     "duration": "a shorter duration",
 }
@@ -53,6 +54,7 @@ class Cost:
     counts_one_qubit_gates = True  # or else they only break ties
     falls_with_windows = True
     fuses_rzz = True
+    keeps_layers = False  # by barriers between them, and by rewriting no step on its own
     steerings: tuple[Steering, ...] = (Steering(),)  # the first one prices the map for all
     _wait_price = 0.002
     depends_on_placement = False  # whether the same gates cost less on other qubits

@@ -13,6 +13,7 @@ from qiskit_portmatch.graph._linear import (
 )
 from qiskit_portmatch.graph._port_graph import (
     PortGraph,
+    dag_with_barriers,
     graph_to_rewrite,
     linked_in,
     opaque_nodes,
@@ -49,6 +50,7 @@ __all__ = [
     "Templates",
     "Vocabulary",
     "as_linear",
+    "dag_with_barriers",
     "graph_to_rewrite",
     "linked_in",
     "mentioning",

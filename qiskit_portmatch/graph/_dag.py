@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from qiskit_portmatch._qiskit import filled
@@ -77,7 +77,8 @@ class DagCodec:
         known.shift_phase(tape.global_phase())
         return known
 
-    def write(self, tape: NativeTape) -> DAGCircuit:
+    def write(self, tape: NativeTape, barriers: Collection[int] = ()) -> DAGCircuit:
+        """Args: barriers: The gates before which one stands across all qubits that have a pair."""
         qubits, steps = self.qubits, []
         gates: dict[Any, Any] = {}
         known: dict[GateRecord, CircuitInstruction] = {}  # most gates recur on their qubits
@@ -95,6 +96,14 @@ class DagCodec:
                     on = [qubits[wire] for wire in wires]
                     step = known[record] = CircuitInstruction(gates[kind, angles], on)
             steps.append(step)
+        if barriers:
+            across = [qubits[wire] for wire in sorted(set().union(*tape.pair_counts()))]
+            barrier = CircuitInstruction(Barrier(len(across)), across)
+            steps = [
+                one
+                for at, step in enumerate(steps)
+                for one in [barrier, step][at not in barriers :]
+            ]
         dag = filled(self._empty, steps)
         written = (angle for _, angles in gates for angle in angles)
         dag.global_phase = self._phase(tape.global_phase(), written)

@@ -5,7 +5,7 @@ The class is public. The functions below it open its storage to the other packag
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -106,6 +106,10 @@ def graph_to_rewrite(
     """
     codec = DagCodec(dag, host, places)
     return PortGraph(codec, codec.read(dag, reduces=True))
+
+
+def dag_with_barriers(graph: PortGraph, before: Collection[int]) -> DAGCircuit:
+    return graph._codec.write(graph._tape, before)
 
 
 def tape_in(graph: PortGraph) -> NativeTape:

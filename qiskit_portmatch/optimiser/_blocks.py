@@ -61,7 +61,7 @@ def rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGC
 
 
 def with_bodies_rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGCircuit:
-    """Rewrites each control-flow body but a box's, on its physical qubits."""
+    """Rewrites each control-flow body, on its physical qubits."""
     if not any(map(_has_open_body, dag.control_flow_op_nodes() or ())):
         return dag
     out = dag.copy_empty_like()
@@ -84,4 +84,7 @@ def with_blocks(operation: Any, blocks: list[Any]) -> Any:
 
 
 def _has_open_body(node: Any) -> bool:
-    return node.is_control_flow() and not isinstance(node.op, BoxOp)
+    """An annotation or a label on a box says that its gates are meant as they are."""
+    if not node.is_control_flow():
+        return False
+    return not (isinstance(node.op, BoxOp) and (node.op.annotations or node.label))

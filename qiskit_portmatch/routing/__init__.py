@@ -7,6 +7,7 @@ from qiskit_portmatch.routing._frame_routing import frame_routed
 from qiskit_portmatch.routing._initial_placement import annealed
 from qiskit_portmatch.routing._interactions import Interactions
 from qiskit_portmatch.routing._joining import InnerPairs, can_join, pairs_in_turn
+from qiskit_portmatch.routing._layering import layering_of, reordered
 from qiskit_portmatch.routing._placement import (
     Placement,
     Relocation,
@@ -50,7 +51,9 @@ __all__ = [
     "inverted",
     "laddered",
     "laid_out",
+    "layering_of",
     "pairs_in_turn",
+    "reordered",
     "repeat_in",
     "round_a_core",
     "sabre_routed",

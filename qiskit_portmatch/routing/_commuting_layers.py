@@ -28,6 +28,7 @@ from qiskit_portmatch.pauli.clifford_group import CLASSES, ROTATION_KINDS, X, Y,
 from qiskit_portmatch.routing._coupling import Pair
 from qiskit_portmatch.routing._interaction_writing import InteractionWriter
 from qiskit_portmatch.routing._interactions import Interaction, Interactions
+from qiskit_portmatch.routing._layering import in_layers
 from qiskit_portmatch.routing._placement import Occupancy, Routed
 
 LEAST_FILL = 0.7  # of all the pairs, in an average layer
@@ -53,7 +54,8 @@ class Layers(NamedTuple):
         """The whole circuit, from a routing of the template."""
         starts, ends = template.relocation
         writer, number = InteractionWriter(self.source, starts), 0
-        ways = [(template.form, ends), (_backwards(template.form), starts)]
+        forwards = in_layers(template.form)
+        ways = [(forwards, ends), (_backwards(forwards), starts)]
         ways_gates = [(form.records(), form.global_phase(), places) for form, places in ways]
         for _, level in groupby(self.source.all, lambda one: one.level):
             layer = []

@@ -36,7 +36,7 @@ def round_a_core(
         Interactions(straightened(form.select(sorted(part))), {}) for part in (head, tail)
     )
     first = routing.towards(before, dense.relocation.starts)
-    last = routing.freely(after, dense.relocation.ends, False, False)
+    last = routing.freely(after, dense.relocation.ends)
     if first is None or last is None:
         return None
     for part in dense, last:

@@ -33,6 +33,7 @@ def swept(
     busy: Sequence[int],
     coupling: CouplingGraph,
     annealing_steps: int,
+    keeps_layers: bool,
     seed: int,
     is_late: Callable[[], bool],
 ) -> Routed | None:
@@ -42,6 +43,7 @@ def swept(
         layer: Of interactions that all commute.
         busy: The qubits that the whole circuit uses.
         annealing_steps: For each qubit; 0 if the start may not move.
+        keeps_layers: Whether needless swaps stay, so that the layers are all alike.
     """
     wires = sorted({wire for pair in layer.pairs() for wire in pair})
     if not 3 < len(wires) <= MOST_QUBITS or len(busy) > len(coupling.qubits):
@@ -63,7 +65,8 @@ def swept(
         starts = coupling.completed(places, busy)
     where = {wire: position[starts[wire]] for wire in wires}
     parity = min((0, 1), key=lambda one: _last(tables[one], layer.pairs(), where))
-    return written(layer, starts, _without_idle_swaps(layer, starts, line, edges, parity))
+    sweep = list(_sweep(layer, starts, line, edges, parity))
+    return written(layer, starts, _without_idle_swaps(sweep, keeps_layers))
 
 
 def _meetings(size: int, edges: list[Pair], parity: int) -> Any:
@@ -135,14 +138,12 @@ def _sweep(
         parity = 1 - parity
 
 
-def _without_idle_swaps(
-    layer: Interactions, starts: list[int], line: list[int], edges: list[Pair], parity: int
-) -> list[Move]:
+def _without_idle_swaps(sweep: list[tuple[Move, Pair]], only_last: bool) -> list[Move]:
     """Two wires that have met all their partners need not change places."""
     moves, wanted = [], set[int]()
-    for move, wires in reversed([*_sweep(layer, starts, line, edges, parity)]):
+    for move, wires in reversed(sweep):
         if isinstance(move, int):
             wanted.update(wires)
-        if not wanted.isdisjoint(wires):
+        if wanted and (only_last or not wanted.isdisjoint(wires)):
             moves.append(move)
     return moves[::-1]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from qiskit_portmatch.routing._coupling import CouplingGraph
 from qiskit_portmatch.routing._interaction_writing import written
 from qiskit_portmatch.routing._interactions import Interaction, Interactions, Move
+from qiskit_portmatch.routing._layering import layer_order
 from qiskit_portmatch.routing._placement import Occupancy, Routed
 from qiskit_portmatch.routing._repeats import Repeat, replayed
 from qiskit_portmatch.routing._swap_search import Plan, SwapSearch
@@ -21,9 +22,13 @@ class SwapRouting(NamedTuple):
     is_late: Callable[[], bool]
 
     def freely(
-        self, source: Interactions, starts: Sequence[int], moves_start: bool, comes_home: bool
+        self,
+        source: Interactions,
+        starts: Sequence[int],
+        moves_start: bool = False,
+        comes_home: bool = False,
     ) -> Routed | None:
-        plan = self._plan(source, source.all, starts, moves_start, comes_home)
+        plan = self._plan(source, source.all, starts, moves_start, range(len(starts) * comes_home))
         return plan and written(source, plan.starts, plan.moves)
 
     def towards(self, source: Interactions, ends: Sequence[int]) -> Routed | None:
@@ -38,7 +43,10 @@ class SwapRouting(NamedTuple):
         self, source: Interactions, repeat: Repeat, starts: Sequence[int], moves_start: bool
     ) -> Routed | None:
         """Every second step runs backwards if it may. Otherwise each ends where it began."""
-        plan = self._plan(source, repeat.step, starts, moves_start, not repeat.is_mirrored)
+        paired = {wire for one in repeat.step if one.needs_edge for wire in one.pair}
+        plan = self._plan(
+            source, repeat.step, starts, moves_start, () if repeat.is_mirrored else paired
+        )
         if plan is None:
             return None
         moves, rest = replayed(source, repeat, _in_layers(plan, repeat.step))
@@ -55,13 +63,13 @@ class SwapRouting(NamedTuple):
         tasks: Sequence[Interaction],
         starts: Sequence[int],
         moves_start: bool = False,
-        comes_home: bool = False,
+        homing: Collection[int] = (),
     ) -> Plan | None:
         if not any(one.needs_edge for one in tasks):
             return Plan(list(starts), list(range(len(tasks))), 0.0)
         wires, price = source.form.wire_count, self.wait_price
         search = SwapSearch(tasks, wires, self.coupling, price, self.seed, self.is_late)
-        return search.plan(starts, self.work, moves_start, comes_home)
+        return search.plan(starts, self.work, moves_start, homing)
 
 
 def _after(starts: Sequence[int], moves: Sequence[Move]) -> list[int]:
@@ -73,19 +81,12 @@ def _after(starts: Sequence[int], moves: Sequence[Move]) -> list[int]:
 
 
 def _in_layers(plan: Plan, tasks: Sequence[Interaction]) -> list[Move]:
-    """Each as early as it can be, so that every replay of them falls into the same layers."""
-    wire_count = 1 + max(max(one.wires) for one in tasks)
-    now, layers = Occupancy(plan.starts, wire_count), []
-    latest: dict[int, tuple[int, frozenset[int]]] = {}  # by qubit: its layer, and its partners
+    """So that every replay of them falls into the same layers."""
+    now, gates = Occupancy(plan.starts, 1 + max(max(one.wires) for one in tasks)), []
     for move in plan.moves:
-        on = (
-            frozenset(now.places[w] for w in tasks[move].wires)
-            if isinstance(move, int)
-            else frozenset(move)
-        )
-        before = [latest.get(qubit, (0, frozenset())) for qubit in on]
-        layers.append(max(layer for layer, _ in before) + any(own != on for _, own in before))
-        latest |= dict.fromkeys(on, (layers[-1], on))
-        if not isinstance(move, int):
+        if isinstance(move, int):
+            gates.append([now.places[wire] for wire in tasks[move].wires])
+        else:
+            gates.append(list(move))
             now.swap(*move)
-    return [plan.moves[at] for at in sorted(range(len(layers)), key=layers.__getitem__)]
+    return [plan.moves[index] for index in layer_order(gates)]

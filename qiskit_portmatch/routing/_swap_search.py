@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
@@ -90,10 +90,14 @@ class SwapSearch:
         self._comes_home = False
 
     def plan(
-        self, starts: Sequence[int], work: float, moves_start: bool, comes_home: bool = False
+        self, starts: Sequence[int], work: float, moves_start: bool, homing: Collection[int] = ()
     ) -> Plan | None:
-        """None if it is late, or if the coupling does not join some pair."""
-        router, random, self._comes_home = self._router, self._random, comes_home
+        """None if it is late, or if the coupling does not join some pair.
+
+        Args:
+            homing: The wires that must end where they start.
+        """
+        router, random, self._comes_home = self._router, self._random, bool(homing)
         pairs = {one.pair for one in self._tasks if one.needs_edge}
         if not self._coupling.joins((starts[a], starts[b]) for a, b in pairs):
             return None
@@ -108,7 +112,7 @@ class SwapSearch:
         line = along_a_line(sorted(pairs), starts, self._coupling) if moves_start else None
         if line and (run := self._run(router, line, first)):
             best = min(best, run, key=lambda one: one.price)
-        if moves_start and not comes_home and work > 4 * run_work:
+        if moves_start and not homing and work > 4 * run_work:
             back = self._router_of(self._tasks[::-1])
         while router.work - began + (back.work if back else 0) + run_work < TUNING_SHARE * work:
             settings, origin = best.settings.varied(random), best.starts
@@ -123,7 +127,7 @@ class SwapSearch:
             if (run := self._run(router, best.starts, best.settings, width, best.price)) is None:
                 break
             best, left = min(best, run, key=lambda one: one.price), left - router.work
-        goals = {best.ends[wire]: best.starts[wire] for wire in self._wires} if comes_home else {}
+        goals = {best.ends[wire]: best.starts[wire] for wire in homing}
         return Plan(best.starts, [*best.moves, *swaps_to(goals, self._coupling)], best.price)
 
     def _router_of(self, tasks: Sequence[Interaction]) -> SwapRouter:

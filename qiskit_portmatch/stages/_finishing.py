@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -19,11 +19,19 @@ from qiskit_portmatch.device import (
     is_legal,
     translated,
 )
-from qiskit_portmatch.graph import PortGraph, Vocabulary, recognising, tape_in, with_tape
+from qiskit_portmatch.graph import (
+    PortGraph,
+    Vocabulary,
+    dag_with_barriers,
+    recognising,
+    tape_in,
+    with_tape,
+)
 from qiskit_portmatch.optimiser import FormRewriter, optimised, rewritten, with_bodies_rewritten
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.routing import Relocation, layering_of, reordered
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
+from qiskit_portmatch.stages._bodies import rerouted_in_place
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._two_body import search_share
@@ -56,7 +64,10 @@ def finishes(
 
     def optimise(graph: PortGraph, cost: Cost, run: Run, is_outer: bool = False) -> PortGraph:
         factor = problem.spending.sweeps_factor_without_a_map if device.pairs is None else 1
-        factor *= search_share(problem)
+        if is_outer:
+            factor *= search_share(problem)
+        elif problem.routed:
+            graph = rerouted_in_place(graph, cost, problem, run)
         options = replace(problem.options, effort=problem.options.effort * factor)
         if cost is problem.cost and problem.routed:  # RowCol has had a candidate of its own
             options = replace(options, rewriters=tuple(set(options.rewriters) - {"rowcol"}))
@@ -69,9 +80,13 @@ def finishes(
     if not problem.is_routed_later:
         with run.beside(gates_within(finalist.tape, finalist.origin.regions)):
             graph = optimise(graph, problem.cost, run, problem.routed is not None)
+    barriers: Collection[int] = ()
+    if problem.cost.keeps_layers:
+        order, barriers, _ = layering_of(tape_in(graph))
+        graph = with_tape(graph, reordered(tape_in(graph), order))
     is_qiskit_s_routing = problem.routed is not None and graph is problem.routed.graph
     with run.timing("conversion"):
-        outer = problem.routed_dag if is_qiskit_s_routing else graph.to_dag()
+        outer = problem.routed_dag if is_qiskit_s_routing else dag_with_barriers(graph, barriers)
     whole = (
         outer
         if problem.is_routed_later

@@ -16,7 +16,7 @@ from qiskit_portmatch.stages._two_body import (
     by_dense_schedules,
     by_layers,
     by_swap_router,
-    may_drift,
+    replaces_frames,
 )
 from qiskit_portmatch.stages._unplaced import (
     as_a_form,
@@ -58,7 +58,7 @@ def by_frames(problem: Problem) -> Iterator[Candidate]:
     """With no map and a free end, `without_a_map` has offered it."""
     if problem.is_routed_later or (problem.device.pairs is None and problem.contract.moves_end):
         return
-    if not may_drift(problem):
+    if replaces_frames(problem):
         return
     forms = problem.made_by(unrouted)
     if not forms and problem.routed:

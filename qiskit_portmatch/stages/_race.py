@@ -15,11 +15,12 @@ from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Forecast, Origin, Problem
 from qiskit_portmatch.stages._relocation import Relocator, relocator_for
-from qiskit_portmatch.stages._two_body import search_share
+from qiskit_portmatch.stages._two_body import replaces_sabre, search_share
 
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
 MOMENTUM = 0.45
+BLOCKS_SHARE = 0.4  # of the sweeps, for a circuit of two-qubit interactions
 RELOCATION_MARGIN = 1.25  # over the fewest gates
 
 
@@ -33,6 +34,8 @@ class _Job(NamedTuple):
     tape: NativeTape | PauliForm
     regions: Regions
     is_origin: bool
+    sweeps: float
+    momentum: float
 
 
 class _Prospect(NamedTuple):
@@ -97,8 +100,8 @@ class Race:
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""
         problem, field = self._problem, []
-        jobs = [_Job(one.tape, one.origin.regions, isinstance(one, Origin)) for one in candidates]
-        results = problem.run.map(_prospect, jobs, problem.cost, problem.referee, self._sweeps)
+        jobs = [*map(self._job, candidates)]
+        results = problem.run.map(_prospect, jobs, problem.cost, problem.referee)
         for one, result in zip(candidates, results, strict=True):
             if result is not None:
                 prospect, credit = result
@@ -106,6 +109,14 @@ class Race:
                     one = one.then("", prospect.form, credit=credit)
                 field.append((prospect, one))
         return field
+
+    def _job(self, entrant: Entrant) -> _Job:
+        """Windows gain little on blocks, once they have shortened each to three gates."""
+        is_origin, is_in_blocks = isinstance(entrant, Origin), replaces_sabre(self._problem)
+        sweeps = self._sweeps * (BLOCKS_SHARE if is_in_blocks else 1)
+        return _Job(
+            entrant.tape, entrant.origin.regions, is_origin, sweeps, MOMENTUM * (not is_in_blocks)
+        )
 
     def _relocated(self, field: list[tuple[_Prospect, Entrant]]) -> list[tuple[_Prospect, Entrant]]:
         """Those with few enough gates to have a chance move to the qubits that suit them best."""
@@ -131,16 +142,16 @@ class Race:
         return field
 
 
-def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee, sweeps: float) -> _Prospect:
+def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee) -> _Prospect:
     forms, tape = FormRewriter(cost, run, job.regions), job.tape
     form = forms.merged(forms.lifted(tape, _kinds(tape, job.is_origin, cost)))
-    form = forms.shortened(form, sweeps)
+    form = forms.shortened(form, job.sweeps) if job.sweeps else form
     lowered = forms.lowered(form)
     rank, gates = referee.rank(lowered, job.regions), lowered.count(2)
     if job.is_origin and (own := referee.rank(NativeTape(tape), job.regions)) <= rank:
         return _Prospect(None, own, tape.count(2), True, NativeTape(tape))
     shrinkage = min(gates / max(tape.count(2), 1), 1) if cost.falls_with_windows else 1
-    trend, is_sure = round(shrinkage**MOMENTUM, 6), cost.prices().allows_all(lowered)
+    trend, is_sure = round(shrinkage**job.momentum, 6), cost.prices().allows_all(lowered)
     return _Prospect(form, _scaled(rank, trend), gates * trend, is_sure, lowered, trend)
 
 

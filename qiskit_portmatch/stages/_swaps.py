@@ -23,7 +23,7 @@ from qiskit_portmatch.routing import (
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
 from qiskit_portmatch.stages._state import relabelled
-from qiskit_portmatch.stages._two_body import may_drift
+from qiskit_portmatch.stages._two_body import replaces_sabre
 from qiskit_portmatch.stages._unplaced import (
     is_mostly_linear,
     shortened,
@@ -39,7 +39,7 @@ MOST_ROUTED_GATES = 200_000
 
 def by_sabre(problem: Problem) -> Iterator[Candidate]:
     """Each form is routed once, and those that do best again."""
-    if not _may_route(problem) or _is_outclassed(problem) or not may_drift(problem):
+    if not _may_route(problem) or _is_outclassed(problem) or replaces_sabre(problem):
         return
     entries = problem.made_by(shortened) + problem.made_by(unrouted)
     if not entries:

@@ -30,10 +30,8 @@ from qiskit_portmatch.stages._frame_routing import credited, frame_routings, mos
 from qiskit_portmatch.stages._unplaced import unrouted
 
 LEAST_BLOCK = 1.6  # two-qubit gates in an average block
-FULL_SEARCH_STEPS = 5  # more steps than these get no more search in all
-MOST_DRIFTING_STEPS = 24  # past these a brief search does not route freely
-LAYER_SWEEPS = 2.0  # against the final search's
-KEPT_LAYER_ROUTINGS = 2
+FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
+MOST_OVER = 1.5  # Qiskit's gates, for a routing of a layer
 
 
 class TwoBody(NamedTuple):
@@ -73,21 +71,29 @@ def two_body(problem: Problem) -> Iterator[TwoBody]:
 
 def search_share(problem: Problem) -> float:
     """Of the usual search of the whole circuit, since one step has had a search of its own."""
-    steps = [body.steps for body in problem.made_by(two_body)]
-    return min(1.0, FULL_SEARCH_STEPS / max(steps, default=1))
-
-
-def may_drift(problem: Problem) -> bool:
-    """Whether the whole circuit is worth routing without regard to its steps."""
     steps = max((body.steps for body in problem.made_by(two_body)), default=1)
-    return steps <= MOST_DRIFTING_STEPS or not problem.spending.skips_unlikely
+    return 0.0 if problem.cost.keeps_layers and steps > 1 else min(1.0, FULL_SEARCH_STEPS / steps)
+
+
+def replaces_sabre(problem: Problem) -> bool:
+    return problem.spending.skips_unlikely and bool(problem.made_by(by_swap_router))
+
+
+def replaces_frames(problem: Problem) -> bool:
+    """Whether the frame router is unlikely to do better with the whole circuit."""
+    if not replaces_sabre(problem):
+        return False
+    [body] = problem.made_by(two_body)
+    dense = problem.made_by(by_dense_schedules)
+    return body.steps > 1 or any(one.name.endswith("twine") for one in dense)
 
 
 def by_swap_router(problem: Problem) -> Iterator[Candidate]:
     spending, cost = problem.spending, problem.cost
     for body in problem.made_by(two_body):
         steps = spending.annealing_steps * problem.contract.moves_start
-        work = spending.swap_router_work * (len(body.interactions.all) * search_share(problem) + 30)
+        tasks = len(body.interactions.all) * min(1, FULL_SEARCH_STEPS / body.steps)
+        work = spending.swap_router_work * (tasks + 30)
         free = _SwapTrial(body.interactions, None, problem.coupling, steps, cost.wait_price, work)
         trials = [free, free._replace(repeat=body.repeat)] * (spending.router_trials // 2)
         for number, (trial, result) in enumerate(
@@ -101,43 +107,56 @@ def by_swap_router(problem: Problem) -> Iterator[Candidate]:
 
 def by_layers(problem: Problem) -> Iterator[Candidate]:
     """The best routings of one commuting layer, each used for every step."""
-    run, spending, coupling = problem.run, problem.spending, problem.coupling
+    run, cost = problem.run, problem.cost
     for body in problem.made_by(two_body):
-        if body.layers is None or problem.routed is None:
+        if body.layers is None:
             return
-        template, count = body.layers.template(), body.layers.steps
-        busy = [wire for wire in body.candidate.tape.used_wires() if wire < coupling.size]
-        steps = spending.annealing_steps * problem.contract.moves_start
-        with run.timing("swaps"):
-            line = swept(
-                Interactions(template, {}), busy, coupling, steps, run.next_seed(), run.is_late
-            )
-        gates, found = problem.routed.tape.count(2), [("swap layers", line)]
-        if count > 1:
-            most = most_gates(gates, problem) / count
-            work = spending.router_work * (gates * search_share(problem) + 100)
-            with run.timing("frames"):
-                found += [("twine", twined(template, coupling, problem.contract, most))]
-            framed = frame_routings(template, body.candidate, coupling, work, most, 1.0, problem)
-            found += [("frame router", routed) for routed in framed]
-        routings = [
-            (name, one) for name, one in found if one and one.form.count(2) * count < 1.5 * gates
-        ]
-        sweeps = LAYER_SWEEPS * spending.sweeps * (count > 1)
-        jobs = [(one.form, sweeps * (name != "swap layers")) for name, one in routings]
-        ranked = [
-            (result[0][0], name, one._replace(form=result[0][1]))
-            for (name, one), result in zip(
-                routings, run.map(_polished, jobs, problem.cost), strict=True
-            )
-            if result
-        ]
-        ranked.sort(key=lambda entry: entry[0])
-        for number, (_, name, one) in enumerate(ranked[:KEPT_LAYER_ROUTINGS]):
+        forms, steps = FormRewriter(cost, run.branch()), body.layers.steps
+        found = sorted(
+            _layer_routings(body.layers, body.candidate, problem),
+            key=lambda entry: cost.score(forms.lowered(entry[1].form)),
+        )[: problem.spending.finalists + cost.keeps_layers]
+        # What windows gain on one layer, every step gains.
+        sweeps = problem.spending.sweeps * (steps > 1 and not cost.keeps_layers)
+        results = run.map(_polished, [routed.form for _, routed in found], cost, sweeps)
+        for number, ((name, routed), result) in enumerate(zip(found, results, strict=True)):
             with run.timing("conversion"):
-                routed = body.layers.by(one)
-            name += ", mirrored" * (count > 1) + f" {number + 1}" * bool(number)
-            yield _credited(body, name, routed, problem, "frames")
+                whole = body.layers.by(routed._replace(form=result[0]) if result else routed)
+            name += ", mirrored" * (steps > 1) + f" {number + 1}" * bool(number)
+            yield _credited(body, name, whole, problem, "frames")
+
+
+def _layer_routings(
+    layers: Layers, candidate: Candidate, problem: Problem
+) -> Iterator[tuple[str, Routed]]:
+    run, spending, coupling, template = (
+        problem.run,
+        problem.spending,
+        problem.coupling,
+        layers.template(),
+    )
+    gates = problem.routed.tape.count(2) if problem.routed else 0
+    busy = [wire for wire in candidate.tape.used_wires() if wire < coupling.size]
+    steps, keeps_layers = (
+        spending.annealing_steps * problem.contract.moves_start,
+        problem.cost.keeps_layers,
+    )
+    with run.timing("swaps"):
+        layer = Interactions(template, {})
+        line = swept(layer, busy, coupling, steps, keeps_layers, run.next_seed(), run.is_late)
+    if line and line.form.count(2) * layers.steps < MOST_OVER * gates:
+        yield "swap layers", line
+    if layers.steps == 1:  # the other routers take it as it is
+        return
+    most = most_gates(gates, problem) / layers.steps
+    with run.timing("frames"):
+        dense = twined(template, coupling, problem.contract, most)
+    if dense:
+        yield "twine", dense
+    if not (dense and spending.skips_unlikely and dense.form.count(2) < most / MOST_OVER):
+        work = spending.router_work * (gates * min(1, FULL_SEARCH_STEPS / layers.steps) + 100)
+        for routed in frame_routings(template, candidate, coupling, work, most, 1.0, problem):
+            yield "frame router", routed
 
 
 def by_dense_schedules(problem: Problem) -> Iterator[Candidate]:
@@ -155,10 +174,11 @@ def by_dense_schedules(problem: Problem) -> Iterator[Candidate]:
         for name, schedule in ("twine", twined), ("ladders", laddered):
             on_the_line = partial(schedule, coupling=coupling, contract=contract, most_gates=most)
             with run.timing("frames"):
-                if is_all_core:  # the frame router's own generator tries the twine
-                    routed = None if schedule is twined else on_the_line(body.candidate.tape)
-                else:
-                    routed = round_a_core(body.interactions, on_the_line, routing)
+                routed = (
+                    on_the_line(body.candidate.tape)
+                    if is_all_core
+                    else round_a_core(body.interactions, on_the_line, routing)
+                )
             is_unmoved = routed and list(routed.relocation.starts) == list(range(coupling.size))
             if routed and (contract.moves_start or is_unmoved):
                 yield _credited(body, name, routed, problem, "frames")
@@ -192,15 +212,9 @@ def _swap_routed(run: Run, trial: _SwapTrial) -> Routed | None:
     routing = SwapRouting(coupling, trial.wait_price, trial.work, run.next_seed(), run.is_late)
     with run.timing("swaps"):
         if repeat is None:
-            return routing.freely(source, starts, bool(trial.annealing_steps), False)
+            return routing.freely(source, starts, bool(trial.annealing_steps))
         return routing.step_by_step(source, repeat, starts, bool(trial.annealing_steps))
 
 
-def _polished(
-    run: Run, job: tuple[PauliForm, float], cost: Cost
-) -> tuple[tuple[float, ...], PauliForm]:
-    """With its score."""
-    forms, (form, sweeps) = FormRewriter(cost, run), job
-    if sweeps:
-        form = forms.windowed(form, sweeps, merges=False)
-    return cost.score(forms.lowered(form)), form
+def _polished(run: Run, form: PauliForm, cost: Cost, sweeps: float) -> PauliForm:
+    return FormRewriter(cost, run).windowed(form, sweeps, merges=False) if sweeps else form

@@ -44,7 +44,7 @@ def test_each_round_drops_the_worse_half_and_doubles_the_effort(monkeypatch):
     monkeypatch.setitem(LEVELS, 2, replace(LEVELS[2], race_margin=10))
     rate, efforts = _race._prospect, []
     monkeypatch.setattr(
-        _race, "_prospect", lambda *given: efforts.append(given[-1]) or rate(*given)
+        _race, "_prospect", lambda *given: efforts.append(given[1].sweeps) or rate(*given)
     )
     finalists, dropped = raced([candidate(f"of {n}", n) for n in (5, 8, 2, 1, 7, 3, 6, 4)])
     assert [one.name for one in finalists] == ["of 1"]

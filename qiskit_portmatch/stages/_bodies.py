@@ -1,0 +1,40 @@
+"""Routes the body of a loop, a branch or a box again, on its own qubits."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qiskit_portmatch.costs import Cost, Referee
+from qiskit_portmatch.device import lifted, regions_of
+from qiskit_portmatch.graph import PortGraph, tape_in, with_tape
+from qiskit_portmatch.optimiser import FormRewriter
+from qiskit_portmatch.routing import Interactions, SwapRouting, without_swaps
+from qiskit_portmatch.search import Run
+from qiskit_portmatch.stages._candidates import Problem
+
+
+def rerouted_in_place(body: PortGraph, cost: Cost, problem: Problem, run: Run) -> PortGraph:
+    """Every qubit ends where it starts, so the same routing serves each turn of a loop."""
+    tape, regions = tape_in(body), regions_of(body, cost.device)
+    size = 1 + max(map(max, cost.device.pairs or [(0,)]))
+    is_plain = not any(region.needs_edges for region in regions)
+    if not (size > 2 and is_plain and problem.contract.moves_end and cost.device.names):
+        return body
+    whole, homes = lifted(tape), list(range(size))
+    form, moves = without_swaps(whole, tape.wire_count)
+    is_routed = form.count(2) < whole.count(2) and list(moves.ends) == list(moves.starts)
+    if not is_routed or max(map(max, form.pairs()), default=size) >= size:
+        return body
+    forms, coupling = (
+        FormRewriter(cost, run, regions),
+        cost.coupling(size, cost.device.live_qubits(size)),
+    )
+    source = Interactions(forms.merged(form), {})
+    work = problem.spending.swap_router_work * len(source.all)
+    with run.timing("swaps"):
+        routing = SwapRouting(coupling, cost.wait_price, work, run.next_seed(), run.is_late)
+        routed = routing.freely(source, homes, moves_start=False, comes_home=True)
+    if routed is None or list(routed.relocation.ends) != homes:
+        return body
+    rank = partial(Referee(cost).rank, regions=regions)
+    return with_tape(body, min(tape, forms.lowered(routed.form, body), key=rank))
