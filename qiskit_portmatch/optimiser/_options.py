@@ -72,11 +72,8 @@ class Options:
         """The level's, at this effort."""
         own = LEVELS[level]
         is_brief = self.sweeps * self.seeds < THOROUGH_SWEEPS
-        # A brief search has time for a placement by the calibration, or for these, but not both.
-        has_time = not (is_brief and cost.depends_on_placement)
         return replace(
             own,
-            rewrites_on_every_pair=own.rewrites_on_every_pair and has_time,
             skips_unlikely=own.skips_unlikely and is_brief and cost.is_led_by_two_qubit_gates,
             sweeps=self.sweeps,
             router_work=own.router_work * self.sweeps / own.sweeps,

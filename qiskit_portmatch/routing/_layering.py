@@ -43,7 +43,7 @@ def reordered(tape: AnyTape, order: Sequence[int]) -> AnyTape:
 
 def layer_order(gates: Sequence[Collection[int]]) -> list[int]:
     """Each block as early as it can be. Read in order from either end, the layers are the same."""
-    layers, wires = _layers(gates, keeps_order=False), defaultdict(set)
+    layers, wires = _layers(gates, keeps_order=False), defaultdict[float, set[int]](set)
     for (layer, _), gate in zip(layers, gates, strict=True):
         wires[layer].update(gate if len(gate) > 1 else ())
     # A layer ends with the blocks that the next must wait for.
@@ -53,7 +53,7 @@ def layer_order(gates: Sequence[Collection[int]]) -> list[int]:
         if len(gates[index]) > 1:
             ahead |= dict.fromkeys(gates[index], partners[index])
         else:
-            partners[index] = ahead.get(*gates[index], set())
+            partners[index] = ahead.get(min(gates[index]), set())
 
     def rank(index: int) -> tuple[float, bool, list[int]]:
         layer, own = layers[index][0], partners[index]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -17,8 +18,13 @@ LATTICE_DEGREE = 3.0  # the mean number of neighbours from which a line can fold
 def long_path(
     coupling: CouplingGraph, length: int, qubits: Collection[int] | None = None
 ) -> list[int] | None:
+    path = _path_among(coupling, length, frozenset(coupling.qubits if qubits is None else qubits))
+    return list(path) if path else None
+
+
+@lru_cache(maxsize=16)  # several routers ask for the same line
+def _path_among(coupling: CouplingGraph, length: int, usable: frozenset[int]) -> tuple[int, ...]:
     """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
-    usable = set(coupling.qubits if qubits is None else qubits)
     near = {q: sorted(usable.intersection(coupling.graph.neighbors(q))) for q in sorted(usable)}
     starts = sorted(near, key=lambda qubit: len(near[qubit]))
     for start in starts:
@@ -35,8 +41,8 @@ def long_path(
                 path.popitem()
                 choices.pop()
         if len(path) == length:
-            return list(path)
-    return None
+            return tuple(path)
+    return ()
 
 
 def folded_path(coupling: CouplingGraph, length: int) -> list[int] | None:

@@ -1,7 +1,7 @@
 """Sweeps a line with layers of swaps until every pair of a commuting layer has met.
 
-The order on the line is annealed, as in arXiv:2212.05666 and arXiv:2505.17944, and then laid
-exactly into the pairs that fewer layers bring together, if it fits.
+The layer is laid exactly into the pairs that few layers bring together, if it fits. Otherwise the
+order on the line is annealed, after arXiv:2212.05666 and arXiv:2505.17944.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ MOST_QUBITS = 512
 TEMPERATURES = 16
 STEEPNESS = 3  # of a pair's cost in the layer at which it meets
 EXACT_LAYERS = 3  # how many are tried, from the fewest that could do
-VF2_CALLS = 30_000
+VF2_CALLS = 8000
 
 
 def swept(
@@ -34,10 +34,11 @@ def swept(
     coupling: CouplingGraph,
     annealing_steps: int,
     keeps_layers: bool,
+    most_gates: float,
     seed: int,
     is_late: Callable[[], bool],
 ) -> Routed | None:
-    """None if the map has no line for it.
+    """None if the map has no line for it, or if it would take too many gates.
 
     Args:
         layer: Of interactions that all commute.
@@ -59,14 +60,20 @@ def swept(
     if annealing_steps:
         number = {wire: index for index, wire in enumerate(wires)}
         pairs = [(number[a], number[b]) for a, b in layer.pairs()]
-        order = _annealed_order(pairs, tables[0], annealing_steps, seed, is_late)
-        order = _exact_order(pairs, tables, _last(tables[0], pairs, order)) or order
+        order = _exact_order(pairs, tables)
+        # Unless they are made for it, graphs of mean degree d take about 1 - 2/d of all the layers.
+        if order is None and 1.5 * size**2 * max(1 - size / len(pairs), 0.1) < most_gates:
+            order = _annealed_order(pairs, tables[0], annealing_steps, seed, is_late)
+        if order is None:
+            return None
         places = {wire: line[place] for wire, place in zip(wires, order, strict=True)}
         starts = coupling.completed(places, busy)
     where = {wire: position[starts[wire]] for wire in wires}
     parity = min((0, 1), key=lambda one: _last(tables[one], layer.pairs(), where))
     sweep = list(_sweep(layer, starts, line, edges, parity))
-    return written(layer, starts, _without_idle_swaps(sweep, keeps_layers))
+    moves = _without_idle_swaps(sweep, keeps_layers)
+    swaps = len(moves) - len(layer.all)
+    return written(layer, starts, moves) if 3 * swaps < most_gates else None
 
 
 def _meetings(size: int, edges: list[Pair], parity: int) -> Any:
@@ -103,11 +110,11 @@ def _annealed_order(
     return best
 
 
-def _exact_order(pairs: list[Pair], tables: list[Any], to_beat: int) -> list[int] | None:
+def _exact_order(pairs: list[Pair], tables: list[Any]) -> list[int] | None:
     size, degree = len(tables[0]), np.bincount(np.ravel(pairs)).max()
     roomy = (
         layers
-        for layers in range(to_beat)
+        for layers in range(size)
         if (met := tables[0] <= layers).sum() >= 1.9 * len(pairs) and met.sum(0).max() >= degree
     )
     needed = undirected_graph(size, pairs)

@@ -15,11 +15,12 @@ from qiskit_portmatch.routing._swap_beam import SwapBeam
 from qiskit_portmatch.routing._swap_router import SwapRouter
 
 TUNING_SHARE = 0.45
-CHILDREN, MOST_WIDTH = 3, 48
+BEAM_WORK, MOST_WIDTH = 4.0, 48  # the first is of each unit of width, in greedy runs
 STRIDE, LONG_STRIDE = 4, 2000  # tasks between comparisons, and between looks at the clock
 BEAM_NOISE = 1.5
 DISTANCE_PRICE = 2.5  # gates for each step between partners in view
 REBATE = 0.8  # of a task's usual price, for a run that is ahead of the others
+SETUP_WORK = 40_000  # of a run
 HOMING_GATES = 3.0  # for each step that is left
 
 
@@ -87,7 +88,7 @@ class SwapSearch:
         self._wires = {wire for one in tasks if one.needs_edge for wire in one.pair}
         self._layer_price = wait_price * len(self._wires)
         self._router = self._router_of(tasks)
-        self._comes_home = False
+        self._comes_home, self._work_left = False, 0.0
 
     def plan(
         self, starts: Sequence[int], work: float, moves_start: bool, homing: Collection[int] = ()
@@ -105,28 +106,24 @@ class SwapSearch:
         levels = 1 + abs(self._tasks[-1].level - self._tasks[0].level)
         fade = 0.4 ** min(2.0, 2 * len(self._tasks) / levels / len(self._wires))
         first = _Settings(fade=fade, lateness=min(0.3, 0.03 * self._layer_price))
-        began, best = router.work, self._run(router, list(starts), first)
-        if best is None:
+        self._work_left = work
+        if (best := self._run(router, list(starts), first)) is None:
             return None
-        run_work, back = router.work - began, None
+        run_work = work - self._work_left
         line = along_a_line(sorted(pairs), starts, self._coupling) if moves_start else None
-        if line and (run := self._run(router, line, first)):
-            best = min(best, run, key=lambda one: one.price)
-        if moves_start and not homing and work > 4 * run_work:
-            back = self._router_of(self._tasks[::-1])
-        while router.work - began + (back.work if back else 0) + run_work < TUNING_SHARE * work:
+        best = _better(best, self._run(router, line, first) if line else None)
+        turns_round = moves_start and not homing and work > 4 * run_work
+        back = self._router_of(self._tasks[::-1]) if turns_round else None
+        while self._work_left - run_work > (1 - TUNING_SHARE) * work and not self._is_late():
             settings, origin = best.settings.varied(random), best.starts
             if back and random.random() < 0.4 and (mirror := self._run(back, best.ends, settings)):
                 origin = mirror.ends
-            if (run := self._run(router, origin, settings)) is None:
+            best = _better(best, self._run(router, origin, settings))
+        while (width := int(self._work_left / (BEAM_WORK * run_work))) > 0 and not self._is_late():
+            width = min(width, MOST_WIDTH)
+            best = _better(best, self._run(router, best.starts, best.settings, width, best.price))
+            if width < MOST_WIDTH:
                 break
-            best = min(best, run, key=lambda one: one.price)
-        left = work - (router.work - began) - (back.work if back else 0)
-        while (width := min(int(left / (1.5 * CHILDREN * run_work)), MOST_WIDTH)) > 0:
-            left += router.work
-            if (run := self._run(router, best.starts, best.settings, width, best.price)) is None:
-                break
-            best, left = min(best, run, key=lambda one: one.price), left - router.work
         goals = {best.ends[wire]: best.starts[wire] for wire in homing}
         return Plan(best.starts, [*best.moves, *swaps_to(goals, self._coupling)], best.price)
 
@@ -149,12 +146,19 @@ class SwapSearch:
     ) -> _Run | None:
         """Greedy, unless it has a width."""
         own: Any = settings._asdict()
+        self._work_left += router.work - SETUP_WORK
         router.begin(starts, own, self._comes_home)
         count = len(self._tasks)
         beam = SwapBeam(router, self._layer_price, DISTANCE_PRICE, REBATE * usual_price / count)
         stride, noise = (STRIDE, BEAM_NOISE) if width else (LONG_STRIDE, 0.0)
-        if not beam.search(max(width, 1), stride, noise, self._is_late):
+        is_done = beam.search(max(width, 1), stride, noise, self._is_late)
+        self._work_left -= router.work
+        if not is_done:
             return None
         gates, layers, distance, ends = beam.outcome()
         price = gates + self._layer_price * layers + HOMING_GATES * distance
         return _Run(round(price, 6), starts, ends, settings, router.moves())
+
+
+def _better(best: _Run, other: _Run | None) -> _Run:
+    return other if other and other.price < best.price else best

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from qiskit.converters import dag_to_circuit
 
 from qiskit_portmatch.device import placed_instructions
-from qiskit_portmatch.graph import PauliForm, graph_to_rewrite
+from qiskit_portmatch.graph import PauliForm, gate_kinds, graph_to_rewrite
 from qiskit_portmatch.linear import BlockOptions
-from qiskit_portmatch.pauli import straightened
+from qiskit_portmatch.pauli import axis_of, straightened
 from qiskit_portmatch.routing import (
     CouplingGraph,
     InnerPairs,
@@ -32,7 +33,8 @@ from qiskit_portmatch.stages._unplaced import (
 )
 
 SABRE_LEADERS = 2
-DENSE = 4  # two-qubit gates a qubit, from where RowCol may beat any router
+_CONTROLLED = range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED)
+DENSE = 2.5  # two-qubit gates a qubit, from where RowCol may beat any router
 # Routings of larger circuits differ little, and take long.
 MOST_ROUTED_GATES = 200_000
 
@@ -89,8 +91,8 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
     if not _may_route(problem):
         return
     entries = [one for one in problem.made_by(unrouted)[:1] if is_mostly_linear(one.tape)]
-    if _is_outclassed(problem):
-        entries = [e for e in entries if e.tape.count(2) > DENSE * len(e.tape.used_wires())]
+    if problem.spending.skips_unlikely:
+        entries = [one for one in entries if _is_one_dense_block(one.tape)]
     for candidate, routed in _sabre_routings(entries, problem):
         regions = enumerate(candidate.origin.regions)
         options = BlockOptions(
@@ -104,6 +106,16 @@ def by_rowcol(problem: Problem) -> Iterator[Candidate]:
         )
         swapped = candidate.then("Sabre", straightened(routed.form), routed.relocation)
         yield from with_rowcol(swapped, options, problem)
+
+
+def _is_one_dense_block(form: PauliForm) -> bool:
+    """In a linear block each wire has one axis as a control, and one other as a target."""
+    axes = defaultdict(set)
+    for kind, wires, _ in form.records():
+        for side, wire in enumerate(wires if kind in _CONTROLLED else ()):
+            axes[wire].add(axis_of(kind, side))
+    mixed = sum(len(own) > 2 for own in axes.values())
+    return form.count(2) > DENSE * len(axes) and 2 * mixed < len(axes)
 
 
 def round_dead_edges(problem: Problem) -> Iterator[Origin]:

@@ -26,12 +26,18 @@ from qiskit_portmatch.routing import (
 )
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Candidate, Problem
-from qiskit_portmatch.stages._frame_routing import credited, frame_routings, most_gates, suits
+from qiskit_portmatch.stages._frame_routing import (
+    FAR_AHEAD,
+    credited,
+    frame_routings,
+    most_gates,
+    suits,
+)
 from qiskit_portmatch.stages._unplaced import unrouted
 
-LEAST_BLOCK = 1.6  # two-qubit gates in an average block
+LEAST_BLOCK = 1.85  # two-qubit gates in an average block
+DENSE_SHARE, LEAST_DENSE_QUBITS = 0.55, 10
 FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
-MOST_OVER = 1.5  # Qiskit's gates, for a routing of a layer
 
 
 class TwoBody(NamedTuple):
@@ -76,21 +82,25 @@ def search_share(problem: Problem) -> float:
 
 
 def replaces_sabre(problem: Problem) -> bool:
-    return problem.spending.skips_unlikely and bool(problem.made_by(by_swap_router))
+    if not problem.spending.skips_unlikely:
+        return False
+    return bool(problem.made_by(by_swap_router)) or _has_a_twine(problem)
 
 
 def replaces_frames(problem: Problem) -> bool:
     """Whether the frame router is unlikely to do better with the whole circuit."""
-    if not replaces_sabre(problem):
+    if not problem.spending.skips_unlikely:
         return False
-    [body] = problem.made_by(two_body)
-    dense = problem.made_by(by_dense_schedules)
-    return body.steps > 1 or any(one.name.endswith("twine") for one in dense)
+    is_repeated = any(body.steps > 1 for body in problem.made_by(two_body))
+    is_routed = is_repeated and (problem.made_by(by_swap_router) or problem.made_by(by_layers))
+    return bool(is_routed) or _has_a_twine(problem)
 
 
 def by_swap_router(problem: Problem) -> Iterator[Candidate]:
     spending, cost = problem.spending, problem.cost
     for body in problem.made_by(two_body):
+        if spending.skips_unlikely and _is_for_a_twine(body, problem):
+            return
         steps = spending.annealing_steps * problem.contract.moves_start
         tasks = len(body.interactions.all) * min(1, FULL_SEARCH_STEPS / body.steps)
         work = spending.swap_router_work * (tasks + 30)
@@ -141,19 +151,19 @@ def _layer_routings(
         spending.annealing_steps * problem.contract.moves_start,
         problem.cost.keeps_layers,
     )
+    most = most_gates(gates, problem) / layers.steps
     with run.timing("swaps"):
-        layer = Interactions(template, {})
-        line = swept(layer, busy, coupling, steps, keeps_layers, run.next_seed(), run.is_late)
-    if line and line.form.count(2) * layers.steps < MOST_OVER * gates:
+        layer, seed = Interactions(template, {}), run.next_seed()
+        line = swept(layer, busy, coupling, steps, keeps_layers, most, seed, run.is_late)
+    if line:
         yield "swap layers", line
     if layers.steps == 1:  # the other routers take it as it is
         return
-    most = most_gates(gates, problem) / layers.steps
     with run.timing("frames"):
         dense = twined(template, coupling, problem.contract, most)
     if dense:
         yield "twine", dense
-    if not (dense and spending.skips_unlikely and dense.form.count(2) < most / MOST_OVER):
+    if not (dense and spending.skips_unlikely and dense.form.count(2) < most / FAR_AHEAD):
         work = spending.router_work * (gates * min(1, FULL_SEARCH_STEPS / layers.steps) + 100)
         for routed in frame_routings(template, candidate, coupling, work, most, 1.0, problem):
             yield "frame router", routed
@@ -187,6 +197,19 @@ def by_dense_schedules(problem: Problem) -> Iterator[Candidate]:
 def _credited(body: TwoBody, name: str, routed: Routed, problem: Problem, router: str) -> Candidate:
     gates = problem.routed.tape.count(2) if problem.routed else 0
     return credited(body.candidate, name, routed, gates, router)
+
+
+def _is_for_a_twine(body: TwoBody, problem: Problem) -> bool:
+    """Whether so many pairs meet that swaps cannot match a dense schedule."""
+    pairs = set(body.interactions.pairs())
+    size = len(set().union(*pairs))
+    if size < LEAST_DENSE_QUBITS or len(pairs) < DENSE_SHARE * size * (size - 1) / 2:
+        return False
+    return bool(body.layers and problem.contract.moves_start) or _has_a_twine(problem)
+
+
+def _has_a_twine(problem: Problem) -> bool:
+    return any(one.name.endswith("twine") for one in problem.made_by(by_dense_schedules))
 
 
 def _mean_block(form: PauliForm) -> float:

@@ -22,7 +22,7 @@ SWEEPS_SHARE = 0.35  # of the final search's
 # With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
 MOST_LINEAR_ROTATIONS = 0.04
 LEAST_GAIN = 0.95  # or else a rewritten form would be routed much as it was
-FEW_GATES = 80
+FEW_GATES, SHORT_CIRCUIT = 80, 3000
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
 _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
@@ -63,7 +63,7 @@ def shortened(problem: Problem) -> Iterator[Candidate]:
             continue  # windows do more for these after a routing
         own = Device(pairs=frozenset(candidate.tape.pair_counts()))
         entries.append((candidate, "rewritten in place", own))
-        entries += [(candidate, "rewritten", Device())] * (problem.spending.rewrites_on_every_pair)
+        entries += [(candidate, "rewritten", Device())] * (_tries_every_pair(problem))
     entries += [(one, "rewritten", Device()) for one in problem.made_by(resynthesised)]
     sweeps = problem.spending.sweeps * (1 if problem.is_routed_later else SWEEPS_SHARE)
     jobs = [(candidate.tape, problem.cost.guide.on(device)) for candidate, _, device in entries]
@@ -94,7 +94,7 @@ def resynthesised(problem: Problem) -> Iterator[Candidate]:
         is_routed = problem.device.pairs is not None or problem.is_routed_later
         is_hopeful = candidate.tape.count(2) < FEW_GATES or has_long_strings(candidate.tape)
         if not (is_routed and problem.spending.skips_unlikely) or (
-            is_hopeful and problem.spending.rewrites_on_every_pair
+            is_hopeful and _tries_every_pair(problem)
         ):
             yield from with_every_pair(candidate, problem)
 
@@ -115,6 +115,13 @@ def with_rowcol(
         run.credit.saved["rowcol"] += candidate.tape.count(2) - result.tape.count(2)
         moves = Relocation(result.starts[: problem.size], result.ends[: problem.size])
         yield candidate.then("RowCol", result.tape, moves, run.credit)
+
+
+def _tries_every_pair(problem: Problem) -> bool:
+    """A brief search of a short circuit spends that time on a placement by the calibration."""
+    is_short = problem.routed is not None and problem.routed.tape.count(2) < SHORT_CIRCUIT
+    is_spent = is_short and problem.spending.skips_unlikely and problem.cost.depends_on_placement
+    return problem.spending.rewrites_on_every_pair and not is_spent
 
 
 def _rewritten(run: Run, job: tuple[PauliForm, Cost], sweeps: float) -> PauliForm:
