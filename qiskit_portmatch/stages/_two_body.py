@@ -35,7 +35,7 @@ from qiskit_portmatch.stages._frame_routing import (
 )
 from qiskit_portmatch.stages._unplaced import unrouted
 
-LEAST_BLOCK = 1.85  # two-qubit gates in an average block
+MOST_LONE_GATES = 0.25  # the share of the blocks that are a single gate
 DENSE_SHARE, LEAST_DENSE_QUBITS = 0.55, 10
 FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
 
@@ -68,7 +68,7 @@ def two_body(problem: Problem) -> Iterator[TwoBody]:
     for candidate in problem.made_by(unrouted)[:1]:
         form, inner = candidate.tape, candidate.origin.inner_pairs
         has_wide_regions = candidate.origin.is_pinned or any(o != [(0, 1)] for o in inner.values())
-        if suits(form, problem) and not has_wide_regions and _mean_block(form) >= LEAST_BLOCK:
+        if suits(form, problem) and not has_wide_regions and _is_in_blocks(form):
             with problem.run.timing("conversion"):
                 found = Interactions(form, inner)
                 body = TwoBody(candidate, found, repeat_in(found), commuting_layers(found))
@@ -212,13 +212,15 @@ def _has_a_twine(problem: Problem) -> bool:
     return any(one.name.endswith("twine") for one in problem.made_by(by_dense_schedules))
 
 
-def _mean_block(form: PauliForm) -> float:
-    partners: dict[int, int] = {}
-    pairs, blocks = form.pairs(), 0
-    for first, second in pairs:
-        blocks += partners.get(first) != second or partners.get(second) != first
-        partners[first], partners[second] = second, first
-    return len(pairs) / max(blocks, 1)
+def _is_in_blocks(form: PauliForm) -> bool:
+    latest: dict[int, list[int]] = {}  # by wire: the size of its latest block
+    blocks = []
+    for first, second in form.pairs():
+        if first not in latest or latest[first] is not latest.get(second):
+            blocks.append([0])
+            latest[first] = latest[second] = blocks[-1]
+        latest[first][0] += 1
+    return blocks.count([1]) <= MOST_LONE_GATES * len(blocks)
 
 
 def _swap_routed(run: Run, trial: _SwapTrial) -> Routed | None:

@@ -28,7 +28,7 @@ STAGES = ("init", "routing", "optimization")
 STAGE_CHOICES = [choice for size in (1, 2, 3) for choice in combinations(STAGES, size)]
 STAGE_CHOICES += [("optimization",), ("optimization",), STAGES]  # the two usual ways in
 COSTS = (None, None, None, "two_qubit", "gates", "depth", "t", "error", "duration")
-COSTS += (None, {"cx": 3, "cz": 2, "sx": 1})
+COSTS += (None, "layers", {"cx": 3, "cz": 2, "sx": 1})
 BASES = {
     "ibm_basis": (*IBM, "cx"),
     "nam_basis": ("h", "x", "rz", "cx"),
@@ -40,7 +40,7 @@ BASES = {
 DEVICES = (*KINDS, *AWKWARD_KINDS, *BASES, "map", "nothing", "simulator")
 DEVICES += ("cz", "dead_edges", "split", "clifford_t_basis", "only_rzz", "decaying", "decaying")
 UNITARY_FAMILIES = ("gates",) * 7 + ("dense_cx",) * 3 + ("pauli", "pauli", "trotter", "qaoa")
-UNITARY_FAMILIES += ("fourier", "arithmetic")
+UNITARY_FAMILIES += ("fourier", "arithmetic", "steps", "steps", "steps")
 FAMILIES = (*UNITARY_FAMILIES, "dynamic", "dynamic", "early_exit", "early_exit", "long_loop")
 CLIFFORD_T_FAMILIES = ("gates", "gates", "arithmetic", "arithmetic", "dense_cx", "pauli", "qaoa")
 MOST_QUBITS = 7

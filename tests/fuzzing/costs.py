@@ -14,6 +14,7 @@ ORDERS = {
     "depth": ("depth", "two-qubit gates", "gates"),
     "error": ("error",),
     "duration": ("duration",),
+    "layers": ("distinct layers",),
 }
 CLIFFORD_T_BASIS = {*get_clifford_gate_names(), "t", "tdg", "measure", "reset", "delay"}
 
@@ -89,6 +90,7 @@ def figures(circuit, cost, target):
             if has_depth
             else 100 * dead_operations(circuit, target) + total(infidelity)
         ),
+        "distinct layers": lambda: distinct_layers(circuit),
         "duration": lambda: 1e6 * schedule(circuit, target)[0],
         "two-qubit depth": lambda: depth(2),
         "depth": lambda: depth(1),
@@ -98,7 +100,7 @@ def figures(circuit, cost, target):
     found = {}
     for name in ("weight", "gates") if isinstance(cost, dict) else ORDERS[cost]:
         is_timed = name == "duration" or (name == "error" and target.qubit_properties)
-        if (name.endswith("depth") or is_timed) and not has_depth:
+        if (name.endswith(("depth", "layers")) or is_timed) and not has_depth:
             break
         found[name] = measures[name]()
     return found

@@ -122,6 +122,22 @@ def add_qaoa_layer(subject, sketch):
     subject.rx(sketch.angle(), range(sketch.width))
 
 
+def add_repeated_steps(subject, sketch):
+    """Commuting or not, with barriers or not, and in the second order or the first."""
+    rng, couplings = sketch.rng, sketch.layer()
+    terms = pick(rng, (["rzz"], ["rzz"], ["cp"], ["rxx", "ryy"], ["rxx", "ryy", "rzz"]))
+    barriers, is_symmetric = pick(rng, ("", "", "step", "term")), rng.random() < 0.3
+    for _ in range(rng.integers(2, 5)):
+        for pair in couplings + couplings[::-1] * is_symmetric:
+            for term in terms:
+                getattr(subject, term)(sketch.angle(), *pair)
+            if barriers == "term":
+                subject.barrier()
+        subject.rx(sketch.angle(), range(sketch.width))
+        if barriers == "step":
+            subject.barrier()
+
+
 def add_fourier_layers(subject, sketch):
     for qubit in range(sketch.width):
         subject.h(qubit)
@@ -279,6 +295,7 @@ UNITARY_FAMILIES = {
     "pauli": (add_pauli_rotations,),
     "trotter": (add_trotter_steps,),
     "qaoa": (add_qaoa_layer,),
+    "steps": (add_repeated_steps,),
     "fourier": (add_fourier_layers,),
     "arithmetic": (add_arithmetic,),
 }
@@ -288,7 +305,7 @@ DYNAMIC_FAMILIES = {
     "long_loop": add_long_loop,
     "reset": add_reset,
 }
-MOST_PARTS = {"gates": 3, "trotter": 1, "fourier": 1, "arithmetic": 1}
+MOST_PARTS = {"gates": 3, "trotter": 1, "steps": 1, "fourier": 1, "arithmetic": 1}
 
 
 def choose_angles(rng, is_clifford_t):
