@@ -185,6 +185,17 @@ def target_on(edges, singles=IBM, doubles=("cz",), errors=None):
     return target
 
 
+def timed(edges, errors=None, short_lived=()):
+    target = target_on(edges, errors=errors)
+    for name, seconds in {"cz": 7e-8, "sx": 3e-8, "x": 3e-8, "rz": 0, "measure": 1e-6}.items():
+        for on, own in list(target[name].items()):
+            properties = InstructionProperties(seconds, own.error * (name != "rz"))
+            target.update_instruction_properties(name, on, properties)
+    lifetimes = (2e-6 if qubit in short_lived else 5e-5 for qubit in range(target.num_qubits))
+    target.qubit_properties = [QubitProperties(time, time) for time in lifetimes]
+    return target
+
+
 def _both_ways(edges):
     return [way for edge in edges for way in (edge, edge[::-1])]
 

@@ -19,24 +19,12 @@ from pipelines import (
     with_report,
 )
 from qiskit import QuantumCircuit
-from qiskit.providers import QubitProperties
-from qiskit.transpiler import CouplingMap, InstructionProperties
-from targets import IBM, line, make_awkward_target, ring, target_on
+from qiskit.transpiler import CouplingMap
+from targets import IBM, line, make_awkward_target, ring, target_on, timed
 
 from qiskit_portmatch.costs import TwoQubitCost, cost_for
 from qiskit_portmatch.device import Estimate, Figures, Metrics, comparison, device_of, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
-
-
-def timed(edges, errors=None, short_lived=()):
-    target = target_on(edges, errors=errors)
-    for name, seconds in {"cz": 7e-8, "sx": 3e-8, "x": 3e-8, "rz": 0, "measure": 1e-6}.items():
-        for on, own in list(target[name].items()):
-            properties = InstructionProperties(seconds, own.error * (name != "rz"))
-            target.update_instruction_properties(name, on, properties)
-    lifetimes = (2e-6 if qubit in short_lived else 5e-5 for qubit in range(target.num_qubits))
-    target.qubit_properties = [QubitProperties(time, time) for time in lifetimes]
-    return target
 
 
 @given(seeds, st.sampled_from(["decaying", "patchy"]), st.booleans())
