@@ -18,7 +18,13 @@ def headless():
 @pytest.fixture(scope="module")
 def result_and_report():
     target = make_target("cz", 4)
-    manager = generate_pass_manager(target=target, stages=["optimization"], seed_transpiler=0)
+    manager = generate_pass_manager(
+        target=target,
+        routing_method="none",
+        initial_layout=range(4),
+        stages=["optimization"],
+        seed_transpiler=0,
+    )
     subject = random_circuit(0, 4, 160, edges=list(target["cz"]))
     return manager.run(subject), manager.property_set["portmatch"]
 

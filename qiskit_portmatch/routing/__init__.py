@@ -22,7 +22,7 @@ from qiskit_portmatch.routing._router_search import RouterSearch
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.routing._segments import PAULI_KINDS
 from qiskit_portmatch.routing._settings import has_long_strings
-from qiskit_portmatch.routing._swap_layers import swept
+from qiskit_portmatch.routing._swap_layers import SwapLayers
 from qiskit_portmatch.routing._swap_routing import SwapRouting
 from qiskit_portmatch.routing._twine import laddered, starred, twined
 from qiskit_portmatch.routing._unrouting import without_swaps
@@ -39,6 +39,7 @@ __all__ = [
     "Repeat",
     "Routed",
     "RouterSearch",
+    "SwapLayers",
     "SwapRouting",
     "annealed",
     "can_join",
@@ -58,7 +59,6 @@ __all__ = [
     "round_a_core",
     "sabre_routed",
     "starred",
-    "swept",
     "twined",
     "with_swaps",
     "without_swaps",

@@ -12,7 +12,6 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
 
 MOST_STEPS = 20_000
-LATTICE_DEGREE = 3.0  # the mean number of neighbours from which a line can fold against itself
 
 
 def long_path(
@@ -43,21 +42,6 @@ def _path_among(coupling: CouplingGraph, length: int, usable: frozenset[int]) ->
         if len(path) == length:
             return tuple(path)
     return ()
-
-
-def folded_path(coupling: CouplingGraph, length: int) -> list[int] | None:
-    """On a square lattice, one that fills a patch, so that its rows are neighbours too."""
-    if 2 * coupling.graph.num_edges() >= LATTICE_DEGREE * len(coupling.qubits) >= length:
-        hops = coupling.hops[np.ix_(coupling.qubits, coupling.qubits)]
-        spreads = np.sort(hops, axis=1)[:, :length].sum(axis=1)
-        # The sum of the distances to a whole patch is rounder than that to its middle.
-        patch = np.argsort(hops[spreads.argmin()], kind="stable")[:length]
-        order = np.argsort((hops[patch] ** 2).sum(axis=0), kind="stable")
-        for spare in 0, 2, length // 4:
-            qubits = [coupling.qubits[index] for index in order[: length + spare]]
-            if path := long_path(coupling, length, qubits):
-                return path
-    return long_path(coupling, length)
 
 
 def narrow_order(pairs: Sequence[Pair], size: int) -> list[int]:

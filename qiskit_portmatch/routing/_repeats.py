@@ -24,7 +24,9 @@ class Repeat(NamedTuple):
 def repeat_in(source: Interactions) -> Repeat | None:
     counts = Counter(source.pairs())
     tally = Counter(counts.values())
-    steps = min((n for n, pairs in tally.items() if pairs >= LEAST_SHARE * len(counts)), default=1)
+    common = (n for n, pairs in tally.items() if n > 1 and pairs >= LEAST_SHARE * len(counts))
+    if (steps := min(common, default=1)) == 1:
+        return None
     usual = {pair: round(count / steps) for pair, count in counts.items()}
     # A step that commutes, or half of a second-order one, takes each pair once.
     for quotas, is_mirrored in ({p: min(n, 1) for p, n in usual.items()}, True), (usual, False):

@@ -15,13 +15,13 @@ from qiskit_portmatch.routing import (
     Layers,
     Repeat,
     Routed,
+    SwapLayers,
     SwapRouting,
     annealed,
     commuting_layers,
     laddered,
     repeat_in,
     round_a_core,
-    swept,
     twined,
 )
 from qiskit_portmatch.search import Run
@@ -153,10 +153,9 @@ def _layer_routings(
     )
     most = most_gates(gates, problem) / layers.steps
     with run.timing("swaps"):
-        layer, seed = Interactions(template, {}), run.next_seed()
-        line = swept(layer, busy, coupling, steps, keeps_layers, most, seed, run.is_late)
-    if line:
-        yield "swap layers", line
+        networks = SwapLayers(coupling, steps, keeps_layers, most, run.next_seed(), run.is_late)
+        swept = list(networks.routings(Interactions(template, {}), busy))
+    yield from (("swap layers", routed) for routed in swept)
     if layers.steps == 1:  # the other routers take it as it is
         return
     with run.timing("frames"):

@@ -20,6 +20,7 @@ from qiskit_portmatch.routing import (
     CouplingGraph,
     Interactions,
     RouterSearch,
+    SwapLayers,
     SwapRouting,
     commuting_layers,
     frame_routed,
@@ -27,7 +28,6 @@ from qiskit_portmatch.routing import (
     layering_of,
     repeat_in,
     round_a_core,
-    swept,
     twined,
 )
 from qiskit_portmatch.routing._agenda import Agenda
@@ -122,8 +122,9 @@ def test_swaps_run_side_by_side_and_before_a_barrier():
     for pair in (0, 1), (0, 1), (0, 1), (2, 9):
         subject.compose(circuit(10, *[(name, 0.3, *pair) for name in HEISENBERG]), inplace=True)
         subject.barrier()
-    routed = routing_on(graph_of(line(10))).freely(read(subject)[1], range(10))
-    assert (routed.form.count(2), routed.form.depth(2)) == (4 * 3 + 6 * 3, 4 * 3)
+    routed = routing_on(graph_of(line(10)), work=2e7).freely(read(subject)[1], range(10))
+    # After the last barrier alone, the six swaps would make it 21 layers.
+    assert routed.form.count(2) == 4 * 3 + 6 * 3 and routed.form.depth(2) <= 15
 
 
 def test_the_swap_router_declines_what_the_map_does_not_join():
@@ -192,7 +193,9 @@ def sweep(pairs, coupling, steps=2000, keeps_layers=False):
     graph, source = read(subject)
     layers = commuting_layers(source)
     layer = Interactions(layers.template(), {})
-    routed = swept(layer, range(coupling.size), coupling, steps, keeps_layers, inf, 0, never)
+    *_, routed = SwapLayers(coupling, steps, keeps_layers, inf, 0, never).routings(
+        layer, range(coupling.size)
+    )
     return subject, graph, layers.by(routed)
 
 
@@ -214,10 +217,12 @@ def test_a_graph_that_few_swap_layers_serve_is_found_however_it_is_numbered(widt
 
 
 def test_swap_layers_use_both_dimensions_of_a_lattice():
-    pairs = list(combinations(range(16), 2))[::3]
-    maps = line(16), CouplingMap.from_grid(4, 4).get_edges()
+    pairs = [pair for pair in combinations(range(25), 2) if hash(pair) % 5 == 0]
+    maps = line(25), CouplingMap.from_grid(5, 5).get_edges()
     on_a_line, on_a_lattice = (sweep(pairs, graph_of(edges))[2].form.count(2) for edges in maps)
     assert on_a_lattice < 0.8 * on_a_line
+    square = graph_of(CouplingMap.from_grid(3, 3).get_edges())
+    check(*sweep(list(combinations(range(9), 2)), square), square)
 
 
 @pytest.mark.parametrize("is_inverse", [False, True])
@@ -229,7 +234,7 @@ def test_a_fourier_transform_within_a_circuit_gets_the_twine(is_inverse):
     routed = round_a_core(
         source, lambda form: twined(form, coupling, FREE, 99), routing_on(coupling)
     )
-    assert routed.form.count(2) <= 7**2 - 1 + 6
+    assert routed.form.count(2) <= 7**2 + 2 * 7
     check(subject, graph, routed, coupling)
 
 

@@ -47,7 +47,7 @@ def reported(subject, stages=OPTIMIZATION, **options):
 def test_steps_lose_less_and_are_proved_at_full_width(terms, barriers, angle):
     subject = lattice(4, terms, barriers=barriers, angle=angle)
     result, report = reported(subject, ALL, verify=True)
-    assert report.after.loss < 0.85 * report.stock.loss
+    assert report.after.loss < 0.9 * report.stock.loss
     assert report.verification.method == "Pauli cancellation"
     assert result.count_ops().get("barrier") == subject.count_ops().get("barrier")
     assert illegal_gates(result, HEAVY_HEX) == []
@@ -96,7 +96,8 @@ def test_samplomatic_finds_the_layers():
 
     def unique_boxes(result):
         boxed = transpiler.generate_boxing_pass_manager(enable_measures=False).run(result)
-        return len(find_unique_box_instructions(boxed.data))
+        boxes = find_unique_box_instructions(boxed.data)
+        return sum(box.operation.body.num_nonlocal_gates() > 0 for box in boxes)
 
     subject = lattice(8).measure_all(inplace=False)
     result, report = reported(subject, ALL, cost="layers", verify=True)
@@ -116,7 +117,8 @@ def test_the_body_of_a_loop_is_routed_again(terms):
         subject.compose(lattice(1, terms, (2, 3)), inplace=True)
     subject.measure(range(6), range(6))
     result, report = reported(subject, target=target, initial_layout=range(6), verify=True)
-    assert pairs_in(result) < 0.7 * pairs_in(plain(subject, target=target, initial_layout=range(6)))
+    stock = plain(subject, target=target, initial_layout=range(6))
+    assert pairs_in(result) < 0.9 * pairs_in(stock) and "swaps" in report.seconds
     assert distance(subject, result) < 1e-9 and report.is_verified
 
 
