@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qiskit_portmatch.graph import PauliForm, Tape
 from qiskit_portmatch.pauli import straightened
@@ -10,16 +10,28 @@ from qiskit_portmatch.routing._interactions import Interaction, Interactions, Mo
 from qiskit_portmatch.routing._placement import Occupancy, Relocation, Routed, append_swap
 
 
-def written(source: Interactions, starts: Sequence[int], moves: Sequence[Move]) -> Routed:
-    """Args: moves: They run every interaction."""
-    writer = InteractionWriter(source, starts)
-    for move, is_swapped in _with_swaps_merged(source, moves, starts):
-        if isinstance(move, int):
-            first, second = writer.write(source.all[move], is_swapped)[:2]
-        else:
-            append_swap(writer.out, first := move[0], second := move[1])
-        if is_swapped:
-            writer.now.swap(first, second)
+def written(
+    source: Interactions,
+    starts: Sequence[int],
+    *steps: Sequence[Move],
+    rewrite: Callable[[PauliForm], PauliForm] | None = None,
+) -> Routed:
+    """Args:
+    steps: The moves of each. Together they run every interaction.
+    rewrite: What is done to each step.
+    """
+    writer, whole = InteractionWriter(source, starts), PauliForm(Tape(source.form.wire_count))
+    for moves in steps:
+        for move, is_swapped in _with_swaps_merged(source, moves, writer.now.places):
+            if isinstance(move, int):
+                first, second = writer.write(source.all[move], is_swapped)[:2]
+            else:
+                append_swap(writer.out, first := move[0], second := move[1])
+            if is_swapped:
+                writer.now.swap(first, second)
+        whole.extend(rewrite(writer.out) if rewrite else writer.out)
+        writer.out = PauliForm(Tape(whole.wire_count))
+    writer.out = whole
     return writer.finish()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import NamedTuple
 
 from qiskit_portmatch.routing._coupling import Pair
@@ -12,7 +12,7 @@ from qiskit_portmatch.routing._interactions import Interaction, Interactions, Mo
 
 LEAST_SHARE = 0.15  # of the pairs, whose number of turns is taken for the number of steps
 MOST_STRAYS = 0.5  # other interactions that a step holds, for each of its own
-LEAST_COVER = 0.7  # of the interactions, that the steps must hold
+MOST_LEFT = 0.3  # of the interactions, after the steps
 
 
 class Repeat(NamedTuple):
@@ -34,17 +34,19 @@ def repeat_in(source: Interactions) -> Repeat | None:
         count = round(counts.total() / max(own, 1))
         if count > 1 and sum(one.needs_edge for one in step) <= (1 + MOST_STRAYS) * own:
             repeat = Repeat(step, count, is_mirrored)
-            moves, rest = replayed(source, repeat, range(len(step)))
-            if len(moves) >= LEAST_COVER * len(source.all) and not (is_mirrored and rest):
+            left = sum(
+                source.all[n].needs_edge for n in replayed(source, repeat, range(len(step)))[1]
+            )
+            if left <= (0 if is_mirrored else MOST_LEFT * counts.total()):
                 return repeat
     return None
 
 
 def replayed(
     source: Interactions, repeat: Repeat, moves: Sequence[Move]
-) -> tuple[list[Move], list[int]]:
-    """The moves for all steps, from those for one; and the interactions that are left over."""
-    replay, kept = _Replay(source), 0
+) -> tuple[list[list[Move]], list[int]]:
+    """The moves for each step, from those for one; and the interactions that are left over."""
+    replay, kept, cuts = _Replay(source), 0, [0]
     passes = cycle([moves, moves[::-1]] if repeat.is_mirrored else [moves])
     for _ in range(repeat.steps + 1):
         for move in next(passes):
@@ -52,12 +54,10 @@ def replayed(
                 replay.moves.append(move)
             elif replay.try_like(repeat.step[move]):
                 kept = len(replay.moves)
-    del replay.moves[kept:]
+        cuts.append(len(replay.moves))
+    steps = [replay.moves[first : min(end, kept)] for first, end in pairwise(cuts) if first < kept]
     done = set(replay.moves)
-    rest = [number for number in range(len(source.all)) if number not in done]
-    if not any(source.all[number].needs_edge for number in rest):
-        return [*replay.moves, *rest], []
-    return replay.moves, rest
+    return steps, [number for number in range(len(source.all)) if number not in done]
 
 
 class _Replay:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
+from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.routing._coupling import CouplingGraph
 from qiskit_portmatch.routing._interaction_writing import written
 from qiskit_portmatch.routing._interactions import Interaction, Interactions, Move
 from qiskit_portmatch.routing._layering import layer_order
 from qiskit_portmatch.routing._placement import Occupancy, Routed
 from qiskit_portmatch.routing._repeats import Repeat, replayed
+from qiskit_portmatch.routing._step_rewriting import StepRewriter
 from qiskit_portmatch.routing._swap_search import Plan, SwapSearch
 
 
@@ -40,7 +42,12 @@ class SwapRouting(NamedTuple):
         return written(source, _after(ends, moves), moves[::-1])
 
     def step_by_step(
-        self, source: Interactions, repeat: Repeat, starts: Sequence[int], moves_start: bool
+        self,
+        source: Interactions,
+        repeat: Repeat,
+        starts: Sequence[int],
+        moves_start: bool,
+        rewrite: Callable[[PauliForm], PauliForm] | None = None,
     ) -> Routed | None:
         """Every second step runs backwards if it may. Otherwise each ends where it began."""
         paired = {wire for one in repeat.step if one.needs_edge for wire in one.pair}
@@ -49,13 +56,13 @@ class SwapRouting(NamedTuple):
         )
         if plan is None:
             return None
-        moves, rest = replayed(source, repeat, _in_layers(plan, repeat.step))
-        if rest:
-            tasks, places = [source.all[number] for number in rest], _after(plan.starts, moves)
-            if (tail := self._replace(work=self.work / 4)._plan(source, tasks, places)) is None:
-                return None
-            moves += [rest[move] if isinstance(move, int) else move for move in tail.moves]
-        return written(source, plan.starts, moves)
+        steps, rest = replayed(source, repeat, _in_layers(plan, repeat.step))
+        tasks = [source.all[number] for number in rest]
+        places = _after(plan.starts, [move for moves in steps for move in moves])
+        if (tail := self._replace(work=self.work / 4)._plan(source, tasks, places)) is None:
+            return None
+        steps.append([rest[move] if isinstance(move, int) else move for move in tail.moves])
+        return written(source, plan.starts, *steps, rewrite=rewrite and StepRewriter(rewrite))
 
     def _plan(
         self,

@@ -111,12 +111,17 @@ class Race:
         return field
 
     def _job(self, entrant: Entrant) -> _Job:
-        """Windows gain little on blocks, once they have shortened each to three gates."""
-        is_origin, is_in_blocks = isinstance(entrant, Origin), replaces_sabre(self._problem)
-        sweeps = self._sweeps * (BLOCKS_SHARE if is_in_blocks else 1)
-        return _Job(
-            entrant.tape, entrant.origin.regions, is_origin, sweeps, MOMENTUM * (not is_in_blocks)
+        job = _Job(
+            entrant.tape,
+            entrant.origin.regions,
+            isinstance(entrant, Origin),
+            self._sweeps,
+            MOMENTUM,
         )
+        if job.is_origin and replaces_sabre(self._problem):
+            # It shrinks once, as each block comes down to three gates, and then no further.
+            return job._replace(sweeps=BLOCKS_SHARE * job.sweeps, momentum=0.0)
+        return job
 
     def _relocated(self, field: list[tuple[_Prospect, Entrant]]) -> list[tuple[_Prospect, Entrant]]:
         """Those with few enough gates to have a chance move to the qubits that suit them best."""

@@ -37,6 +37,7 @@ from qiskit_portmatch.stages._unplaced import unrouted
 
 MOST_LONE_GATES = 0.25  # the share of the blocks that are a single gate
 DENSE_SHARE, LEAST_DENSE_QUBITS = 0.55, 10
+STEP_SWEEPS = 0.4  # against the final search's
 FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
 
 
@@ -56,8 +57,8 @@ class _SwapTrial(NamedTuple):
     repeat: Repeat | None  # None to route freely
     coupling: CouplingGraph
     annealing_steps: int
-    wait_price: float
     work: float
+    step_sweeps: float
 
 
 def two_body(problem: Problem) -> Iterator[TwoBody]:
@@ -104,10 +105,13 @@ def by_swap_router(problem: Problem) -> Iterator[Candidate]:
         steps = spending.annealing_steps * problem.contract.moves_start
         tasks = len(body.interactions.all) * min(1, FULL_SEARCH_STEPS / body.steps)
         work = spending.swap_router_work * (tasks + 30)
-        free = _SwapTrial(body.interactions, None, problem.coupling, steps, cost.wait_price, work)
+        is_long = body.steps > FULL_SEARCH_STEPS
+        sweeps = STEP_SWEEPS * spending.sweeps * (is_long and not cost.keeps_layers)
+        free = _SwapTrial(body.interactions, None, problem.coupling, steps, work, sweeps)
         trials = [free, free._replace(repeat=body.repeat)] * (spending.router_trials // 2)
+        trials += trials[-1:] * (body.steps > 3 * FULL_SEARCH_STEPS)
         for number, (trial, result) in enumerate(
-            zip(trials, problem.run.map(_swap_routed, trials), strict=True)
+            zip(trials, problem.run.map(_swap_routed, trials, cost), strict=True)
         ):
             name = "swap router, one step for all" if trial.repeat else "swap router"
             if result and result[0]:
@@ -222,7 +226,7 @@ def _is_in_blocks(form: PauliForm) -> bool:
     return blocks.count([1]) <= MOST_LONE_GATES * len(blocks)
 
 
-def _swap_routed(run: Run, trial: _SwapTrial) -> Routed | None:
+def _swap_routed(run: Run, trial: _SwapTrial, cost: Cost) -> Routed | None:
     source, repeat, coupling = trial.interactions, trial.repeat, trial.coupling
     starts: list[int] | None = list(range(coupling.size))
     if trial.annealing_steps:
@@ -233,11 +237,15 @@ def _swap_routed(run: Run, trial: _SwapTrial) -> Routed | None:
             )
     if starts is None:
         return None
-    routing = SwapRouting(coupling, trial.wait_price, trial.work, run.next_seed(), run.is_late)
+    routing = SwapRouting(coupling, cost.wait_price, trial.work, run.next_seed(), run.is_late)
     with run.timing("swaps"):
         if repeat is None:
             return routing.freely(source, starts, bool(trial.annealing_steps))
-        return routing.step_by_step(source, repeat, starts, bool(trial.annealing_steps))
+        rewrite = partial(_polished, run, cost=cost.guide, sweeps=trial.step_sweeps)
+        moves_start = bool(trial.annealing_steps)
+        return routing.step_by_step(
+            source, repeat, starts, moves_start, rewrite if trial.step_sweeps else None
+        )
 
 
 def _polished(run: Run, form: PauliForm, cost: Cost, sweeps: float) -> PauliForm:

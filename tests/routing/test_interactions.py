@@ -16,6 +16,9 @@ from qiskit.transpiler import CouplingMap
 from targets import line, ring
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.costs import TwoQubitCost
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.routing import (
     CouplingGraph,
     Interactions,
@@ -33,6 +36,7 @@ from qiskit_portmatch.routing import (
 from qiskit_portmatch.routing._agenda import Agenda
 from qiskit_portmatch.routing._interaction_writing import written
 from qiskit_portmatch.routing._swap_router import SwapRouter
+from qiskit_portmatch.search import Run
 
 FREE = Contract(moves_start=True, moves_end=True)
 HEISENBERG = ("rxx", "ryy", "rzz")
@@ -158,6 +162,22 @@ def test_a_repeat_is_found_and_routed_once(options, steps, is_mirrored):
     check(
         subject, graph, routing_on(coupling).step_by_step(source, repeat, range(6), True), coupling
     )
+
+
+@pytest.mark.parametrize("terms", [("rzz",), HEISENBERG])
+def test_steps_that_differ_only_in_angles_are_rewritten_once(terms):
+    subject, coupling, seen = trotter(TANGLE, 12, terms, barriers=True), graph_of(line(6)), []
+    graph, source = read(subject)
+
+    def rewrite(step):
+        seen.append(step)
+        return FormRewriter(TwoQubitCost(Device(pairs=frozenset(line(6)))), Run(0)).shortened(
+            step, 2
+        )
+
+    routed = routing_on(coupling).step_by_step(source, repeat_in(source), range(6), True, rewrite)
+    assert 0 < len(seen) <= 5
+    check(subject, graph, routed, coupling)
 
 
 def test_what_surrounds_the_steps_is_routed_too():
