@@ -3,6 +3,7 @@
           +- Qiskit's own result ------------------------------+
 DAG -> ---+- Qiskit's routing ------------+                    +-> referee -> DAG
           +- frame router, many settings -+- race -> finish ---+
+          +- swap router, swap layers ----+
           +- swaps undone, Sabre, RowCol -+
 """
 
