@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qiskit_portmatch.matching import Match, Matcher
     from qiskit_portmatch.passes import Report
     from qiskit_portmatch.rules import Rule, RuleSet
-    from qiskit_portmatch.stages import generate_pass_manager
+    from qiskit_portmatch.stages import compile_pubs, generate_pass_manager
     from qiskit_portmatch.verification import Verification, verify
 
 __version__ = "0.1.0"
@@ -25,6 +25,7 @@ __all__ = [
     "Rule",
     "RuleSet",
     "Verification",
+    "compile_pubs",
     "drawing",
     "generate_pass_manager",
     "matching",
@@ -38,6 +39,7 @@ _HOMES = {
     "Matcher": "matching",
     "PortGraph": "graph",
     "Report": "passes",
+    "compile_pubs": "stages",
     "generate_pass_manager": "stages",
     "Rule": "rules",
     "RuleSet": "rules",

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
+
+# The operator with its phase, the final state, the classical bits, or the values of some terms.
+Reading = Literal["operator", "state", "bits", "observables"]
+Term = Mapping[int, str]  # by the input's qubit: X, Y, Z, or one of a projector's letters
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contract:
     """By default the operator is kept, with its phase, and every qubit stays where it is."""
 
-    reads: Literal["operator"] = "operator"
+    reads: Reading = "operator"
+    terms: tuple[Term, ...] = ()
+    starts_at_zero: bool = False
+    budget: float = 0.0  # the infidelity that may be added on purpose
     forbidden: frozenset[int] = frozenset()  # the qubits that may hold no gate
     moves_start: bool = False
     moves_end: bool = False
@@ -18,4 +26,5 @@ class Contract:
 
     def before_layout(self, moves_end: bool) -> Contract:
         """For the same circuit while it has no physical qubits."""
-        return Contract(reads=self.reads, moves_end=moves_end)
+        fixed = replace(self, forbidden=frozenset(), moves_start=False, is_forced=False)
+        return replace(fixed, moves_end=moves_end)

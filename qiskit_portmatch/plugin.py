@@ -7,16 +7,17 @@ from typing import Any
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-__all__ = ["InitPlugin", "OptimizationPlugin", "RoutingPlugin", "RowColPlugin"]
+__all__ = ["InitPlugin", "OptimizationPlugin", "OutcomesPlugin", "RoutingPlugin", "RowColPlugin"]
 
 
 class _StagePlugin(PassManagerStagePlugin):
     _stage: str
+    _preserve = "operator"
 
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
         from qiskit_portmatch.stages import our_stage
 
-        return our_stage(self._stage, pass_manager_config, optimization_level)
+        return our_stage(self._stage, pass_manager_config, optimization_level, self._preserve)
 
 
 class InitPlugin(_StagePlugin):
@@ -35,6 +36,12 @@ class OptimizationPlugin(_StagePlugin):
     """`optimization_method="portmatch"`."""
 
     _stage = "optimization"
+
+
+class OutcomesPlugin(OptimizationPlugin):
+    """`optimization_method="portmatch_outcomes"`."""
+
+    _preserve = "outcomes"
 
 
 class RowColPlugin(HighLevelSynthesisPlugin):

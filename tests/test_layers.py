@@ -13,7 +13,7 @@ LAYERS = (
     ["passes"],
     ["verification"],
     ["optimiser"],
-    ["costs"],
+    ["costs", "trimming"],
     ["device"],
     ["routing"],
     ["windows"],

@@ -13,6 +13,8 @@ from typing import Any
 from qiskit_portmatch import __version__
 
 INTERRUPTED = 130
+PRESERVED = ("operator", "outcomes")
+OUTCOMES = "outcomes are the measured bits, or else the final state, from zero"
 RULE_SOURCE = "a set's name (nam, cx, cz, ecr, toffoli), a saved set or a Quartz .json file"
 
 
@@ -78,6 +80,8 @@ def _add_optimize(commands: Any) -> None:
     add("--coupling", metavar="MAP", help="edges such as 0-1,1-2, or line:N, ring:N or grid:RxC")
     add("--backend", metavar="NAME", help="a fake backend, such as FakeTorino")
     add("--level", type=int, choices=[1, 2, 3], default=2, help="default: 2")
+    add("--preserve", choices=PRESERVED, default="operator", help=f"default: operator; {OUTCOMES}")
+    add("--budget", type=float, default=0.0, help="the infidelity that may be added; default: 0")
     add("--effort", type=float, default=1.0, help="multiplies the level's search")
     add(
         "--cost",
@@ -93,6 +97,7 @@ def _add_optimize(commands: Any) -> None:
 def _add_verify(commands: Any) -> None:
     add = _command(commands, "_verify", "verify", "say whether two circuit files are equal")
     add("inputs", type=Path, nargs=2, metavar="FILE", help="- is standard input")
+    add("--preserve", choices=PRESERVED, default="operator", help=f"default: operator; {OUTCOMES}")
     add("--up-to-phase", action="store_true", help="accept another global phase")
     add("--tolerance", type=float, default=1e-7, help="default: 1e-7")
     add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default: 60")

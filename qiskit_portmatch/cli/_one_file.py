@@ -63,6 +63,8 @@ def optimise_file(source: Path, output: Path, arguments: Namespace, **more: Any)
         "added_gates": [] if target else sorted(names_in(result) - names_in(circuit)),
         "qiskit_won": report.after is report.stock,
         "reason": report.reason,
+        "spent": report.spent,
+        "classical": report.is_classical,
         "stop_reason": report.stop_reason,
         "verified": bool(answer),
         "verification": asdict(answer) if answer is not None else None,
@@ -80,8 +82,14 @@ def settings_of(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
         "time_limit": arguments.time_limit,
         "verify": arguments.verify,
     }
+    target = _target_options(arguments)
+    if arguments.preserve != "operator" or arguments.budget:
+        options |= {"preserve": arguments.preserve, "budget": arguments.budget}
+        # Only the stages keep less than the operator.
+        target = target or {"seed_transpiler": arguments.seed, "routing_method": "none"}
+        target |= {"qubits_initially_zero": arguments.preserve == "outcomes"}
     Options(effort=arguments.effort, **options)  # which checks them
-    return _target_options(arguments), options
+    return target, options
 
 
 def _columns(

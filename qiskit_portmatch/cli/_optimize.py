@@ -64,6 +64,8 @@ def _summary(columns: dict[str, Metrics], facts: dict[str, Any]) -> str:
     lines += [f"Qiskit's own result was no worse, and was kept: {facts['reason']}"] * facts[
         "qiskit_won"
     ]
+    lines += [f"Spent {facts['spent']:.2g} of the budget on small rotations"] * bool(facts["spent"])
+    lines += ["The answer was classical: no two-qubit gate is left"] * facts["classical"]
     lines += ["Stopped at the time limit"] * (facts["stop_reason"] == "time_limit")
     if facts["verified"]:
         lines.append(

@@ -16,7 +16,8 @@ STATUSES = {"equal": 0, "different": 3, "undecided": 4}
 def verify(arguments: Namespace) -> int:
     first, second = (read_circuit(path).circuit for path in arguments.inputs)
     options = {
-        name: getattr(arguments, name) for name in ("up_to_phase", "tolerance", "time_limit")
+        name: getattr(arguments, name)
+        for name in ("preserve", "up_to_phase", "tolerance", "time_limit")
     }
     answer = verification.verify(first, second, **options)
     print(json.dumps(asdict(answer)) if arguments.json else answer)

@@ -27,16 +27,18 @@ _NAMED: dict[str, type[Cost]] = {
 COST_NAMES = tuple(_NAMED)
 
 
-def cost_for(choice: CostChoice | None, device: Device) -> Cost:
+def cost_for(choice: CostChoice | None, device: Device, keeps_operator: bool = True) -> Cost:
+    """Args: keeps_operator: Or else the circuit's own layers need not survive."""
     if isinstance(choice, Mapping):
         return WeightedCost(device, choice)
-    return _named_cost(choice, device)
+    return _named_cost(choice, device, keeps_operator)
 
 
 @lru_cache(maxsize=4)  # with its tables, for the next circuit on the device
-def _named_cost(choice: str | None, device: Device) -> Cost:
+def _named_cost(choice: str | None, device: Device, keeps_operator: bool) -> Cost:
     if choice is None:
-        return _default_cost(device)
+        cost = _default_cost(device)
+        return cost.guaranteeing(*(g for g in cost.guarantees if keeps_operator or g != FEW_LAYERS))
     if lack := _NAMED[choice].lack_of(device):
         raise ValueError(f"the cost {choice!r} needs a target with {lack}")
     return _NAMED[choice](device)

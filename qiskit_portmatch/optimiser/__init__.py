@@ -11,7 +11,7 @@ from qiskit_portmatch.optimiser._blocks import (
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
 from qiskit_portmatch.optimiser._levels import Spending
-from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount
+from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount, check_contract
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
 
@@ -24,6 +24,7 @@ __all__ = [
     "Spending",
     "best_by_rules",
     "check_amount",
+    "check_contract",
     "check_limits",
     "optimised",
     "read_graph",

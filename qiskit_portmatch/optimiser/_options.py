@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
+from qiskit_portmatch._contract import Term
 from qiskit_portmatch.costs import Cost, CostChoice, check_cost
 from qiskit_portmatch.optimiser._levels import LEVELS, Spending
 from qiskit_portmatch.rules import RuleSet
@@ -35,6 +36,9 @@ class Options:
     executor: Executor | None = None
     seeds: int = 1
     duration: float | None = None
+    preserve: str = "operator"
+    budget: float = 0.0
+    terms: tuple[Term, ...] | None = None  # of the observables that are read
     extract: bool = True  # for ablation
     uses_frames: bool = True  # likewise
 
@@ -42,6 +46,7 @@ class Options:
         check_amount("effort", self.effort)
         check_amount("time_limit", self.time_limit)
         check_amount("duration", self.duration)
+        check_contract(self.preserve, self.budget)
         _check_count("seeds", self.seeds)
         _check_count("workers", 1 if self.workers is None else self.workers)
         if self.cost is not None:
@@ -94,6 +99,13 @@ class Options:
         run = Run(seed, limit, self.progress, workers, self.seeds)
         run.reserve(VERIFICATION_SHARE * (limit or 0) * self.verify)
         return run
+
+
+def check_contract(preserve: Any, budget: Any) -> None:
+    if preserve not in ("operator", "outcomes"):
+        raise ValueError(f"preserve must be 'operator' or 'outcomes', not {preserve!r}")
+    if not (isinstance(budget, Real) and 0 <= float(budget) <= 1):
+        raise ValueError(f"budget must be an infidelity from 0 to 1, not {budget!r}")
 
 
 def check_amount(name: str, value: Any) -> None:

@@ -48,7 +48,8 @@ class ReportingPass(NestingPass):
 
     def __init__(self, options: Options, device: Device) -> None:
         super().__init__()
-        self._options, self._device, self._cost = options, device, cost_for(options.cost, device)
+        self._options, self._device = options, device
+        self._cost = cost_for(options.cost, device, options.preserve == "operator")
 
     def __getstate__(self) -> dict[str, Any]:
         if is_dispatching():  # the manager keeps its last property set, and no report comes back

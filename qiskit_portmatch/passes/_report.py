@@ -35,6 +35,9 @@ class Contest(NamedTuple):
     candidates: Sequence[Standing] = ()
     winner: str | None = None
     reason: str | None = None
+    spent: float = 0.0
+    dropped_rotations: int = 0
+    is_classical: bool = False
 
 
 _NO_CONTEST = Contest()
@@ -52,6 +55,9 @@ class Report:
         candidates: The `name`, `two_qubit_gates` and `outcome` of each compilation that raced.
         winner: The name of the one that won; None for a pass.
         reason: Why it won, or why nothing was gained.
+        spent: The infidelity that was added on purpose, out of the budget.
+        dropped_rotations: How many small rotations it was spent on.
+        is_classical: Whether the outcomes needed none of the circuit's two-qubit gates.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
         verification: Its answer, with the method and what that covers; None without it.
@@ -73,7 +79,8 @@ class Report:
         _contest: Contest = _NO_CONTEST,
     ) -> None:
         self.before, self.after = _before, _after
-        self.stock, self.candidates, self.winner, self.reason = _contest
+        self.stock, self.candidates, self.winner, self.reason = _contest[:4]
+        self.spent, self.dropped_rotations, self.is_classical = _contest[4:]
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
@@ -143,6 +150,15 @@ class Report:
             sentences.append(f"Nothing was gained, and the result is Qiskit's own: {self.reason}.")
         elif self.winner is not None:
             sentences.append(f'The result is that of "{self.winner}", which has {self.reason}.')
+        if self.dropped_rotations:
+            sentences.append(
+                f"Of the budget, {self.spent:.2g} was spent on dropping "
+                f"{self.dropped_rotations:,} small rotations."
+            )
+        if self.is_classical:
+            sentences.append(
+                "The answer was classical: no two-qubit gate is left, so a run tests none."
+            )
         return " ".join(sentences + _verification_sentences(self.verification))
 
 

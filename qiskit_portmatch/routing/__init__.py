@@ -20,7 +20,7 @@ from qiskit_portmatch.routing._relocating import cheapest_places
 from qiskit_portmatch.routing._repeats import Repeat, repeat_in
 from qiskit_portmatch.routing._router_search import RouterSearch
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, with_swaps
-from qiskit_portmatch.routing._segments import PAULI_KINDS
+from qiskit_portmatch.routing._segments import PAULI_KINDS, final_operations
 from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._swap_layers import SwapLayers
 from qiskit_portmatch.routing._swap_routing import SwapRouting
@@ -47,6 +47,7 @@ __all__ = [
     "commuting_layers",
     "completed",
     "composed",
+    "final_operations",
     "frame_routed",
     "has_long_strings",
     "inverted",

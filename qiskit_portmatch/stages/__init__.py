@@ -1,5 +1,6 @@
-"""The three stages. Private: `generate_pass_manager` is exported at the top."""
+"""The three transpiler stages, the portfolio that the last of them runs, and the ways in."""
 
 from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stage
+from qiskit_portmatch.stages._pubs import CompiledPubs, compile_pubs
 
-__all__ = ["generate_pass_manager", "our_stage"]
+__all__ = ["CompiledPubs", "compile_pubs", "generate_pass_manager", "our_stage"]

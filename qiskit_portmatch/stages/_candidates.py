@@ -16,6 +16,17 @@ from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, Spending
 from qiskit_portmatch.routing import CouplingGraph, InnerPairs, Placement, Relocation
 from qiskit_portmatch.search import Credit, Run
+from qiskit_portmatch.verification import Verification
+
+
+class Trim(NamedTuple):
+    """What the contract has let us leave out."""
+
+    saved: int  # two-qubit gates
+    is_regrown: bool  # whether its leading Cliffords were
+    spent: float  # of the budget
+    rotations: int  # that the budget was spent on
+    verify: Callable[[Run], Verification]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,7 @@ class Origin:
     placement: Placement
     device: Device
     expansion: tuple[DAGCircuit, DAGCircuit] | None = None  # the user's circuit, and in plain gates
+    trim: Trim | None = None
 
     @cached_property
     def regions(self) -> Regions:
@@ -108,6 +120,8 @@ class Problem:
     source: Origin | None = None  # the circuit before Qiskit's init stage, if ours saw it
     live_qubits: frozenset[int] = frozenset()  # that can take any of the circuit's operations
     contract: Contract
+    goal: Contract | None = None  # what the user asked for, if that is less than the operator
+    takes_only_the_source: bool = False  # and Qiskit's routing as no more than a yardstick
     cost: Cost
     referee: Referee
     options: Options

@@ -6,11 +6,12 @@ The table is in docs/routing.md. When in doubt, nothing moves.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import Any
 
 from qiskit.passmanager import PropertySet
 
-from qiskit_portmatch._contract import Contract
+from qiskit_portmatch._contract import Contract, Reading
 from qiskit_portmatch._qiskit import (
     kept_the_trivial_layout,
     routing_stage_routed,
@@ -19,6 +20,7 @@ from qiskit_portmatch._qiskit import (
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
+from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.routing import CouplingGraph, without_swaps
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
@@ -58,6 +60,21 @@ def contract_of(
     must_leave = not near.joins(place for _, place in plain.figures.operations if len(place) > 1)
     return Contract(
         forbidden=unused & lifeless if must_leave else unused, moves_end=True, is_forced=True
+    )
+
+
+def goal_of(options: Options, stock: Stock, contract: Contract, routed: State) -> Contract | None:
+    """What the user asked for, if that is less than the operator, with the moves of `contract`."""
+    if options.preserve == "operator":
+        return replace(contract, budget=options.budget) if options.budget else None
+    is_measured = any(name.startswith("measure") for name in routed.dag.count_ops())
+    reads: Reading = "state" if options.terms is None else "observables"
+    return replace(
+        contract,
+        reads="bits" if is_measured else reads,
+        terms=options.terms or (),
+        starts_at_zero=stock.config.qubits_initially_zero,
+        budget=options.budget,
     )
 
 

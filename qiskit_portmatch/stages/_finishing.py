@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -32,7 +33,7 @@ from qiskit_portmatch.routing import Relocation, layering_of, reordered
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._bodies import rerouted_in_place
-from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem
+from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem, Trim
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._two_body import search_share
 from qiskit_portmatch.verification import (
@@ -51,6 +52,7 @@ class Finish:
     final: Compilation  # what the user would get
     credit: Credit = field(default_factory=Credit)
     verify: Callable[[Run], Verification] = lambda run: UNCHANGED  # as in Qiskit's result
+    trim: Trim | None = None
 
 
 # What Qiskit makes of a DAG of ours: each output that it could be, with its final form.
@@ -84,7 +86,8 @@ def finishes(
     if problem.cost.keeps_layers:
         order, barriers, _ = layering_of(tape_in(graph))
         graph = with_tape(graph, reordered(tape_in(graph), order))
-    is_qiskit_s_routing = problem.routed is not None and graph is problem.routed.graph
+    is_unchanged = problem.routed is not None and graph is problem.routed.graph
+    is_qiskit_s_routing = is_unchanged and problem.routed_dag is not None
     with run.timing("conversion"):
         outer = problem.routed_dag if is_qiskit_s_routing else dag_with_barriers(graph, barriers)
     whole = (
@@ -105,7 +108,9 @@ def finishes(
     if dag is not None:
         with run.timing("qiskit"):
             results = list(remaining_stages(finalist, dag))
-        yield from (Finish(*result, credit + run.credit, verify) for result in results)
+        if trim := finalist.origin.trim:
+            credit += Credit(saved=Counter(trimming=trim.saved))
+        yield from (Finish(*result, credit + run.credit, verify, trim) for result in results)
 
 
 def _with_rzz_in_range(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
@@ -130,6 +135,8 @@ def _verify(
         before, graph = recognising(before, vocabulary), recognising(graph, vocabulary)
     bodies = [] if whole is outer else [verify_equal(outer, whole, run)]
     answer = together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])
+    if origin.trim:
+        answer = together([replace(origin.trim.verify(run), includes_phase=False), answer])
     if origin.expansion is None or not answer:
         return answer
     return with_expansion(answer, *origin.expansion, run)

@@ -28,14 +28,14 @@ from qiskit_portmatch.stages._unplaced import (
 
 
 def qiskit_s_routing(problem: Problem) -> Iterator[Origin]:
-    if problem.routed is not None:
+    if problem.routed is not None and not problem.takes_only_the_source:
         yield problem.routed
 
 
 def with_blocks_in_place(problem: Problem) -> Iterator[Candidate]:
     """RowCol comes before windows, which scramble the axes of blocks."""
     run, routed = problem.run.branch(), problem.routed
-    if routed is None or "rowcol" not in problem.options.rewriters:
+    if routed is None or problem.takes_only_the_source or "rowcol" not in problem.options.rewriters:
         return
     forms = FormRewriter(problem.cost, run)
     form = forms.lifted(routed.tape, liftings(routed.tape, problem.device.names)[-1])

@@ -20,6 +20,7 @@ from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Origin, Problem
 from qiskit_portmatch.stages._contracts import (
     contract_of,
+    goal_of,
     live_qubits,
     may_move,
     swaps_were_needed,
@@ -119,7 +120,8 @@ class InitStage(Stage):
         return Problem(
             source=origin if has_candidates else None,
             needed_swaps=needed_swaps,
-            contract=contract.before_layout(moves_end=is_free),
+            contract=(logical := contract.before_layout(moves_end=is_free)),
+            goal=goal_of(self._options, stock, logical, routed),
             cost=self._cost.guide.on(Device(gates, gates) if device.names else Device()),
             referee=Referee(self._cost, contract),
             options=self._options,

@@ -36,7 +36,7 @@ class OptimizationStage(Stage):
             ours = routed.with_dag(dag)
             if candidate.placement != former:
                 ours.record(candidate.placement)
-            if candidate.origin is problem.source:  # a backend's translation may do more than ours
+            if candidate.origin.expansion:  # a backend's translation may do more than ours
                 ours = ours.after(stock["translation"])
             finished = ours.copy().after(finisher.finish)
             yield finished, (final := self._compilation(candidate.name, finished))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Executor
 from contextvars import ContextVar
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 from qiskit.transpiler import (
     PassManager,
@@ -14,6 +15,7 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 
+from qiskit_portmatch._contract import Term
 from qiskit_portmatch.costs import CostChoice
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
@@ -26,15 +28,21 @@ from qiskit_portmatch.stages._stock import STAGES, Stock
 _PASSES = {"init": InitStage, "routing": RoutingStage, "optimization": OptimizationStage}
 # Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here.
 _OPTIONS: ContextVar[Options | None] = ContextVar("portmatch_options", default=None)
+# And `compile_pubs` leaves here what its observables read, which is no option of the user's.
+READ_TERMS: ContextVar[tuple[Term, ...] | None] = ContextVar("portmatch_terms", default=None)
 
 
-def our_stage(stage: str, config: PassManagerConfig, level: int | None) -> PassManager:
+def our_stage(
+    stage: str, config: PassManagerConfig, level: int | None, preserve: str = "operator"
+) -> PassManager:
     stock = Stock(config, 2 if level is None else level, stage)
     if stage == "routing" and not stock.has_map:
         return stock[stage]
     if stock.level == 0:
         return PassManager([PlainRouting(stock)]) if stage == "routing" else stock[stage]
-    return PassManager([_PASSES[stage](stock, _OPTIONS.get() or Options())])
+    options = _OPTIONS.get() or Options()
+    options = options if preserve == "operator" else replace(options, preserve=preserve)
+    return PassManager([_PASSES[stage](stock, options)])
 
 
 def generate_pass_manager(
@@ -42,6 +50,8 @@ def generate_pass_manager(
     backend: Any = None,
     *,
     stages: Collection[str] = STAGES,
+    preserve: Literal["operator", "outcomes"] = "operator",
+    budget: float = 0.0,
     effort: float = 1.0,
     cost: CostChoice | None = None,
     rules: RuleSet | Iterable[Rule] | None = None,
@@ -60,6 +70,9 @@ def generate_pass_manager(
         optimization_level: As for Qiskit. Level 0 is Qiskit's alone.
         backend: As for Qiskit.
         stages: Which of `"init"`, `"routing"` and `"optimization"` are ours.
+        preserve: `"outcomes"` keeps only the measured bits, or else the final state, of a run
+            that starts at zero.
+        budget: The infidelity that may be added to the whole circuit, where that saves more loss.
         effort: Multiplies the level's search.
         cost: What our stages lower; by default the estimated loss, if the target has calibrations.
         rules: Rules of your own.
@@ -75,6 +88,9 @@ def generate_pass_manager(
     if isinstance(stages, str) or not set(stages) <= set(STAGES):
         raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
     options = Options(
+        preserve=preserve,
+        budget=budget,
+        terms=READ_TERMS.get(),
         effort=effort,
         cost=cost,
         rules=None if rules is None else as_rule_set(rules),

@@ -21,6 +21,7 @@ from qiskit_portmatch.stages._candidates import Entrant, Problem
 from qiskit_portmatch.stages._finishing import Finish, RemainingStages, finishes
 from qiskit_portmatch.stages._generators import WAVES
 from qiskit_portmatch.stages._race import Race
+from qiskit_portmatch.stages._trimmed import problems_under_the_contract
 
 RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
 LEAST_GROWTH, MOST_GROWTH = 0.05, 8.0  # of the effort, from one round to the next
@@ -40,7 +41,9 @@ def best_finish(
         with run.timing("comparison"):
             return problem.referee.judge_finals(plain.final, list(entries)[1:])
 
-    for each in _rounds(problem, run):
+    for each in (
+        one for part in problems_under_the_contract(problem) for one in _rounds(part, run)
+    ):
         race = Race(each)
         with each.run.beside(inf if problem.is_routed_later else 0):
             for wave in WAVES:

@@ -16,7 +16,7 @@ from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
 from qiskit_portmatch.routing import Placement, composed
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Origin, Problem
-from qiskit_portmatch.stages._contracts import contract_of, live_qubits, swaps_were_needed
+from qiskit_portmatch.stages._contracts import contract_of, goal_of, live_qubits, swaps_were_needed
 from qiskit_portmatch.stages._finishing import Finish, RemainingStages
 from qiskit_portmatch.stages._portfolio import RACE_SHARE, best_finish
 from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
@@ -57,6 +57,12 @@ class Stage(ReportingPass):
         graph = read_graph(dag, run)
         needed_swaps = swaps_were_needed(self._stock, self._device, routed, graph)
         contract = contract_of(self._stock, self._device, routed, graph, plain.final, needed_swaps)
+        goal = goal_of(self._options, self._stock, contract, routed)
+        if goal and goal.reads != "operator":  # what is left of it may fit better elsewhere
+            freer = contract_of(self._stock, self._device, routed, graph, plain.final, True)
+            goal = goal_of(
+                self._options, self._stock, freer if freer.moves_start else contract, routed
+            )
         is_usable = contract.moves_end or not self._stock.has_map
         return Problem(
             routed=Origin("Qiskit's routing", graph, placement, self._device),
@@ -66,7 +72,8 @@ class Stage(ReportingPass):
             contract=contract,
             needed_swaps=needed_swaps,
             cost=self._cost,
-            referee=Referee(self._cost, contract, plain.final),
+            referee=Referee(self._cost, goal or contract, plain.final),
+            goal=goal,
             options=self._options,
             level=self._stock.level,
             run=run.branch(RACE_SHARE),
@@ -100,6 +107,13 @@ class Stage(ReportingPass):
         properties: Any = best.output.properties
         warn_of_dead(best.final, properties)
         after = contest.stock if best is plain and contest.stock else Metrics(best.final.figures)
+        if best.trim:
+            is_classical = not after.two_qubit_gates and plain.final.figures.two_qubit_gates > 0
+            contest = contest._replace(
+                spent=best.trim.spent,
+                dropped_rotations=best.trim.rotations,
+                is_classical=is_classical,
+            )
         properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, answer, contest)
         return best.output
 

@@ -13,6 +13,7 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginM
 
 from qiskit_portmatch._qiskit import default_stage, passes_in, without_passes
 
+NAMES = ("portmatch", "portmatch_outcomes")
 STAGES = ("init", "routing", "optimization")
 # These drop rotations of up to 1e-4 even when no approximation is asked for.
 _ROUNDING_PASSES = CommutativeCancellation, RemoveIdentityEquivalent
@@ -21,7 +22,7 @@ _ROUNDING_PASSES = CommutativeCancellation, RemoveIdentityEquivalent
 class Stock:
     def __init__(self, config: PassManagerConfig, level: int, *ours: str) -> None:
         self.config, self.level = copy(config), level
-        self.ours = {stage for stage in STAGES if getattr(config, f"{stage}_method") == "portmatch"}
+        self.ours = {stage for stage in STAGES if getattr(config, f"{stage}_method") in NAMES}
         self.ours.update(ours)
         for stage in self.ours:
             setattr(self.config, f"{stage}_method", None)

@@ -34,7 +34,9 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
         source = None  # a body needs swaps of its own, which Qiskit's routing has
     if source:
         yield as_a_form(source, problem)
-    is_wanted = problem.spending.unroutes_beside_the_source or not source
+    is_wanted = not source or (
+        problem.spending.unroutes_beside_the_source and not problem.takes_only_the_source
+    )
     if problem.routed and problem.contract.moves_end and is_wanted:
         yield replace(as_a_form(problem.routed, problem), name="swaps undone")
 

@@ -2,15 +2,20 @@
 
 from qiskit_portmatch.verification._any_circuits import verify
 from qiskit_portmatch.verification._expansion import with_expansion
+from qiskit_portmatch.verification._outcomes import terms_of
 from qiskit_portmatch.verification._own_results import verify_equal, verify_moved
+from qiskit_portmatch.verification._trimming import verify_approximation, verify_trimmed
 from qiskit_portmatch.verification._verdicts import UNCHANGED, Verification, together
 
 __all__ = [
     "UNCHANGED",
     "Verification",
+    "terms_of",
     "together",
     "verify",
+    "verify_approximation",
     "verify_equal",
     "verify_moved",
+    "verify_trimmed",
     "with_expansion",
 ]

@@ -5,16 +5,19 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from math import inf
+from typing import Any, Literal
 
 from qiskit import QuantumCircuit
+from qiskit.primitives.containers.observables_array import ObservablesArray
 
-from qiskit_portmatch.optimiser import check_amount
+from qiskit_portmatch.optimiser import check_amount, check_contract
 from qiskit_portmatch.verification._bodies import UnlikeError, pairs_within
 from qiskit_portmatch.verification._inlining import can_unroll
 from qiskit_portmatch.verification._instruments import by_instruments
 from qiskit_portmatch.verification._logical import Logical
 from qiskit_portmatch.verification._methods import compared
 from qiskit_portmatch.verification._opaque import Reading, is_unitary
+from qiskit_portmatch.verification._outcomes import Readout, same_outcomes, terms_of
 from qiskit_portmatch.verification._verdicts import (
     TOLERANCE,
     Question,
@@ -31,11 +34,13 @@ def verify(
     first: QuantumCircuit,
     second: QuantumCircuit,
     *,
+    preserve: Literal["operator", "outcomes"] = "operator",
+    observables: Any = None,
     up_to_phase: bool = False,
     tolerance: float = TOLERANCE,
     time_limit: float | None = 60.0,
 ) -> Verification:
-    """Whether two circuits do the same to every input state.
+    """Whether two circuits do the same to every input state, or give the same outcomes from zero.
 
     A circuit with a layout stands for the circuit that was transpiled, with its ancillas in zero.
     Parameters are matched by name, and barriers, delays and labels are ignored.
@@ -43,6 +48,9 @@ def verify(
     Args:
         first: One circuit.
         second: The other.
+        preserve: `"outcomes"` compares only the measured bits, or else the value of each term of
+            the observables, or else the final state.
+        observables: What an Estimator takes, on the qubits of the circuit before transpiling.
         up_to_phase: Whether to accept another global phase. A wide circuit's is never checked.
         tolerance: How far apart the whole circuits may be in the operator norm, up to 0.01.
         time_limit: Seconds, after which the answer is "undecided".
@@ -56,11 +64,28 @@ def verify(
         raise ValueError(f"tolerance must be above 0 and at most {MOST_TOLERANCE}, not {tolerance}")
     deadline = time.perf_counter() + (inf if time_limit is None else time_limit)
     question = Question(deadline, tolerance, not up_to_phase)
-    answer = _compare(first, second, question)
+    check_contract(preserve, 0.0)
+    if preserve == "outcomes":
+        answer = same_outcomes(first, second, _readout(first, observables), question)
+    elif observables is None:
+        answer = _compare(first, second, question)
+    else:
+        raise ValueError("observables go with preserve='outcomes'")
     names, others = ({symbol.name for symbol in side.parameters} for side in (first, second))
     if answer.verdict == "different" and names - others and others - names:
         return undecided(f"they name their parameters differently, as {min(names - others)!r}")
     return answer
+
+
+def _readout(circuit: QuantumCircuit, observables: Any) -> Readout:
+    if observables is None:
+        return Readout(None)
+    side, width = Logical.of(circuit), ObservablesArray.coerce(observables).num_qubits
+    if width != side.width:
+        raise ValueError(f"the observables are on {width} qubits, and the circuit on {side.width}")
+    if side.measured or "measure" in side.dag.count_ops():
+        raise ValueError("a circuit with observables must have no measurement")
+    return Readout(terms_of(observables))
 
 
 def _compare(first: QuantumCircuit, second: QuantumCircuit, question: Question) -> Verification:

@@ -47,7 +47,7 @@ def by_cancellation(
     answers = []
     # Qiskit may have resynthesised either side.
     for *sides, fuses in (first, second, False), (first, second, True), (second, first, True):
-        product = _multiplied(sides, number, question, fuses)
+        product = multiplied(sides, number, question, fuses)
         if product is None:
             return undecided(OUT_OF_TIME)
         answer = _verdict(product, ancillas, measured, question.tolerance)
@@ -57,13 +57,13 @@ def by_cancellation(
     return undecided(min(answers)[1])
 
 
-def _multiplied(
+def multiplied(
     sides: list[Side], number: dict[int, int], question: Question, fuses: bool
 ) -> Product | None:
     """The inverse of the first and then the second; None if time runs out."""
     product, fuser = Product(len(number), question.tolerance), None
     renumbered = cache(lambda *wires: [number[wire] for wire in wires])
-    for steps, is_last in (_inverse(sides[0]), False), (elementary(sides[1].steps), True):
+    for steps, is_last in (inverse_steps(sides[0]), False), (elementary(sides[1].steps), True):
         fuser = Fuser(product, question.tolerance) if fuses and is_last else None
         for count, (name, wires, angles) in enumerate(steps):
             if fuser and len(wires) > 1:
@@ -77,7 +77,7 @@ def _multiplied(
     return product
 
 
-def _inverse(side: Side) -> Iterator[Step]:
+def inverse_steps(side: Side) -> Iterator[Step]:
     for name, on, angles in reversed(list(elementary(side.steps))):
         yield _OPPOSITES.get(name, name), on, angles and [negated(angles[0])]
 

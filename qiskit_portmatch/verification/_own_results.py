@@ -47,7 +47,7 @@ def verify_equal(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verificatio
     Raises:
         TranspilerError: If they differ.
     """
-    return _checked(partial(_compare_dags, before, after), run)
+    return checked(partial(_compare_dags, before, after), run)
 
 
 def verify_moved(
@@ -59,7 +59,7 @@ def verify_moved(
         first = _side_of(before, *Relocation.none(len(moves.starts)), vocabulary)
         return compared([Pair(first, _side_of(after, *moves, vocabulary))], question)
 
-    return _checked(compare, run)
+    return checked(compare, run)
 
 
 def question_within(run: Run) -> Question:
@@ -67,7 +67,7 @@ def question_within(run: Run) -> Question:
     return Question(time.perf_counter() + max(limit - run.elapsed(), LEAST_SECONDS))
 
 
-def _checked(compare: Callable[[Question], Verification], run: Run) -> Verification:
+def checked(compare: Callable[[Question], Verification], run: Run) -> Verification:
     with run.timing("verification"):
         answer = compare(question_within(run))
     if answer.verdict == "different":

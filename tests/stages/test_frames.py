@@ -47,12 +47,13 @@ def reported(subject, level=2, **options):
     ids=["bare", "unbound and measured", "barrier", "reset", "idle"],
 )
 @pytest.mark.parametrize("level", [1, 2])
-def test_the_router_wins_on_qaoa_however_it_is_written(subject, level):
+def test_our_routers_win_on_qaoa_however_it_is_written(subject, level):
     result, report = reported(subject, level)
-    assert "frame router" in report.winner
+    assert " router" in report.winner
+    assert any("frame router" in standing.name for standing in report.candidates)
     assert report.after.two_qubit_gates < 0.8 * report.stock.two_qubit_gates
     assert illegal_gates(result, HEAVY_HEX) == []
-    assert report.saved["frames"] > 0
+    assert report.saved["frames" if "frame" in report.winner else "swaps"] > 0
 
 
 def test_the_router_keeps_the_user_s_start():

@@ -1,0 +1,153 @@
+"""Compiles whole jobs for a Sampler or an Estimator, keeping only their outcomes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from copy import deepcopy
+from threading import Event
+from typing import Any, NamedTuple
+
+from qiskit import QiskitError, QuantumCircuit
+from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.sampler_pub import SamplerPub
+
+from qiskit_portmatch._contract import Term
+from qiskit_portmatch.device import placed_instructions
+from qiskit_portmatch.graph import mentioning
+from qiskit_portmatch.passes import REPORT_KEY, Report
+from qiskit_portmatch.search import Workers
+from qiskit_portmatch.stages._pass_manager import READ_TERMS, generate_pass_manager
+from qiskit_portmatch.verification import terms_of
+
+_BAD_INPUT = TypeError, ValueError, QiskitError
+
+
+class CompiledPubs(list[Any]):
+    """The PUBs in their order, ready for a primitive's `run`.
+
+    Attributes:
+        reports: Each one's `Report`; None at level 0. Equal circuits share one.
+    """
+
+    reports: list[Report | None]
+
+
+class _Job(NamedTuple):
+    number: int  # of its first PUB
+    circuit: QuantumCircuit
+    terms: dict[Any, Term] | None  # that any of its PUBs reads
+
+
+def compile_pubs(
+    pubs: Iterable[Any],
+    backend: Any = None,
+    *,
+    optimization_level: int = 2,
+    budget: float = 0.0,
+    **options: Any,
+) -> CompiledPubs:
+    """Compiles what a Sampler or an Estimator takes, into PUBs that are ready for one.
+
+    Only the outcomes are kept: the distribution of the bits, or the value of each observable.
+    Parameters stay unbound, and the results need no post-processing.
+
+    Args:
+        pubs: Circuits, tuples or PUB objects. Those with measurements are a Sampler's.
+        backend: As for Qiskit.
+        optimization_level: As for Qiskit.
+        budget: The infidelity that may be added to each circuit, where that saves more loss.
+        **options: The others of `generate_pass_manager`, such as `target` or `initial_layout`.
+    """
+    if isinstance(pubs, QuantumCircuit) or not isinstance(pubs, Iterable):
+        raise TypeError(f"pubs must be a list of PUBs, not one {type(pubs).__name__}")
+    options = {"preserve": "outcomes", **options, "budget": budget}
+    generate_pass_manager(optimization_level, backend, **options)  # a bad option is told once
+    given = [_coerced(pub, number) for number, pub in enumerate(pubs)]
+    jobs, owners = _distinct(given)
+    workers = Workers(options.get("workers"), options.get("executor"))
+    if len(jobs) > 1:  # the circuits have the workers, so their searches do not
+        options |= {"workers": workers.threads_each(len(jobs)), "executor": None, "progress": None}
+    else:
+        workers = Workers(1)
+    shared = optimization_level, backend, options
+    results: list[Any] = workers.run_all(_compiled, jobs, shared, lambda: False, None)
+    compiled = CompiledPubs(_with(pub, results[n][0]) for pub, n in zip(given, owners, strict=True))
+    compiled.reports = [results[owner][1] for owner in owners]
+    return compiled
+
+
+def _coerced(pub: Any, number: int) -> Any:
+    parts = [*pub] if isinstance(pub, tuple | list) else [getattr(pub, "circuit", pub)]
+    if not (parts and isinstance(parts[0], QuantumCircuit)):
+        raise TypeError(f"PUB {number} does not start with a circuit")
+    pub = tuple(pub) if isinstance(pub, list) else pub
+    is_measured = any(step.name.startswith("measure") for step, _ in _steps(parts[0]))
+    own, other = (SamplerPub, EstimatorPub) if is_measured else (EstimatorPub, SamplerPub)
+    try:
+        return own.coerce(pub)
+    except _BAD_INPUT as error:
+        try:
+            other.coerce(pub)
+        except _BAD_INPUT:
+            raise ValueError(f"PUB {number}: {error}") from error
+    if is_measured:
+        raise ValueError(f"PUB {number} has observables, so its circuit must have no measurement")
+    raise ValueError(f"PUB {number} has no observable, so its circuit needs a measurement")
+
+
+def _steps(circuit: QuantumCircuit) -> Iterable[tuple[Any, Any]]:
+    """With those that a composite instruction holds, which may measure."""
+    for step, place in placed_instructions(circuit, range(circuit.num_qubits)):
+        yield step, place
+        is_composite = step.clbits and not step.is_control_flow()
+        if is_composite and (definition := getattr(step.operation, "definition", None)):
+            yield from _steps(definition)
+
+
+def _distinct(pubs: Sequence[Any]) -> tuple[list[_Job], list[int]]:
+    """A job for each different circuit, and each PUB's."""
+    jobs, owners, alike = list[_Job](), [], dict[Any, list[int]]()
+    for number, pub in enumerate(pubs):
+        circuit = pub.circuit
+        # Qiskit's equality overlooks labels, and differences of 1e-10.
+        steps = tuple((s.name, s.label, on, *map(str, s.params)) for s, on in _steps(circuit))
+        known = alike.setdefault((type(pub), steps), [])
+        owner = next((n for n in known if _is_same(jobs[n].circuit, circuit)), len(jobs))
+        if owner == len(jobs):
+            known.append(owner)
+            jobs.append(_Job(number, circuit, {} if isinstance(pub, EstimatorPub) else None))
+        if (terms := jobs[owner].terms) is not None:
+            terms |= {frozenset(term.items()): term for term in terms_of(pub.observables)}
+        owners.append(owner)
+    return jobs, owners
+
+
+def _is_same(first: QuantumCircuit, second: QuantumCircuit) -> bool:
+    return first is second or (first.parameters == second.parameters and first == second)
+
+
+def _compiled(
+    job: _Job, stop: Event | None, level: int, backend: Any, options: dict[str, Any]
+) -> tuple[QuantumCircuit, Report | None] | None:
+    if stop is not None and stop.is_set():
+        return None
+    token = READ_TERMS.set(None if job.terms is None else tuple(job.terms.values()))
+    try:
+        manager = generate_pass_manager(level, backend, **options)
+        result = manager.run(job.circuit)
+    except QiskitError as error:
+        raise type(error)(f"PUB {job.number}: {error.message}") from error
+    finally:
+        READ_TERMS.reset(token)
+    lost = set(job.circuit.parameters).difference(result.parameters)
+    result.global_phase = mentioning(result.global_phase, lost)  # Qiskit's passes may drop one
+    return result, manager.property_set[REPORT_KEY]
+
+
+def _with(pub: Any, compiled: QuantumCircuit) -> Any:
+    circuit = compiled.copy(pub.circuit.name)
+    circuit.metadata = deepcopy(pub.circuit.metadata)
+    if isinstance(pub, SamplerPub):
+        return SamplerPub(circuit, pub.parameter_values, pub.shots)
+    observables = pub.observables.apply_layout(circuit.layout, circuit.num_qubits)
+    return EstimatorPub(circuit, observables, pub.parameter_values, pub.precision)

@@ -1,0 +1,53 @@
+"""Trees along which a state spreads: in each layer, each qubit that has it passes it on once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from qiskit_portmatch.routing import CouplingGraph, Pair
+
+MOST_ROOTS = 200
+DEAREST_EDGE = 1.7  # against a typical one; a dearer one is left for when there is no other
+
+
+def balanced_tree(wires: Sequence[int]) -> list[Pair]:
+    """For qubits that are all coupled."""
+    return [(wires[n - (1 << n.bit_length() - 1)], wires[n]) for n in range(1, len(wires))]
+
+
+def grown_tree(
+    coupling: CouplingGraph, room: Collection[int], size: int, wait_price: float
+) -> list[Pair] | None:
+    """The cheapest on so many of these qubits, in gates and waiting; None if none joins them."""
+    near = {qubit: [n for n in coupling.graph.neighbors(qubit) if n in room] for qubit in room}
+    prices = {
+        (qubit, other): coupling.edge_prices.get((min(qubit, other), max(qubit, other)), 1.0)
+        for qubit in room
+        for other in near[qubit]
+    }
+    for qubit in room:  # the way on first, since it is the longer
+        ranked = sorted((len(near[n]) < 2, prices[qubit, n], n) for n in near[qubit])
+        near[qubit] = [other for *_, other in ranked]
+    roots = sorted(room)[:: 1 + len(room) // MOST_ROOTS]
+    trees = filter(None, (_from(root, near, prices, size, wait_price) for root in roots))
+    return min(trees, default=(0.0, None))[1]
+
+
+def _from(
+    root: int, near: dict[int, list[int]], prices: dict[Pair, float], size: int, wait_price: float
+) -> tuple[float, list[Pair]] | None:
+    reached, front, edges, price = {root}, [root], list[Pair](), 0.0
+    while len(reached) < size:
+        offers = [(q, n) for q in front for n in near[q] if n not in reached]
+        if not offers:
+            return None
+        front, busy = list(dict.fromkeys(parent for parent, _ in offers)), set()
+        for parent, child in [one for one in offers if prices[one] < DEAREST_EDGE] or offers:
+            if parent not in busy and child not in reached and len(reached) < size:
+                busy.add(parent)
+                reached.add(child)
+                front.append(child)
+                edges.append((parent, child))
+                price += prices[parent, child] ** 2  # an edge's price is the root of its loss
+        price += wait_price * (len(reached) - 2 * len(busy))
+    return price, edges

@@ -1,0 +1,79 @@
+"""`compile_pubs` gives PUBs that a primitive runs as they are."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from circuits import A, B, circuit
+from qiskit import ClassicalRegister
+from qiskit.primitives import StatevectorEstimator, StatevectorSampler
+from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
+from targets import line, timed
+
+from qiskit_portmatch import compile_pubs
+
+OPTIONS = {"target": timed(line(5)), "seed_transpiler": 1, "effort": 0.2}
+ANSATZ = circuit(4, ("ry", A, 0), ("cx", 0, 3), ("cx", 3, 1), ("rx", 0.4, 1), ("rzz", B, 1, 2))
+MEASURED = circuit(
+    4, ("x", 0), ("rz", A, 0), ("cx", 0, 3), ("cx", 3, 1), name="mine", metadata={"k": 1}
+)
+MEASURED.add_register(low := ClassicalRegister(2, "low"), high := ClassicalRegister(1, "high"))
+MEASURED.measure([3, 2, 1], [*low, *high])
+OBSERVABLES = [[SparsePauliOp(["IIZZ", "XIXX"], [1, 0.5])], ["IIYI"], [SparseObservable("IZI1")]]
+VALUES = np.linspace(0, 2, 8).reshape(4, 2)
+
+
+def test_an_estimator_gives_the_same_values_in_the_same_shapes():
+    pubs = [(ANSATZ, OBSERVABLES, VALUES), EstimatorPub.coerce((ANSATZ, "ZIII", [1, 2]), 0.0)]
+    untouched, compiled = ANSATZ.copy(), compile_pubs(pubs, **OPTIONS)
+    expected, found = (StatevectorEstimator().run(one).result() for one in (pubs, compiled))
+    for own, other in zip(expected, found, strict=True):
+        assert own.data.evs.shape == other.data.evs.shape
+        assert np.allclose(own.data.evs, other.data.evs)
+    assert [pub.precision for pub in compiled] == [None, 0.0] and untouched == ANSATZ
+    assert compiled[0].circuit.parameters == ANSATZ.parameters
+    assert compiled.reports[0] is compiled.reports[1]
+
+
+def test_a_sampler_gives_the_same_registers():
+    [pub] = compile_pubs([(MEASURED, [[0.1], [0.2]], 7)], **OPTIONS)
+    data = StatevectorSampler().run([pub]).result()[0].data
+    assert (data.low.get_counts(), data.high.get_counts()) == ({"01": 14}, {"1": 14})
+    assert (pub.circuit.name, pub.circuit.metadata) == ("mine", {"k": 1})
+
+
+def test_workers_do_not_show_in_the_result():
+    pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(4)] + [
+        (MEASURED, [0])
+    ]
+    with ThreadPoolExecutor(2) as pool:
+        ways = {"workers": 1}, {"workers": 3}, {"executor": pool}
+        results = [[pub.circuit for pub in compile_pubs(pubs, **OPTIONS, **way)] for way in ways]
+    assert results[0] == results[1] == results[2] and results[0][1] != results[0][2]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::UserWarning")
+def test_ibm_s_primitives_run_them():
+    runtime = pytest.importorskip("qiskit_ibm_runtime")
+    backend = pytest.importorskip("qiskit_ibm_runtime.fake_provider").FakeManilaV2()
+    sampled = runtime.SamplerV2(backend).run(compile_pubs([(MEASURED, [0.1], 200)], backend))
+    assert sampled.result()[0].data.low.get_counts()["01"] > 120
+    pubs = [(ANSATZ, ["IIIZ", "IIZI"], [2.5, 0.3], 0.02)]
+    estimated = runtime.EstimatorV2(backend).run(compile_pubs(pubs, backend)).result()[0]
+    assert np.allclose(estimated.data.evs, [np.cos(2.5), np.cos(2.5) * np.cos(0.4)], atol=0.3)
+
+
+@pytest.mark.parametrize(
+    ("pub", "message"),
+    [
+        ((ANSATZ, "ZZ", [1, 2]), "PUB 1: .*number of qubits"),
+        ((ANSATZ, [1, 2]), "PUB 1 has no observable, so its circuit needs a measurement"),
+        ((MEASURED, "ZZZZ", [1]), "PUB 1 has observables, so its circuit must have no measurement"),
+        ((ANSATZ, "ZZZZ", [1]), "PUB 1: "),
+        ("h 0", "PUB 1 does not start with a circuit"),
+    ],
+)
+def test_a_bad_pub_is_named(pub, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        compile_pubs([(MEASURED, [0]), pub], **OPTIONS)
