@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Compilation, Figures, Regions, gates_within, layer_digests
 from qiskit_portmatch.graph import NativeTape
 
@@ -18,7 +19,7 @@ ROUNDING = 1e-9
 
 class Guarantee(NamedTuple):
     objection: str
-    is_broken: Callable[[Compilation, Compilation], bool]  # by ours, against theirs
+    is_broken: Callable[[Compilation, Compilation, Contract], bool]  # by ours, against theirs
     # If an unfinished circuit shows it too: the most that theirs allows, and what a tape has.
     limit: Callable[[Figures], float]
     measure: Callable[[NativeTape, Regions], float]
@@ -28,7 +29,7 @@ def _gate_limit(theirs: Figures) -> float:
     return theirs.two_qubit_gates
 
 
-def _has_more_gates(ours: Compilation, theirs: Compilation) -> bool:
+def _has_more_gates(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
     return ours.figures.two_qubit_gates > _gate_limit(theirs.figures)
 
 
@@ -36,10 +37,13 @@ def _gates_of(tape: NativeTape, regions: Regions) -> float:
     return len(tape.pairs()) + gates_within(tape, regions)
 
 
-def _has_more_loss(ours: Compilation, theirs: Compilation) -> bool:
-    """With readout or without, since users mitigate it, and whichever qubits they then read."""
+def _has_more_loss(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
+    """With readout or without, since users mitigate it, and whichever qubits they may then read."""
     own, other = (one.figures.final_waits[one.placement.ends] for one in (ours, theirs))
-    excess = ours.figures.inner_loss - theirs.figures.inner_loss + np.maximum(own - other, 0).sum()
+    waits = np.maximum(own - other, 0) if contract.reads == "operator" else own - other
+    if contract.reads == "observables":
+        waits = waits[sorted(set().union(*contract.terms))]
+    excess = ours.figures.inner_loss - theirs.figures.inner_loss + waits.sum()
     return bool(max(excess, ours.figures.loss - theirs.figures.loss) > ROUNDING)
 
 
@@ -47,7 +51,7 @@ def _layer_limit(theirs: Figures) -> float:
     return MOST_LAYER_GROWTH * theirs.distinct_layers if theirs.distinct_layers <= FEW else inf
 
 
-def _has_many_layers(ours: Compilation, theirs: Compilation) -> bool:
+def _has_many_layers(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
     most = _layer_limit(theirs.figures)
     return most < inf and ours.figures.distinct_layers > most
 

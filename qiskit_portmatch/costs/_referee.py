@@ -134,7 +134,8 @@ class Referee:
 
     def broken_guarantee(self, challenger: Compilation, holder: Compilation) -> str | None:
         guarantees = self._cost.guarantees if _is_sound(holder) else ()
-        return next((g.objection for g in guarantees if g.is_broken(challenger, holder)), None)
+        broken = (one for one in guarantees if one.is_broken(challenger, holder, self._contract))
+        return next((guarantee.objection for guarantee in broken), None)
 
     def rank(
         self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None

@@ -139,9 +139,24 @@ def _compiled(
         raise type(error)(f"PUB {job.number}: {error.message}") from error
     finally:
         READ_TERMS.reset(token)
-    lost = set(job.circuit.parameters).difference(result.parameters)
-    result.global_phase = mentioning(result.global_phase, lost)  # Qiskit's passes may drop one
+    _keep_in_a_gate(set(job.circuit.parameters), result, options["preserve"] == "operator")
     return result, manager.property_set[REPORT_KEY]
+
+
+def _keep_in_a_gate(parameters: set[Any], circuit: QuantumCircuit, keeps_phase: bool) -> None:
+    """IBM's Estimator overlooks the global phase, and then finds too many values."""
+    if not keeps_phase:
+        circuit.global_phase = 0
+    if not (lost := parameters.difference(circuit.parameters)):
+        return
+    steps = enumerate(circuit.data)
+    at = next((index for index, step in steps if step.name in ("rz", "p", "u", "u3")), None)
+    if at is None:
+        circuit.global_phase = mentioning(circuit.global_phase, lost)
+        return
+    operation = (step := circuit.data[at]).operation.copy()
+    operation.params[0] = mentioning(operation.params[0], lost)
+    circuit.data[at] = step.replace(operation=operation)
 
 
 def _with(pub: Any, compiled: QuantumCircuit) -> Any:

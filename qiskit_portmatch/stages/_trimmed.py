@@ -9,7 +9,8 @@ from itertools import pairwise
 from math import inf
 
 from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.device import lifted, liftings
+from qiskit_portmatch.costs import Cost, TwoQubitCost
+from qiskit_portmatch.device import Device, lifted, liftings
 from qiskit_portmatch.graph import PauliForm, PortGraph, Vocabulary, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.pauli import straightened
@@ -29,6 +30,9 @@ from qiskit_portmatch.verification import (
 # Of the two-qubit gates: with more gone only the rest is compiled, and with less only the whole.
 CLEAR_GAIN, LEAST_GAIN = 0.25, 0.01
 FEW_GATES = 200
+# With no rotation among its gates, lowering joins no Clifford to one.
+_CLIFFORD_T = frozenset(("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx"))
+_PLAINLY = TwoQubitCost(Device(_CLIFFORD_T, _CLIFFORD_T))
 
 
 def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
@@ -103,7 +107,7 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     saved, is_regrown = form.count(2) - last.count(2), len(stages) > 2
     trim = Trim(saved, is_regrown, *(rough[1:] if rough else (0.0, 0)), check)
     placement = start.placement.after(Relocation(places, places)) if places else start.placement
-    graph = _as_a_graph(last.relabelled(places) if places else last, start, problem)
+    graph = _as_a_graph(last.relabelled(places) if places else last, start, problem.cost)
     return replace(start.origin, name="trimmed", graph=graph, placement=placement, trim=trim)
 
 
@@ -113,16 +117,16 @@ def _paulis_of(term: dict[int, str]) -> list[dict[int, int]]:
     return [*projectors, {wire: AXES[letter] for wire, letter in term.items() if letter in "XYZ"}]
 
 
-def _as_a_graph(form: PauliForm, start: Candidate, problem: Problem) -> PortGraph:
+def _as_a_graph(form: PauliForm, start: Candidate, cost: Cost) -> PortGraph:
     graph = start.origin.graph
-    return with_tape(graph, FormRewriter(problem.cost, problem.run.branch()).lowered(form, graph))
+    return with_tape(graph, FormRewriter(cost, Run(0)).lowered(form, graph))
 
 
 def _verified(
     start: Candidate, stages: Sequence[PauliForm], last: PauliForm, problem: Problem, run: Run
 ) -> Verification:
     """Step by step, from the circuit that was trimmed."""
-    graphs, contract = [_as_a_graph(form, start, problem) for form in stages], problem.contract
+    graphs, contract = [_as_a_graph(form, start, _PLAINLY) for form in stages], problem.contract
     answers = [verify_moved(start.origin.graph, graphs[0], start.relocation, Vocabulary(), run)]
     if contract.reads != "operator":
         terms = [{start.placement.ends[q]: a for q, a in term.items()} for term in contract.terms]
@@ -130,6 +134,6 @@ def _verified(
         steps = pairwise(graph.to_circuit() for graph in graphs)
         answers[:0] = [verify_trimmed(*pair, on_wires, run) for pair in steps]
     if last is not stages[-1]:
-        whole, rest = graphs[-1].to_circuit(), _as_a_graph(last, start, problem).to_circuit()
+        whole, rest = graphs[-1].to_circuit(), _as_a_graph(last, start, _PLAINLY).to_circuit()
         answers[:0] = [verify_approximation(whole, rest, contract.budget, run)]
     return together(answers)

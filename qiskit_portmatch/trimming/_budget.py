@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from math import pi, remainder
+from math import remainder, tau
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import AngleValue, Linear, PauliForm
@@ -40,7 +40,7 @@ def approximated(
             by_pauli[frame.image(wires[0], axis_of(kind, 0))[:2]][index] = angles[0]
     offers = []
     for (xs, zs), own in by_pauli.items():
-        turn = sum(abs(remainder(angle, pi)) for angle in own.values()) / 2
+        turn = sum(abs(remainder(angle, tau)) for angle in own.values()) / 2
         saving = len(own) * min(2 * ((xs | zs).bit_count() - 1), MOST_GATES_SAVED)
         if saving:
             offers.append((turn**2 / saving, turn, saving, xs, zs))
@@ -50,5 +50,5 @@ def approximated(
         price = turn**2 + turn * flips[xs] * (on_a_state and xs != 0)
         if spent + price <= budget and price < saving * gate_loss:
             spent, flips[xs] = spent + price, flips[xs] + turn
-            rounded |= {at: angle - remainder(angle, pi) for at, angle in by_pauli[xs, zs].items()}
+            rounded |= {at: angle - remainder(angle, tau) for at, angle in by_pauli[xs, zs].items()}
     return Approximation(with_angles(form, rounded) if rounded else form, spent, len(rounded))

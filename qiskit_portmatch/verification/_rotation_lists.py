@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from math import pi, remainder
+from math import remainder, tau
 from typing import Any, NamedTuple
 
-from qiskit_portmatch.verification._angles import Angle, Symbolic, reduced
+from qiskit_portmatch.verification._angles import Angle, Symbolic, combined, reduced
 from qiskit_portmatch.verification._product import QUARTER, Product
 from qiskit_portmatch.verification._sides import Step
 
@@ -74,16 +74,11 @@ def rotations_of(steps: Sequence[Step], number: dict[int, int]) -> tuple[list[Ro
 
 
 def infidelity_of_dropping(whole: list[Rotation], rest: list[Rotation]) -> float | None:
-    """With the angles on each Pauli added first. None unless `rest` is `whole` less some."""
-    angles: dict[Any, list[list[Any]]] = defaultdict(lambda: [[], []])
-    for side, rotations in enumerate((whole, rest)):
-        for rotation in rotations:
-            angles[rotation.xs, rotation.zs][side].append(rotation.angle)
-    total = 0.0
-    for own, left in angles.values():
-        numbers = [[a for a in side if not isinstance(a, Symbolic)] for side in (own, left)]
-        if len(own) - len(numbers[0]) != len(left) - len(numbers[1]):
-            return None
-        turns = [sum(abs(remainder(angle, pi)) for angle in side) / 2 for side in numbers]
-        total += (turns[0] - turns[1]) ** 2
-    return total
+    """With the angles on each Pauli added first. None if they differ in an unbound angle."""
+    parts = defaultdict(list)
+    for sign, rotations in (1, whole), (-1, rest):
+        for one in rotations:
+            parts[one.xs, one.zs].append((sign * one.pauli.sign.real, one.angle))
+    gaps = [combined(0.0, own) for own in parts.values()]
+    numbers = [gap for gap in gaps if not isinstance(gap, Symbolic)]
+    return sum((remainder(gap, tau) / 2) ** 2 for gap in numbers) if numbers == gaps else None

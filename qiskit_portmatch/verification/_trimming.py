@@ -49,8 +49,10 @@ def verify_approximation(
 
         sides = [Reading(circuit_to_dag(circuit)).side for circuit in (before, after)]
         number = {wire: wire for wire in range(before.num_qubits)}
-        lists = (rotations_of(list(elementary(side.steps)), number)[0] for side in sides)
-        spent = infidelity_of_dropping(*lists)
+        (whole, own), (rest, other) = (rotations_of([*elementary(s.steps)], number) for s in sides)
+        if own != other:
+            return undecided("the rotations that the budget left have made a Clifford")
+        spent = infidelity_of_dropping(whole, rest)
         if spent is None or spent > budget + ROUNDING:
             return different(METHOD, "it is over the budget")
         return Verification("equal", METHOD, f"within an estimated infidelity of {spent:.2g}")

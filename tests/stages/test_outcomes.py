@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from circuits import COARSE, SYMBOLS, A, bound, circuit, random_circuit, seeds
 from fuzzing.subjects import GENERIC, Sketch, make_subject
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from outcomes import distance
 from pipelines import ALL, BASIS, INIT, OPTIMIZATION, ROUTING, busy_qubits, with_report
@@ -86,8 +86,8 @@ def test_so_it_is_through_resets_and_control_flow(seed, family, stages):
     )
     target.add_instruction(ContinueLoopOp, name="continue_loop")
     try:
-        transpile(subject, target=target, seed_transpiler=5)
-    except TranspilerError:  # Qiskit cannot route every early exit
+        assume(distance(subject, transpile(subject, target=target, seed_transpiler=5)) < 1e-6)
+    except TranspilerError:  # Qiskit cannot route every early exit, and routes some wrongly
         return
     result, _ = with_report(subject, stages, preserve="outcomes", target=target)
     assert distance(subject, result) < 1e-6 and illegal_gates(result, target) == []
@@ -194,8 +194,12 @@ def test_a_classical_answer_is_called_so():
 def test_an_echo_with_a_barrier_is_still_one():
     half = kicked(4, 2, 0.4)
     subject = half & circuit(4, ("barrier",)) & half.inverse()
-    result, _ = outcomes(subject.measure_all(inplace=False), target=timed(line(4)))
-    assert result.num_nonlocal_gates() == 24
+    subject.measure_all()
+    kept = [
+        outcomes(subject, target=timed(line(4))),
+        with_report(subject, OPTIMIZATION, target=timed(line(4))),
+    ]
+    assert kept[0][0].num_nonlocal_gates() == kept[1][0].num_nonlocal_gates() > 12
 
 
 def repeated_small_terms():

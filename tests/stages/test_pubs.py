@@ -8,10 +8,10 @@ from circuits import A, B, circuit
 from qiskit import ClassicalRegister
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
-from qiskit.quantum_info import SparseObservable, SparsePauliOp
+from qiskit.quantum_info import SparseObservable, SparsePauliOp, Statevector
 from targets import line, timed
 
-from qiskit_portmatch import compile_pubs
+from qiskit_portmatch import compile_pubs, verify
 
 OPTIONS = {"target": timed(line(5)), "seed_transpiler": 1, "effort": 0.2}
 ANSATZ = circuit(4, ("ry", A, 0), ("cx", 0, 3), ("cx", 3, 1), ("rx", 0.4, 1), ("rzz", B, 1, 2))
@@ -20,7 +20,7 @@ MEASURED = circuit(
 )
 MEASURED.add_register(low := ClassicalRegister(2, "low"), high := ClassicalRegister(1, "high"))
 MEASURED.measure([3, 2, 1], [*low, *high])
-OBSERVABLES = [[SparsePauliOp(["IIZZ", "XIXX"], [1, 0.5])], ["IIYI"], [SparseObservable("IZI1")]]
+OBSERVABLES = [[SparsePauliOp(["IIZZ", "XIXX"], [1, 0.5])], ["IIYI"], [SparseObservable("IZIZ")]]
 VALUES = np.linspace(0, 2, 8).reshape(4, 2)
 
 
@@ -34,6 +34,21 @@ def test_an_estimator_gives_the_same_values_in_the_same_shapes():
     assert [pub.precision for pub in compiled] == [None, 0.0] and untouched == ANSATZ
     assert compiled[0].circuit.parameters == ANSATZ.parameters
     assert compiled.reports[0] is compiled.reports[1]
+
+
+def test_a_projector_reads_its_own_qubit():
+    [pub] = compile_pubs([(ANSATZ, SparseObservable("I0Z1"), [1, 2])], **OPTIONS)
+    assert verify(ANSATZ, pub.circuit, preserve="outcomes", observables=SparseObservable("I0Z1"))
+    values = [
+        Statevector(one.assign_parameters([1, 2])).expectation_value(
+            SparsePauliOp.from_sparse_observable(read)
+        )
+        for one, read in (
+            (ANSATZ, SparseObservable("I0Z1")),
+            (pub.circuit, SparseObservable.from_list([*pub.observables.tolist().items()])),
+        )
+    ]
+    assert values[0] == pytest.approx(values[1])
 
 
 def test_a_sampler_gives_the_same_registers():
