@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -62,8 +64,12 @@ class Workers:
         stop = outer_stop or threading.Event()
         with ThreadPoolExecutor(self._thread_count(), "portmatch") as pool:
             try:
-                futures = [pool.submit(function, job, stop, *shared) for job in jobs]
-                return _gathered(futures, lambda: False)
+                with _ctrl_c_deferred():
+                    futures = [pool.submit(function, job, stop, *shared) for job in jobs]
+                outcomes = _gathered(futures, lambda: False)
+                with _ctrl_c_deferred():
+                    pool.shutdown()
+                return outcomes
             except BaseException:
                 stop.set()
                 raise
@@ -80,6 +86,22 @@ class Workers:
         if id(value) not in self._sent:
             self._sent[id(value)] = value, client.submit(_unwrapped, _Wrapped(value), pure=False)
         return self._sent[id(value)][1]
+
+
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """A pool loses track of a thread if it is interrupted as that starts or ends."""
+    handler, caught = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda _, frame: caught.append(frame))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(signal.SIGINT, caught[0])
 
 
 def _dask_client(executor: Any) -> Any:

@@ -29,7 +29,7 @@ from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph._dag import DagCodec
 from qiskit_portmatch.passes import PortmatchOptimization, RewriteSearch
 from qiskit_portmatch.rules._rewriter import RuleRewriter
-from qiskit_portmatch.search import _chunks
+from qiskit_portmatch.search import Workers, _chunks
 from qiskit_portmatch.search._epoch import Job, Plan
 from qiskit_portmatch.search._patches import merged
 from qiskit_portmatch.search._workers import default_thread_count
@@ -135,6 +135,30 @@ def test_ctrl_c_ends_an_endless_search_and_its_threads(count):
         run(PortmatchOptimization(effort=1e9, seeds=count, progress=interrupt_soon), SUBJECT)
     assert not [thread for thread in threading.enumerate() if "portmatch" in thread.name]
     assert untouched == SUBJECT
+
+
+@pytest.mark.parametrize("moment", ["start", "join"])
+def test_no_thread_is_left_by_a_ctrl_c_as_one_starts_or_ends(moment, monkeypatch):
+    def start(thread):
+        started.append(thread)
+        real_start(thread)
+        if moment == "start":
+            signal.raise_signal(signal.SIGINT)
+
+    def join(thread):
+        if moment == "join":
+            signal.raise_signal(signal.SIGINT)
+        real_join(thread)
+        joined.append(thread)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    started, joined, real_start, real_join = [], [], threading.Thread.start, threading.Thread.join
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(threading.Thread, "start", start)
+        patch.setattr(threading.Thread, "join", join)
+        Workers(2).run_all(lambda job, _: job, [1, 2], (), lambda: False, None)
+    assert started and set(started) == set(joined)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.parametrize(

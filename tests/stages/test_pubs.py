@@ -70,6 +70,7 @@ def test_workers_do_not_show_in_the_result():
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::UserWarning")
 def test_ibm_s_primitives_run_them():
+    pytest.importorskip("qiskit_aer")
     runtime = pytest.importorskip("qiskit_ibm_runtime")
     backend = pytest.importorskip("qiskit_ibm_runtime.fake_provider").FakeManilaV2()
     sampled = runtime.SamplerV2(backend).run(compile_pubs([(MEASURED, [0.1], 200)], backend))
