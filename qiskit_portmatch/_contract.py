@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -23,6 +23,15 @@ class Contract:
     moves_start: bool = False
     moves_end: bool = False
     is_forced: bool = False  # whether leaving something dead is the only ground to move
+
+    @property
+    def is_partly_read(self) -> bool:
+        return self.reads in ("bits", "observables")
+
+    def on_wires(self, ends: Sequence[int]) -> Contract:
+        """With its terms on the wires where the input's qubits end."""
+        terms = ({ends[qubit]: letter for qubit, letter in term.items()} for term in self.terms)
+        return replace(self, terms=tuple(terms))
 
     def before_layout(self, moves_end: bool) -> Contract:
         """For the same circuit while it has no physical qubits."""

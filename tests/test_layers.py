@@ -15,6 +15,7 @@ LAYERS = (
     ["optimiser"],
     ["costs", "trimming"],
     ["device"],
+    ["synthesis"],
     ["routing"],
     ["windows"],
     ["linear"],

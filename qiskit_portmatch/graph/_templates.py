@@ -208,9 +208,8 @@ def _check_gates(columns: dict[str, Any]) -> None:
         if gate_kinds.FIRST_CUSTOM <= kind < gate_kinds.KIND_COUNT:
             fits = len(shapes[0]) == len(shapes[1]) == 1 and shapes[0] != [0]
         else:
-            fits = kind in gate_kinds.NAME and shapes == [
-                [count] for count in gate_kinds.SHAPE[kind]
-            ]
+            is_known = kind in gate_kinds.NAME or kind in gate_kinds.MARKS
+            fits = is_known and shapes == [[count] for count in gate_kinds.SHAPE[kind]]
         if not fits:
             raise ValueError(f"a gate of kind {kind} is unknown or has the wrong shape")
     ports = np.sort(np.repeat(np.arange(len(kinds)), widths) * MOST_WIRES + wires)

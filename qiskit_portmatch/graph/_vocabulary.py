@@ -42,7 +42,8 @@ class Vocabulary:
         return {kind: (gate.num_qubits, self.angle_count(kind)) for kind, gate in numbered}
 
     def name(self, kind: int) -> str:
-        return gate_kinds.NAME.get(kind) or self.gates[kind - gate_kinds.FIRST_CUSTOM].name
+        known = gate_kinds.NAME.get(kind) or gate_kinds.MARKS.get(kind)
+        return known or self.gates[kind - gate_kinds.FIRST_CUSTOM].name
 
     def make(self, kind: int, angles: Sequence[Any]) -> Gate:
         if kind < gate_kinds.FIRST_CUSTOM:

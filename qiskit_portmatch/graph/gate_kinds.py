@@ -20,6 +20,9 @@ STANDARD_NAMES = (
     *("ryy", "rzz", "rzx", "xx_minus_yy", "xx_plus_yy", "ccx", "ccz", "cswap", "rccx", "c3sx"),
     "rcccx",
 )
+# Marks on one wire, which are no gates: it is zero here, or its phases cannot be seen from here on.
+START, READOUT = 62, 63
+MARKS = {START: "reset", READOUT: "measure"}  # as a rule's circuits write them
 # Kinds of the Pauli form: the 24 one-qubit Cliffords, then a gate for each pair of signed axes.
 IDENTITY = FIRST_CLIFFORD = 64
 FIRST_CONTROLLED = FIRST_CLIFFORD + 24
@@ -34,7 +37,7 @@ PROTOTYPE = {kind: _LIBRARY[name] for name, kind in KIND.items()}
 
 # (qubits, angles) of each kind whose shape is fixed.
 SHAPE = {kind: (gate.num_qubits, len(gate.params)) for kind, gate in PROTOTYPE.items()}
-SHAPE.update(dict.fromkeys(range(FIRST_CLIFFORD, FIRST_CONTROLLED), (1, 0)))
+SHAPE.update(dict.fromkeys((*MARKS, *range(FIRST_CLIFFORD, FIRST_CONTROLLED)), (1, 0)))
 SHAPE.update(dict.fromkeys(range(FIRST_CONTROLLED, END_CONTROLLED), (2, 0)))
 
 _MIRRORED = ("cz", "cs", "csdg", "swap", "iswap", "cp", "cu1", "rxx", "ryy", "rzz", "xx_minus_yy")

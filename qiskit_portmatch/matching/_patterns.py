@@ -22,12 +22,19 @@ from qiskit_portmatch.graph import (
 
 MOST_PATTERN_GATES = 256
 GLOBAL_PHASE = gate_kinds.KIND["global_phase"]
+_MARKS = {name: kind for kind, name in gate_kinds.MARKS.items()}
 
 Gates = Sequence[GateRecord]
 
 
-def read_gates(circuit: QuantumCircuit, symbols: Symbols, vocabulary: Vocabulary) -> Gates:
-    """The gates of a small unitary circuit, without its global phase."""
+def read_gates(
+    circuit: QuantumCircuit, symbols: Symbols, vocabulary: Vocabulary, reads_marks: bool = False
+) -> Gates:
+    """The gates of a small unitary circuit, without its global phase.
+
+    Args:
+        reads_marks: Whether a reset stands for a start, and a measurement for a readout.
+    """
     if not isinstance(circuit, QuantumCircuit):
         raise TypeError(f"expected a QuantumCircuit, not {type(circuit).__name__}")
     if len(circuit.data) > MOST_PATTERN_GATES or circuit.num_qubits > MOST_WIRES:
@@ -39,6 +46,7 @@ def read_gates(circuit: QuantumCircuit, symbols: Symbols, vocabulary: Vocabulary
     gates = []
     for instruction in circuit.data:
         kind = gate_kinds.KIND.get(instruction.name) if instruction.is_standard_gate() else None
+        kind = kind or (_MARKS.get(instruction.name) if reads_marks else None)
         kind = kind or vocabulary.learn(instruction.operation)
         values = instruction.params if vocabulary.angle_count(kind) else ()
         angles = tuple([angle for value in values if (angle := symbols.read(value)) is not None])

@@ -11,6 +11,7 @@ from qiskit_portmatch.optimiser._blocks import (
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
 from qiskit_portmatch.optimiser._levels import Spending
+from qiskit_portmatch.optimiser._marked_search import best_by_marked_rules, has_marks
 from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount, check_contract
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
@@ -22,10 +23,12 @@ __all__ = [
     "FormRewriter",
     "Options",
     "Spending",
+    "best_by_marked_rules",
     "best_by_rules",
     "check_amount",
     "check_contract",
     "check_limits",
+    "has_marks",
     "optimised",
     "read_graph",
     "rewritten",

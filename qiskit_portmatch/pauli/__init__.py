@@ -6,6 +6,7 @@ where the Pauli P of the other is -1. So CX is C(Z, X) and CZ is C(Z, Z).
 """
 
 from qiskit_portmatch.pauli._cliffords import axis_of, controlled_kind, inverse, pushed, times
+from qiskit_portmatch.pauli._frame import Frame, Pauli, members
 from qiskit_portmatch.pauli._merging import merge_rotations
 from qiskit_portmatch.pauli._rotations import Rotations
 from qiskit_portmatch.pauli._rzz import with_rzz
@@ -20,20 +21,26 @@ from qiskit_portmatch.pauli._two_qubit import (
     controlled_matrix,
     local_parts,
 )
+from qiskit_portmatch.pauli._writing import append_one_qubit, append_rotation
 
 __all__ = [
     "BOTH",
     "FULL_BLOCK",
     "SWAP",
     "Block",
+    "Frame",
+    "Pauli",
     "Rotations",
     "angle_of",
+    "append_one_qubit",
+    "append_rotation",
     "axis_of",
     "block_of",
     "controlled_kind",
     "controlled_matrix",
     "inverse",
     "local_parts",
+    "members",
     "merge_rotations",
     "pushed",
     "straightened",

@@ -49,12 +49,12 @@ def normal_sides(left: Gates, right: Gates) -> tuple[Gates, Gates]:
 
 
 def rules_from_equations(
-    equations: Iterable[tuple[Gates, Gates]], vocabulary: Vocabulary
+    equations: Iterable[tuple[Gates, Gates]], vocabulary: Vocabulary, both_ways: bool = True
 ) -> list[RuleForm]:
     """Each usable direction of each equation, once, verified and with its phase."""
     pairs: dict[Any, tuple[Gates, Gates]] = {}
     for first, second in equations:
-        for left, right in (first, second), (second, first):
+        for left, right in [(first, second), (second, first)][: 1 + both_ways]:
             try:
                 sides = min(_canonical_candidates(left, right), key=repr)
             except UnusableRuleError:

@@ -7,7 +7,14 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from qiskit_portmatch.graph import MOST_MATRIX_QUBITS, AngleValue, Symbols, Vocabulary, substituted
+from qiskit_portmatch.graph import (
+    MOST_MATRIX_QUBITS,
+    AngleValue,
+    Symbols,
+    Vocabulary,
+    gate_kinds,
+    substituted,
+)
 from qiskit_portmatch.matching import (
     Gates,
     angles_of,
@@ -19,6 +26,7 @@ from qiskit_portmatch.matching import (
 )
 from qiskit_portmatch.rules._conditions import AngleTest, Condition
 from qiskit_portmatch.rules._forms import RuleForm, normal_sides
+from qiskit_portmatch.rules._marks import check_marks, marks_of
 from qiskit_portmatch.rules._verify import phase_differences
 
 
@@ -26,8 +34,10 @@ class Rule:
     """Says that `rhs` may stand wherever `lhs` does. It is verified when it is made.
 
     Args:
-        lhs: A connected unitary circuit. Its parameters match any angle.
-        rhs: A circuit on as many qubits, equal to `lhs` up to a global phase.
+        lhs: A connected unitary circuit. Its parameters match any angle. A qubit may begin with a
+            reset, which matches where it is zero, and end with a measurement, which matches where
+            it is read. Such a rule applies only when outcomes are kept.
+        rhs: A circuit on as many qubits, equal to `lhs` up to a global phase, or in its outcomes.
         name: What reports call the rule; by default, its gates.
         condition: Given the numbers that a match binds, by parameter, says whether the rule
             applies. Such a rule may hold at those angles only, and is then verified at each use.
@@ -51,14 +61,16 @@ class Rule:
         self._name = name
         symbols = Symbols()
         try:
-            left = read_gates(lhs, symbols, self._vocabulary)
-            right = read_gates(rhs, symbols, self._vocabulary)
+            left = read_gates(lhs, symbols, self._vocabulary, reads_marks=True)
+            right = read_gates(rhs, symbols, self._vocabulary, reads_marks=True)
             if lhs.num_qubits != rhs.num_qubits:
                 raise ValueError(f"its sides have {lhs.num_qubits} and {rhs.num_qubits} qubits")
+            check_marks(left, right)
             sides = normal_sides(left, right)
             general_phase = _phase_between(*sides, self._vocabulary)
             if general_phase is None and not (condition and symbols.expressions):
-                raise ValueError("its sides are not equal up to a global phase")
+                how = "in their outcomes" if marks_of(left) else "up to a global phase"
+                raise ValueError(f"its sides are not equal {how}")
         except ValueError as error:
             called = name or " -> ".join(_gate_names(side) for side in (lhs, rhs))
             raise ValueError(f"the rule [{called}] is refused: {error}") from None
@@ -85,9 +97,10 @@ class Rule:
     def phase(self) -> Any:
         """The φ, a number or an expression, for which `lhs` = exp(iφ) `rhs`.
 
-        None for a rule that holds at some angles only.
+        None for a rule that holds at some angles only, or that keeps only the outcomes.
         """
-        return None if self._condition and self._condition.unproven else self._phase
+        is_partial = marks_of(self._form.left) or (self._condition and self._condition.unproven)
+        return None if is_partial else self._phase
 
     @property
     def name(self) -> str:
@@ -110,10 +123,16 @@ class Rule:
 
 def rule_from_form(form: RuleForm, vocabulary: Vocabulary, name: str | None) -> Rule:
     symbols = _named_symbols(form)
-    sides = [QuantumCircuit(len(wire_numbers(form.left))) for _ in range(2)]
+    read = sorted(wire for kind, wire in marks_of(form.left) if kind == gate_kinds.READOUT)
+    sides = [QuantumCircuit(len(wire_numbers(form.left)), len(read)) for _ in range(2)]
     for circuit, gates in zip(sides, (form.left, form.right), strict=True):
         for kind, wires, angles in gates:
-            circuit.append(vocabulary.make(kind, [symbols.write(angle) for angle in angles]), wires)
+            if kind == gate_kinds.START:
+                circuit.reset(wires)
+            elif kind == gate_kinds.READOUT:
+                circuit.measure(wires, read.index(wires[0]))
+            else:
+                circuit.append(vocabulary.make(kind, [*map(symbols.write, angles)]), wires)
     return Rule(*sides, name=name)
 
 

@@ -44,20 +44,18 @@ class RuleSet(Sequence[Rule]):
     @classmethod
     def builtin(cls, name: str) -> RuleSet:
         """A shipped set: `"nam"` (h, x, rz, cx), `"toffoli"` (x, cx, ccx), or `"cx"`, `"cz"` or
-        `"ecr"`, each with rz, sx and x.
+        `"ecr"`, each with rz, sx and x. The rules of `"outcomes"` hold a start or a readout.
         """
-        if name not in _shipped.RECIPES:
-            raise ValueError(
-                f"no rule set is called {name!r}; choose from {list(_shipped.RECIPES)}"
-            )
+        if name not in _shipped.NAMES:
+            raise ValueError(f"no rule set is called {name!r}; choose from {list(_shipped.NAMES)}")
         return _load_shipped(name)
 
     @classmethod
     def named(cls, name: str) -> RuleSet:
         """A shipped set, or one that a package registers under `qiskit_portmatch.rule_sets`."""
-        if name in _shipped.RECIPES:
+        if name in _shipped.NAMES:
             return _load_shipped(name)
-        rules = _registry.registered(name, list(_shipped.RECIPES))
+        rules = _registry.registered(name, list(_shipped.NAMES))
         if not isinstance(rules, RuleSet):
             raise TypeError(f"the entry point {name!r} gave {type(rules).__name__}, not a RuleSet")
         return rules

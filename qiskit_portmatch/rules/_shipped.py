@@ -12,6 +12,7 @@ from qiskit.circuit.library import RZGate
 from qiskit_portmatch.graph import Vocabulary
 from qiskit_portmatch.rules._forms import RuleForm, shape_of
 from qiskit_portmatch.rules._generator import generate_rules
+from qiskit_portmatch.rules._marked_generator import marked_rules
 from qiskit_portmatch.rules._tables import RuleTables, tables_of
 
 FOLDER = Path(__file__).parent / "shipped"
@@ -36,6 +37,10 @@ RECIPES = {
     "ecr": _with_rz(("sx", "x", "ecr"), 5, 5),
     "toffoli": [Run(("x", "cx", "ccx"), 4, 4)],
 }
+MARKED = "outcomes"  # the set with start and readout marks
+NAMES = (*RECIPES, MARKED)
+_MARKED_PRICES = dict.fromkeys(("x", "z", "s", "sdg", "h"), 0) | dict.fromkeys(("cx", "cz"), 1)
+_MARKED_PRICES |= {"rccx": 3, "ccx": 6, "ccz": 6, "cswap": 7}
 
 
 def shipped_name_for(names: Collection[str | None]) -> str | None:
@@ -47,6 +52,8 @@ def shipped_name_for(names: Collection[str | None]) -> str | None:
 
 def generate_shipped(name: str, report: Callable[[str], None]) -> RuleTables:
     vocabulary = Vocabulary()
+    if name == MARKED:
+        return tables_of(marked_rules(_MARKED_PRICES, 3), vocabulary)
     rules: list[RuleForm] = []
     for gates, qubits, size in RECIPES[name]:
         # A rule of the same shape as an earlier, more general one is a case of it.

@@ -13,8 +13,16 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Operator
 
-from qiskit_portmatch.graph import AngleValue, GateRecord, Linear, Vocabulary, substituted
+from qiskit_portmatch.graph import (
+    AngleValue,
+    GateRecord,
+    Linear,
+    Vocabulary,
+    gate_kinds,
+    substituted,
+)
 from qiskit_portmatch.matching import Gates, angles_of, symbols_in
+from qiskit_portmatch.rules._marks import marks_of, outcome_gaps
 
 ENTRY_TOLERANCE = 1e-10
 NUDGE = 1e-2  # small enough that the phase cannot wrap round
@@ -26,7 +34,10 @@ COMMON_DENOMINATOR = 720
 def phase_differences(
     pairs: Sequence[tuple[Gates, Gates]], vocabulary: Vocabulary
 ) -> list[AngleValue | None]:
-    """For each pair the φ with left = exp(iφ) right, linear in the angles, or None."""
+    """For each pair the φ with left = exp(iφ) right, linear in the angles, or None.
+
+    For a pair with marks it is 0, since no phase is kept.
+    """
     batches = defaultdict(list)
     for index, (left, right) in enumerate(pairs):
         gates = (*left, *right)
@@ -46,6 +57,8 @@ def phase_differences(
 def gate_matrix(gate: GateRecord, width: int, values: Any, vocabulary: Vocabulary) -> Any:
     """A gate's matrix on all `width` qubits, with numbers for its symbols."""
     kind, wires, angles = gate
+    if kind in gate_kinds.MARKS:
+        return np.eye(2**width)
     matrix = vocabulary.matrix(kind, [substituted(angle, values) for angle in angles])
     return Operator(np.eye(2**width)).compose(Operator(matrix), list(wires)).data
 
@@ -71,6 +84,10 @@ class _Sampler:
         constants = _snapped(rest, np.pi)
         factors = np.exp(1j * (constants[:, None] + weights @ self.points.T))
         errors = np.abs(left - factors[:, :, None, None] * right).max(axis=(1, 2, 3))
+        for index, marks in enumerate(marks_of(own) for own, _ in pairs):
+            if marks:
+                errors[index] = outcome_gaps(left[index], right[index], marks).max()
+                constants[index] = weights[index] = 0.0
         return [
             _linear(constant, row) if error <= ENTRY_TOLERANCE else None
             for constant, row, error in zip(

@@ -23,10 +23,21 @@ class Trim(NamedTuple):
     """What the contract has let us leave out."""
 
     saved: int  # two-qubit gates
-    is_regrown: bool  # whether its leading Cliffords were
-    spent: float  # of the budget
-    rotations: int  # that the budget was spent on
-    verify: Callable[[Run], Verification]
+    checks: tuple[Callable[[Run], Verification], ...]  # one for each step
+    is_regrown: bool = False  # whether its leading Cliffords were
+    spent: float = 0.0  # of the budget
+    rotations: int = 0  # that the budget was spent on
+
+    def after(self, earlier: Trim | None) -> Trim:
+        if earlier is None:
+            return self
+        return Trim(
+            earlier.saved + self.saved,
+            earlier.checks + self.checks,
+            earlier.is_regrown or self.is_regrown,
+            earlier.spent + self.spent,
+            earlier.rotations + self.rotations,
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from functools import partial
 
 from qiskit.dagcircuit import DAGCircuit
 
+from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.device import (
     ENTANGLERS,
@@ -28,12 +29,19 @@ from qiskit_portmatch.graph import (
     tape_in,
     with_tape,
 )
-from qiskit_portmatch.optimiser import FormRewriter, optimised, rewritten, with_bodies_rewritten
+from qiskit_portmatch.optimiser import (
+    FormRewriter,
+    has_marks,
+    optimised,
+    rewritten,
+    with_bodies_rewritten,
+)
 from qiskit_portmatch.routing import Relocation, layering_of, reordered
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._bodies import rerouted_in_place
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem, Trim
+from qiskit_portmatch.stages._ends import by_marked_rules, with_cheaper_ends
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._two_body import search_share
 from qiskit_portmatch.verification import (
@@ -82,6 +90,9 @@ def finishes(
     if not problem.is_routed_later:
         with run.beside(gates_within(finalist.tape, finalist.origin.regions)):
             graph = optimise(graph, problem.cost, run, problem.routed is not None)
+    whole_ends, trim = graph, None
+    if problem.goal and problem.goal.reads != "operator" and not problem.is_routed_later:
+        graph, trim = _with_ends_trimmed(graph, finalist, problem.goal, problem, run)
     barriers: Collection[int] = ()
     if problem.cost.keeps_layers:
         order, barriers, _ = layering_of(tape_in(graph))
@@ -98,7 +109,10 @@ def finishes(
     is_mended = bool(device.replaceable) and problem.referee.seems_dead(tape_in(graph))
     if is_qiskit_s_routing and whole is outer and not is_mended:
         return
-    verify = partial(_verify, finalist.origin, relocation, graph, outer, whole, problem)
+    trim = trim.after(finalist.origin.trim) if trim else finalist.origin.trim
+    checked = graph if trim is finalist.origin.trim else whole_ends
+    origin = replace(finalist.origin, trim=trim)
+    verify = partial(_verify, origin, relocation, checked, outer, whole, problem)
     with run.timing("translation"):
         dag = copy(whole)
         if problem.routed is not None and (is_mended or not is_legal(dag, device)):
@@ -108,9 +122,29 @@ def finishes(
     if dag is not None:
         with run.timing("qiskit"):
             results = list(remaining_stages(finalist, dag))
-        if trim := finalist.origin.trim:
+        if trim:
             credit += Credit(saved=Counter(trimming=trim.saved))
         yield from (Finish(*result, credit + run.credit, verify, trim) for result in results)
+
+
+def _with_ends_trimmed(
+    graph: PortGraph, finalist: Entrant, goal: Contract, problem: Problem, run: Run
+) -> tuple[PortGraph, Trim | None]:
+    """Routing and rewriting leave new gates next to the start and the readout."""
+    on, regions = goal.on_wires(finalist.placement.ends), finalist.origin.regions
+    cost, rules, trim = problem.cost, problem.options.rules, None
+    if not cost.keeps_layers:
+        graph, trim = with_cheaper_ends(graph, regions, on, problem.size, cost, run) or (
+            graph,
+            trim,
+        )
+    if (
+        rules
+        and has_marks(rules)
+        and (found := by_marked_rules(graph, regions, on, rules, cost, run))
+    ):
+        graph, trim = found[0], found[1].after(trim)
+    return graph, trim
 
 
 def _with_rzz_in_range(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
@@ -136,7 +170,8 @@ def _verify(
     bodies = [] if whole is outer else [verify_equal(outer, whole, run)]
     answer = together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])
     if origin.trim:
-        answer = together([replace(origin.trim.verify(run), includes_phase=False), answer])
+        steps = together([check(run) for check in origin.trim.checks])
+        answer = together([replace(steps, includes_phase=False), answer])
     if origin.expansion is None or not answer:
         return answer
     return with_expansion(answer, *origin.expansion, run)

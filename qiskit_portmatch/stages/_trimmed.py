@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from math import inf
 
-from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.costs import Cost, TwoQubitCost
+from qiskit_portmatch.costs import TwoQubitCost
 from qiskit_portmatch.device import Device, lifted, liftings
-from qiskit_portmatch.graph import PauliForm, PortGraph, Vocabulary, with_tape
+from qiskit_portmatch.graph import tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Run
+from qiskit_portmatch.stages import _trim_checks as checks
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem, Trim
-from qiskit_portmatch.stages._unplaced import unrouted
-from qiskit_portmatch.trimming import AXES, approximated, from_zero, regrown, within_the_cone
-from qiskit_portmatch.verification import (
-    Verification,
-    together,
-    verify_approximation,
-    verify_moved,
-    verify_trimmed,
+from qiskit_portmatch.stages._ends import by_marked_rules
+from qiskit_portmatch.stages._unplaced import unrouted, with_toffoli_rules
+from qiskit_portmatch.trimming import (
+    approximated,
+    from_zero,
+    lightened,
+    paulis_of,
+    regrown,
+    within_the_cone,
 )
 
 # Of the two-qubit gates: with more gone only the rest is compiled, and with less only the whole.
 CLEAR_GAIN, LEAST_GAIN = 0.25, 0.01
 FEW_GATES = 200
-# With no rotation among its gates, lowering joins no Clifford to one.
-_CLIFFORD_T = frozenset(("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx"))
-_PLAINLY = TwoQubitCost(Device(_CLIFFORD_T, _CLIFFORD_T))
+LIGHTER = 0.85  # the share of the strings' length from which lighter rotations are taken
 
 
 def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
@@ -42,12 +41,28 @@ def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
         return
     free = replace(whole.again(whole.options, whole.run), contract=whole.goal)
     with whole.run.timing("trimming"):
-        gain, trimmed = _trimmed_problem(free)
+        gain, trimmed = _trimmed_problem(_with_marked_rules(free))
     is_small = all(one.tape.count(2) < FEW_GATES for one in (whole.routed, whole.source) if one)
     if trimmed is None or gain < CLEAR_GAIN or is_small:
         yield whole
     if trimmed and (gain >= LEAST_GAIN or is_small):
         yield trimmed
+
+
+def _with_marked_rules(problem: Problem) -> Problem:
+    """On the source's wide gates, after the rules that keep the operator."""
+    source, contract = problem.source, problem.contract
+    if source is None or contract.reads == "operator" or not source.tape.count(3):
+        return problem
+    run, on = problem.run.branch(), contract.on_wires(source.placement.ends)
+    graph = with_tape(source.graph, with_toffoli_rules(source.tape, run))
+    rules, cost = RuleSet.builtin("outcomes"), TwoQubitCost(Device())
+    if (found := by_marked_rules(graph, source.regions, on, rules, cost, run)) is None:
+        return problem
+    unmoved = Relocation.none(problem.size)
+    first = Trim(0, (checks.same_operator(source.graph, lifted(tape_in(graph)), unmoved),))
+    source = replace(source, graph=found[0], trim=found[1].after(first))
+    return replace(problem.again(problem.options, problem.run), source=source)
 
 
 def _trimmed_problem(problem: Problem) -> tuple[float, Problem | None]:
@@ -75,65 +90,42 @@ def _trimmed_problem(problem: Problem) -> tuple[float, Problem | None]:
 
 def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     """None if nothing can go."""
-    contract, regions, ends = problem.contract, start.origin.regions, start.placement.ends
+    contract, graph = problem.contract.on_wires(start.placement.ends), start.origin.graph
+    regions, read = start.origin.regions, paulis_of(contract.terms)
     form = exact = straightened(start.tape)
-    read = [
-        pauli
-        for term in contract.terms
-        for pauli in _paulis_of({ends[qubit]: letter for qubit, letter in term.items()})
-    ]
-    is_partly_read = contract.reads in ("bits", "observables")
     if contract.reads != "operator":
-        exact = within_the_cone(exact, regions, read) if is_partly_read else exact
+        exact = within_the_cone(exact, regions, read) if contract.is_partly_read else exact
         exact = from_zero(exact, regions, contract.starts_at_zero)
-        exact = within_the_cone(exact, regions, read) if is_partly_read else exact
-    stages, places, grown = [form, exact], list[int](), None
-    if contract.starts_at_zero and contract.reads != "operator":
-        is_plain = all(set(term.values()) <= set("XYZ") for term in contract.terms)
-        coupling = problem.coupling if problem.device.pairs and problem.routed else None
-        paulis, wait_price = read if is_plain else None, problem.cost.wait_price
-        grown = regrown(exact, regions, contract, paulis, coupling, wait_price)
+        exact = within_the_cone(exact, regions, read) if contract.is_partly_read else exact
+    steps, places = [form, exact], list[int]()
+    is_from_zero = contract.starts_at_zero and contract.reads != "operator"
+    coupling = problem.coupling if problem.device.pairs and problem.routed else None
+    is_plain = all(set(term.values()) <= set("XYZ") for term in contract.terms)
+    paulis, wait_price = read if is_plain else None, problem.cost.wait_price
+    grown = is_from_zero and regrown(exact, regions, contract, paulis, coupling, wait_price)
     if grown and (grown.form.count(2) < exact.count(2) or grown.form.depth(2) < exact.depth(2)):
-        stages.append(grown.form)
+        steps.append(grown.form)
         places = grown.places
-    rough = None
+    trim, last = Trim(0, (), is_regrown=len(steps) > 2), steps[-1]
+    proof = [checks.same_outcomes(graph, *pair, contract) for pair in pairwise(steps)]
+    proof = proof if contract.reads != "operator" else []
     if contract.budget:
         loss = problem.device.calibration.typical_pair_loss or inf
-        rough = approximated(stages[-1], contract.budget, loss, contract.reads != "operator")
-    last = rough.form if rough else stages[-1]
-    if len(stages) == 2 and len(last) >= len(form):
+        last, *spending = approximated(last, contract.budget, loss, contract.reads != "operator")
+        trim = trim._replace(spent=spending[0], rotations=int(spending[1]))
+        if trim.rotations:
+            proof.insert(0, checks.within_the_budget(graph, steps[-1], last, contract.budget))
+    left = float(last.count(2))
+    light = is_from_zero and not trim.is_regrown and lightened(last, coupling and coupling.hops)
+    if light and light[1] < LIGHTER:
+        proof.append(checks.same_outcomes(graph, last, light[0], contract))
+        last, left = light[0], left * light[1]
+    elif not (trim.is_regrown or start.origin.trim) and len(last) >= len(form):
         return None
-    check = partial(_verified, start, stages, last, problem)
-    saved, is_regrown = form.count(2) - last.count(2), len(stages) > 2
-    trim = Trim(saved, is_regrown, *(rough[1:] if rough else (0.0, 0)), check)
+    proof.append(checks.same_operator(graph, form, start.relocation))
+    trim = trim._replace(saved=round(form.count(2) - left), checks=tuple(proof))
     placement = start.placement.after(Relocation(places, places)) if places else start.placement
-    graph = _as_a_graph(last.relabelled(places) if places else last, start, problem.cost)
+    last = last.relabelled(places) if places else last
+    graph = with_tape(graph, FormRewriter(problem.cost, Run(0)).lowered(last, graph))
+    trim = trim.after(start.origin.trim)
     return replace(start.origin, name="trimmed", graph=graph, placement=placement, trim=trim)
-
-
-def _paulis_of(term: dict[int, str]) -> list[dict[int, int]]:
-    """A projector reads its own qubit apart from the rest."""
-    projectors = [{w: AXES[letter]} for w, letter in term.items() if letter not in "XYZ"]
-    return [*projectors, {wire: AXES[letter] for wire, letter in term.items() if letter in "XYZ"}]
-
-
-def _as_a_graph(form: PauliForm, start: Candidate, cost: Cost) -> PortGraph:
-    graph = start.origin.graph
-    return with_tape(graph, FormRewriter(cost, Run(0)).lowered(form, graph))
-
-
-def _verified(
-    start: Candidate, stages: Sequence[PauliForm], last: PauliForm, problem: Problem, run: Run
-) -> Verification:
-    """Step by step, from the circuit that was trimmed."""
-    graphs, contract = [_as_a_graph(form, start, _PLAINLY) for form in stages], problem.contract
-    answers = [verify_moved(start.origin.graph, graphs[0], start.relocation, Vocabulary(), run)]
-    if contract.reads != "operator":
-        terms = [{start.placement.ends[q]: a for q, a in term.items()} for term in contract.terms]
-        on_wires: Contract = replace(contract, terms=tuple(terms))
-        steps = pairwise(graph.to_circuit() for graph in graphs)
-        answers[:0] = [verify_trimmed(*pair, on_wires, run) for pair in steps]
-    if last is not stages[-1]:
-        whole, rest = graphs[-1].to_circuit(), _as_a_graph(last, start, _PLAINLY).to_circuit()
-        answers[:0] = [verify_approximation(whole, rest, contract.budget, run)]
-    return together(answers)

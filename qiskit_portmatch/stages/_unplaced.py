@@ -43,7 +43,7 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
 
 def as_a_form(origin: Origin, problem: Problem) -> Candidate:
     run = problem.run.branch()
-    tape = _with_toffoli_rules(origin.tape, run)
+    tape = with_toffoli_rules(origin.tape, run)
     with run.timing("conversion"):
         form, moves = lifted(tape, _kinds_to_lift(tape, problem)), None
         if problem.contract.moves_end:
@@ -140,7 +140,7 @@ def _kinds_to_lift(tape: NativeTape, problem: Problem) -> frozenset[int]:
     return ALL_KINDS if is_routed else liftings(tape, problem.device.names)[-1]
 
 
-def _with_toffoli_rules(tape: NativeTape, run: Run) -> NativeTape:
+def with_toffoli_rules(tape: NativeTape, run: Run) -> NativeTape:
     if gate_kinds.KIND["ccx"] not in tape.kinds():
         return tape
     search = rule_search(tape, RuleSet.builtin("toffoli"), TwoQubitCost(Device()).prices(), run)

@@ -7,9 +7,8 @@ from math import remainder, tau
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import AngleValue, Linear, PauliForm
-from qiskit_portmatch.pauli import axis_of
+from qiskit_portmatch.pauli import Frame, axis_of
 from qiskit_portmatch.routing import PAULI_KINDS
-from qiskit_portmatch.trimming._frame import Frame
 from qiskit_portmatch.trimming._stabilizers import with_angles
 
 MOST_GATES_SAVED = 4  # by one rotation, since long strings share their gates

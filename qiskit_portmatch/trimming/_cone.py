@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from qiskit_portmatch._contract import Term
 from qiskit_portmatch.device import Regions
 from qiskit_portmatch.graph import PauliForm, gate_kinds
 from qiskit_portmatch.pauli import axis_of, inverse, pushed, straightened
 from qiskit_portmatch.pauli.clifford_group import MINUS, X, Y, Z
 from qiskit_portmatch.routing import PAULI_KINDS, final_operations, reordered
 
-AXES = {"X": X, "+": X, "-": X, "Y": Y, "r": Y, "l": Y, "Z": Z, "0": Z, "1": Z}
+_AXES = {"X": X, "+": X, "-": X, "Y": Y, "r": Y, "l": Y, "Z": Z, "0": Z, "1": Z}
 
 
 class _Watched:
@@ -60,6 +61,15 @@ class _Watched:
             self._xs[wire] ^= rows
         if axis & Z:
             self._zs[wire] ^= rows
+
+
+def paulis_of(terms: Iterable[Term]) -> list[dict[int, int]]:
+    """That the terms read. A projector reads its own qubit apart from the rest."""
+    paulis = []
+    for term in terms:
+        paulis += [{wire: _AXES[letter]} for wire, letter in term.items() if letter not in "XYZ"]
+        paulis.append({wire: _AXES[letter] for wire, letter in term.items() if letter in "XYZ"})
+    return paulis
 
 
 def within_the_cone(

@@ -18,10 +18,9 @@ from qiskit_portmatch.graph import (
     gate_kinds,
     weighted_sum,
 )
-from qiskit_portmatch.pauli import axis_of, straightened
+from qiskit_portmatch.pauli import Frame, Pauli, axis_of, members, straightened
 from qiskit_portmatch.pauli.clifford_group import X, Z
 from qiskit_portmatch.routing import PAULI_KINDS
-from qiskit_portmatch.trimming._frame import Frame, Pauli, members
 
 MOST_HOSTS = 8  # earlier rotations that are tried for one
 

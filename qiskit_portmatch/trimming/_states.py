@@ -1,4 +1,4 @@
-"""Leading Cliffords matter only by their state. One made of GHZ states is grown as trees."""
+"""Leading Cliffords matter only by their state, which is grown again: GHZ states as trees."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from typing import NamedTuple
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Regions, placed_regions
 from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
-from qiskit_portmatch.pauli import controlled_kind, pushed, straightened
+from qiskit_portmatch.pauli import Frame, Pauli, controlled_kind, inverse, pushed, straightened
 from qiskit_portmatch.pauli.clifford_group import CLASSES, MINUS, X, Y, Z
 from qiskit_portmatch.routing import PAULI_KINDS, CouplingGraph, Pair, final_operations
-from qiskit_portmatch.trimming._frame import Frame, Pauli
+from qiskit_portmatch.synthesis import append_stabilizer_state
 from qiskit_portmatch.trimming._trees import balanced_tree, grown_tree
 
 LEAST_GHZ = 4  # qubits, for a state that rotations follow
+MOST_GENERAL_QUBITS = 160
 
 # By wire: the signed axes that Z and X of a GHZ state become. One wire alone starts from |+>.
 _Group = dict[int, tuple[int, int]]
@@ -36,7 +37,7 @@ def regrown(
     coupling: CouplingGraph | None,
     wait_price: float,
 ) -> Regrowth | None:
-    """None unless the state is of that kind. With no rotation, only what is read must be alike.
+    """None if it is not worth it. With no rotation, only what is read must be alike.
 
     Args:
         form: Straightened, and from zero.
@@ -63,9 +64,38 @@ def regrown(
         groups = _for_values(frame, read)
     if groups is None:
         groups = _for_the_state(frame, wires_used)
-    if groups is None or not (is_all or max(map(len, groups), default=0) >= LEAST_GHZ):
+    if groups is None:
+        lead = form.select(index for index in range(len(gates)) if index not in later)
+        return _in_general(lead, tail, coupling)
+    if not (is_all or max(map(len, groups), default=0) >= LEAST_GHZ):
         return None
     return _written(groups, tail, coupling, contract.moves_start, wait_price)
+
+
+def _in_general(
+    lead: PauliForm, tail: PauliForm, coupling: CouplingGraph | None
+) -> Regrowth | None:
+    """On the map where the wires stand, or else on any pairs, for a router to place."""
+
+    def length(form: PauliForm) -> int:
+        hops = [coupling.hops[pair] if coupling else 1 for pair in form.pairs()]
+        return 2 * sum(hops) - len(hops)
+
+    wires, undoing, graph = lead.used_wires(), Frame(lead.wire_count), None
+    if lead.count(2) < len(wires) or len(wires) > MOST_GENERAL_QUBITS:
+        return None
+    for kind, on, _ in reversed(lead.records()):
+        element = kind - gate_kinds.FIRST_CLIFFORD
+        undoing.apply((kind + (inverse(element) - element if len(on) == 1 else 0), on, ()))
+    if coupling and coupling.within(wires).joins([wires]):
+        graph = coupling.graph.copy()
+        graph.remove_nodes_from(list(set(range(coupling.size)).difference(wires)))
+    out = PauliForm(Tape(lead.wire_count))
+    append_stabilizer_state(out, [undoing.image(wire, Z) for wire in wires], graph)
+    if length(out) >= length(lead):
+        return None
+    out.extend(tail)
+    return Regrowth(straightened(out), [])
 
 
 def _signed(axis: int, image: Pauli) -> int:

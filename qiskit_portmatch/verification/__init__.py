@@ -2,12 +2,14 @@
 
 from qiskit_portmatch.verification._any_circuits import verify
 from qiskit_portmatch.verification._expansion import with_expansion
+from qiskit_portmatch.verification._outcome_simulation import MOST_SIMULATED_QUBITS
 from qiskit_portmatch.verification._outcomes import terms_of
 from qiskit_portmatch.verification._own_results import verify_equal, verify_moved
 from qiskit_portmatch.verification._trimming import verify_approximation, verify_trimmed
 from qiskit_portmatch.verification._verdicts import UNCHANGED, Verification, together
 
 __all__ = [
+    "MOST_SIMULATED_QUBITS",
     "UNCHANGED",
     "Verification",
     "terms_of",

@@ -18,6 +18,11 @@ from qiskit_portmatch.verification._cancellation import METHOD, inverse_steps, m
 from qiskit_portmatch.verification._product import Product
 from qiskit_portmatch.verification._rotation_lists import Columns, Rotation, parts_of, rotations_of
 from qiskit_portmatch.verification._sides import Side, elementary
+from qiskit_portmatch.verification._starts import (
+    differ_by_stabilizers,
+    error_on_zeros,
+    without_idle_controls,
+)
 from qiskit_portmatch.verification._verdicts import (
     OUT_OF_TIME,
     Question,
@@ -62,10 +67,14 @@ def prove_outcomes(
                 return undecided(OUT_OF_TIME)
             if _is_unseen(product, own, other, question):
                 return answer
-    # Or they differ at the start alone, by a Clifford that keeps the zeros.
-    product = multiplied([_inverse(first.side), _inverse(second.side)], number, question, False)
-    if product and own.read == other.read and _keeps_zeros(product, own.zeros, question):
-        return answer
+    if zeros.issuperset(wires) and own.read == other.read:  # or they differ at the start alone
+        if own.inverse == other.inverse and differ_by_stabilizers(own.rotations, other.rotations):
+            return answer
+        ends = [_inverse(without_idle_controls(one.side, zeros)) for one in (first, second)]
+        if (product := multiplied(ends, number, question, False)) is not None:
+            _drop_tiny(product)
+            if question.accepts(product.error + error_on_zeros(product)):
+                return answer
     return undecided("their rotations do not cancel")
 
 
@@ -74,7 +83,7 @@ class _Reduction:
         self.zeros, self._is_joint = {number[w] for w in zeros if w in number}, one.is_joint
         self.read = None if one.read is None else [*_paulis(one.read, number)]
         steps = list(elementary(one.side.steps))
-        rotations, self._inverse = rotations_of(steps, number)
+        rotations, self.inverse = rotations_of(steps, number)
         everything = {rotation.step for rotation in rotations}
         self.rotations = self._seen(self._from_zero(self._seen(rotations)))
         angles = {rotation.step: rotation.angle for rotation in self.rotations}
@@ -86,8 +95,8 @@ class _Reduction:
     def clifford_outcomes(self) -> Any:
         """All that can be read, if no rotation is left."""
         if self.read is None:
-            return self._inverse.inverse().to_stabilizers(canonicalize=True)
-        images = [self._inverse(pauli) for pauli in self.read]
+            return self.inverse.inverse().to_stabilizers(canonicalize=True)
+        images = [self.inverse(pauli) for pauli in self.read]
         if not self._is_joint:
             return [_value(image) for image in images]
         # Each bit is random, or a parity of the random ones before it.
@@ -107,7 +116,7 @@ class _Reduction:
             return rotations
         later, kept = Columns(), []
         for pauli in self.read:
-            later.add(*parts_of(self._inverse(pauli)))
+            later.add(*parts_of(self.inverse(pauli)))
         for rotation in reversed(rotations):
             if later.anticommuting(rotation.xs, rotation.zs):
                 later.add(rotation.xs, rotation.zs)
@@ -117,7 +126,7 @@ class _Reduction:
     def _from_zero(self, rotations: list[Rotation]) -> list[Rotation]:
         earlier, kept = Columns(), dict[int, Rotation]()
         hosts: dict[Any, list[int]] = defaultdict(list)
-        for qubit in set(range(len(self._inverse))) - self.zeros:
+        for qubit in set(range(len(self.inverse))) - self.zeros:
             earlier.add([qubit], [])
         for rotation in rotations:
             in_the_way, own = earlier.anticommuting(rotation.xs, rotation.zs), hosts[rotation.xs]
@@ -178,17 +187,6 @@ def _is_unseen(product: Product, own: _Reduction, other: _Reduction, question: Q
         question.accepts(product.error)
         and [product.tableau(pauli) for pauli in other.read] == own.read
         and not any(read.anticommuting(*pauli) for pauli, _ in product.rotations.values())
-    )
-
-
-def _keeps_zeros(product: Product, zeros: set[int], question: Question) -> bool:
-    _drop_tiny(product)
-    images = map(product.tableau.z_output, range(len(product.tableau)))
-    return (
-        len(zeros) == len(product.tableau)
-        and question.accepts(product.error)
-        and not any(xs for (xs, _), _ in product.rotations.values())
-        and all(_value(image) == 1 for image in images)
     )
 
 

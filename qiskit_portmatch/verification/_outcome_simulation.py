@@ -27,7 +27,7 @@ from qiskit_portmatch.verification._verdicts import (
 )
 
 METHOD = "simulation of the outcomes"
-MOST_QUBITS = 20
+MOST_SIMULATED_QUBITS = 20
 _PAULIS = {"X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 _PROJECTORS = {
     "+": ("X", 1),
@@ -51,7 +51,7 @@ def by_outcomes(
     try:
         programs = [Program(side, [*side.measured]) for side in (first, second)]
         wires = sorted(programs[0].wires.union(programs[1].wires, *terms or ()))
-        if len(wires) > MOST_QUBITS:
+        if len(wires) > MOST_SIMULATED_QUBITS:
             raise UndecidedError(TOO_MANY_OUTCOMES)
         zeros = {wire for wire in wires if starts_at_zero or wire >= first.width}
         size = 2 ** (len(wires) - len(zeros))

@@ -195,11 +195,11 @@ def test_an_echo_with_a_barrier_is_still_one():
     half = kicked(4, 2, 0.4)
     subject = half & circuit(4, ("barrier",)) & half.inverse()
     subject.measure_all()
-    kept = [
-        outcomes(subject, target=timed(line(4))),
-        with_report(subject, OPTIMIZATION, target=timed(line(4))),
-    ]
-    assert kept[0][0].num_nonlocal_gates() == kept[1][0].num_nonlocal_gates() > 12
+    result, _ = outcomes(subject, target=timed(line(4)), initial_layout=range(4))
+    middle = [step.name for step in result.data].index("barrier")
+    there = QuantumCircuit.from_instructions(result.data[:middle], qubits=result.qubits)
+    assert Statevector(there).equiv(Statevector(half)) and distance(subject, result) < 1e-9
+    assert result.num_nonlocal_gates() - there.num_nonlocal_gates() >= 8  # the way back is whole
 
 
 def repeated_small_terms():

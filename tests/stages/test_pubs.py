@@ -62,9 +62,11 @@ def test_workers_do_not_show_in_the_result():
     pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(4)] + [
         (MEASURED, [0])
     ]
+    # Qiskit's own layout of a qubit with no pair varies under one seed.
+    options = OPTIONS | {"initial_layout": [0, 1, 2, 3]}
     with ThreadPoolExecutor(2) as pool:
         ways = {"workers": 1}, {"workers": 3}, {"executor": pool}
-        results = [[pub.circuit for pub in compile_pubs(pubs, **OPTIONS, **way)] for way in ways]
+        results = [[pub.circuit for pub in compile_pubs(pubs, **options, **way)] for way in ways]
     assert results[0] == results[1] == results[2] and results[0][1] != results[0][2]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import GateRecord, gate_kinds
-from qiskit_portmatch.pauli import axis_of, inverse, pushed
+from qiskit_portmatch.pauli._cliffords import axis_of, inverse, pushed
 from qiskit_portmatch.pauli.clifford_group import MINUS, X, Y, Z
 
 
@@ -20,6 +20,21 @@ class Pauli(NamedTuple):
     def times(self, other: Pauli) -> Pauli:
         quarters = self.quarters + other.quarters + 2 * (self.zs & other.xs).bit_count()
         return Pauli(self.xs ^ other.xs, self.zs ^ other.zs, quarters & 3)
+
+    @property
+    def weight(self) -> int:
+        return (self.xs | self.zs).bit_count()
+
+    @property
+    def sign(self) -> int:
+        """Against the product of its `axes`, if it is Hermitian."""
+        return 1 - (self.quarters - (self.xs & self.zs).bit_count() & 2)
+
+    def axis(self, qubit: int) -> int:
+        return X * (self.xs >> qubit & 1) + Z * (self.zs >> qubit & 1)
+
+    def axes(self) -> dict[int, int]:
+        return {qubit: self.axis(qubit) for qubit in members(self.xs | self.zs)}
 
 
 class Frame:

@@ -1,0 +1,74 @@
+"""Multiplies each rotation by the stabilisers that still hold, where that shortens its string.
+
+The frame router then has cheaper rotations to place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from qiskit_portmatch.graph import PauliForm, Tape, weighted_sum
+from qiskit_portmatch.pauli import Frame, Pauli, append_rotation, axis_of, members, straightened
+from qiskit_portmatch.routing import PAULI_KINDS, final_operations
+
+MOST_ROTATIONS = 4096  # that the frame router takes at once
+LEAST_MEAN_WEIGHT = 2.5
+
+
+def lightened(form: PauliForm, hops: Any) -> tuple[PauliForm, float] | None:
+    """With the share of its strings' length that is left. None unless they are long.
+
+    Args:
+        form: Straightened, and from zero.
+        hops: Between each two wires; None if all are coupled.
+    """
+    gates, frame = form.records(), Frame(form.wire_count)
+    final = final_operations(gates)
+    rest = [index for index, gate in enumerate(gates) if index in final or not gate[2]]
+    if len(gates) - len(rest) > MOST_ROTATIONS:
+        return None
+    rotations = []
+    for kind, wires, angles in (gate for index, gate in enumerate(gates) if index not in final):
+        if kind not in PAULI_KINDS:
+            return None
+        if angles:
+            rotations.append((frame.image(wires[0], axis_of(kind, 0)), angles[0]))
+        else:
+            frame.apply((kind, wires, angles))
+    if sum(pauli.weight for pauli, _ in rotations) <= LEAST_MEAN_WEIGHT * len(rotations):
+        return None
+
+    @cache
+    def length(support: int) -> int:
+        steps = pairwise(members(support))
+        return sum(1 if hops is None else min(hops[step], 2) + 1 for step in steps)
+
+    out, before, after = PauliForm(Tape(form.wire_count)), 1, 1
+    holding = [1 << wire for wire in form.used_wires()]  # strings of Z that generate them
+    for pauli, angle in rotations:
+        holding = _commuting(holding, pauli.xs)
+        light = _lightest(pauli, holding, length)
+        before, after = before + length(pauli.xs | pauli.zs), after + length(light.xs | light.zs)
+        if light.weight:
+            append_rotation(out, light.axes(), weighted_sum([(angle, light.sign)]))
+    out.extend(form.select(rest))
+    return straightened(out), after / before
+
+
+def _commuting(strings: Sequence[int], xs: int) -> list[int]:
+    clashing = sorted((zs for zs in strings if (zs & xs).bit_count() % 2), key=int.bit_count)
+    others = [zs for zs in strings if zs not in clashing]
+    return others + [zs ^ clashing[0] for zs in clashing[1:]]
+
+
+def _lightest(pauli: Pauli, strings: Sequence[int], length: Callable[[int], int]) -> Pauli:
+    while True:
+        former = pauli
+        for zs in strings:
+            if zs & pauli.zs and length(pauli.xs | pauli.zs ^ zs) < length(pauli.xs | pauli.zs):
+                pauli = pauli.times(Pauli(zs=zs))
+        if pauli is former:
+            return pauli
