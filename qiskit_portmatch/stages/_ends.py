@@ -14,7 +14,7 @@ from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.rules import RuleSet, rule_tables
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _trim_checks as checks
-from qiskit_portmatch.stages._candidates import Trim
+from qiskit_portmatch.stages._candidates import Problem, Trim
 from qiskit_portmatch.trimming import paulis_of, with_unentangled_blocks, within_the_cone
 from qiskit_portmatch.verification import MOST_SIMULATED_QUBITS
 
@@ -41,16 +41,17 @@ def by_marked_rules(
 
 
 def with_cheaper_ends(
-    graph: PortGraph, regions: Regions, on: Contract, size: int, cost: Cost, run: Run
+    graph: PortGraph, regions: Regions, on: Contract, problem: Problem, run: Run
 ) -> tuple[PortGraph, Trim] | None:
     """Its last Clifford only as far as it is read, and its first blocks for their states alone."""
-    forms, tape = FormRewriter(cost, run, regions), tape_in(graph)
+    cost, tape = problem.cost, tape_in(graph)
+    forms = FormRewriter(cost, run, regions)
     steps = [forms.lifted(tape, liftings(tape, cost.device.names)[0])]
     with run.timing("trimming"):
         if on.is_partly_read:
             steps.append(within_the_cone(steps[0], regions, paulis_of(on.terms)))
         steps.append(with_unentangled_blocks(steps[-1], regions, on.starts_at_zero))
-    is_wide = sum(wire < size for wire in tape.used_wires()) > MOST_SIMULATED_QUBITS
+    is_wide = problem.width > MOST_SIMULATED_QUBITS
     if is_wide and steps[-2].count(2) - steps[-1].count(2) < WORTH_THE_PROOF * tape.count(2):
         steps.pop()
     if steps[-1].count(2) >= steps[0].count(2):
@@ -58,7 +59,7 @@ def with_cheaper_ends(
     after = with_tape(graph, forms.lowered(steps[-1], graph))
     if (saved := tape.count(2) - tape_in(after).count(2)) <= 0:
         return None
-    unmoved = Relocation.none(size)
+    unmoved = Relocation.none(problem.size)
     proof = [checks.same_outcomes(graph, *pair, on) for pair in pairwise(steps)]
     proof += [checks.same_operator(graph, steps[0], unmoved)]
     proof += [checks.same_operator(after, steps[-1], unmoved)]

@@ -134,7 +134,7 @@ def _with_ends_trimmed(
     on, regions = goal.on_wires(finalist.placement.ends), finalist.origin.regions
     cost, rules, trim = problem.cost, problem.options.rules, None
     if not cost.keeps_layers:
-        graph, trim = with_cheaper_ends(graph, regions, on, problem.size, cost, run) or (
+        graph, trim = with_cheaper_ends(graph, regions, on, problem, run) or (
             graph,
             trim,
         )

@@ -76,6 +76,7 @@ class Stage(ReportingPass):
             goal=goal,
             options=self._options,
             level=self._stock.level,
+            width=routed.input_width(),
             run=run.branch(RACE_SHARE),
         )
 

@@ -31,7 +31,6 @@ from qiskit_portmatch.trimming import (
 # Of the two-qubit gates: with more gone only the rest is compiled, and with less only the whole.
 CLEAR_GAIN, LEAST_GAIN = 0.25, 0.01
 FEW_GATES = 200
-LIGHTER = 0.85  # the share of the strings' length from which lighter rotations are taken
 
 
 def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
@@ -115,15 +114,14 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
         trim = trim._replace(spent=spending[0], rotations=int(spending[1]))
         if trim.rotations:
             proof.insert(0, checks.within_the_budget(graph, steps[-1], last, contract.budget))
-    left = float(last.count(2))
     light = is_from_zero and not trim.is_regrown and lightened(last, coupling and coupling.hops)
-    if light and light[1] < LIGHTER:
-        proof.append(checks.same_outcomes(graph, last, light[0], contract))
-        last, left = light[0], left * light[1]
+    if light:
+        proof.append(checks.same_outcomes(graph, last, light, contract))
+        last = light
     elif not (trim.is_regrown or start.origin.trim) and len(last) >= len(form):
         return None
     proof.append(checks.same_operator(graph, form, start.relocation))
-    trim = trim._replace(saved=round(form.count(2) - left), checks=tuple(proof))
+    trim = trim._replace(saved=form.count(2) - last.count(2), checks=tuple(proof))
     placement = start.placement.after(Relocation(places, places)) if places else start.placement
     last = last.relabelled(places) if places else last
     graph = with_tape(graph, FormRewriter(problem.cost, Run(0)).lowered(last, graph))

@@ -16,10 +16,11 @@ from qiskit_portmatch.routing import PAULI_KINDS, final_operations
 
 MOST_ROTATIONS = 4096  # that the frame router takes at once
 LEAST_MEAN_WEIGHT = 2.5
+MOST_LEFT = 0.85
 
 
-def lightened(form: PauliForm, hops: Any) -> tuple[PauliForm, float] | None:
-    """With the share of its strings' length that is left. None unless they are long.
+def lightened(form: PauliForm, hops: Any) -> PauliForm | None:
+    """None unless its strings are long, and clearly fewer gates are left.
 
     Args:
         form: Straightened, and from zero.
@@ -46,16 +47,16 @@ def lightened(form: PauliForm, hops: Any) -> tuple[PauliForm, float] | None:
         steps = pairwise(members(support))
         return sum(1 if hops is None else min(hops[step], 2) + 1 for step in steps)
 
-    out, before, after = PauliForm(Tape(form.wire_count)), 1, 1
+    out = PauliForm(Tape(form.wire_count))
     holding = [1 << wire for wire in form.used_wires()]  # strings of Z that generate them
     for pauli, angle in rotations:
         holding = _commuting(holding, pauli.xs)
         light = _lightest(pauli, holding, length)
-        before, after = before + length(pauli.xs | pauli.zs), after + length(light.xs | light.zs)
         if light.weight:
             append_rotation(out, light.axes(), weighted_sum([(angle, light.sign)]))
     out.extend(form.select(rest))
-    return straightened(out), after / before
+    out = straightened(out)
+    return out if out.count(2) < MOST_LEFT * form.count(2) else None
 
 
 def _commuting(strings: Sequence[int], xs: int) -> list[int]:
