@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf
 
+import numpy as np
+
 from qiskit_portmatch.costs import TwoQubitCost
 from qiskit_portmatch.device import Device, lifted, liftings
 from qiskit_portmatch.graph import tape_in, with_tape
@@ -20,6 +22,7 @@ from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem, Trim
 from qiskit_portmatch.stages._ends import by_marked_rules
 from qiskit_portmatch.stages._unplaced import unrouted, with_toffoli_rules
 from qiskit_portmatch.trimming import (
+    TreePrices,
     approximated,
     from_zero,
     lightened,
@@ -31,6 +34,7 @@ from qiskit_portmatch.trimming import (
 # Of the two-qubit gates: with more gone only the rest is compiled, and with less only the whole.
 CLEAR_GAIN, LEAST_GAIN = 0.25, 0.01
 FEW_GATES = 200
+READOUT_SHARE = 0.05  # of its loss, since users mitigate it and the gates alone must gain too
 
 
 def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
@@ -100,8 +104,8 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     is_from_zero = contract.starts_at_zero and contract.reads != "operator"
     coupling = problem.coupling if problem.device.pairs and problem.routed else None
     is_plain = all(set(term.values()) <= set("XYZ") for term in contract.terms)
-    paulis, wait_price = read if is_plain else None, problem.cost.wait_price
-    grown = is_from_zero and regrown(exact, regions, contract, paulis, coupling, wait_price)
+    paulis, prices = read if is_plain else None, _tree_prices(problem)
+    grown = is_from_zero and regrown(exact, regions, contract, paulis, coupling, prices)
     if grown and (grown.form.count(2) < exact.count(2) or grown.form.depth(2) < exact.depth(2)):
         steps.append(grown.form)
         places = grown.places
@@ -127,3 +131,10 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     graph = with_tape(graph, FormRewriter(problem.cost, Run(0)).lowered(last, graph))
     trim = trim.after(start.origin.trim)
     return replace(start.origin, name="trimmed", graph=graph, placement=placement, trim=trim)
+
+
+def _tree_prices(problem: Problem) -> TreePrices:
+    calibration = problem.device.calibration
+    losses = calibration.qubit_losses("measure", problem.size) * problem.contract.is_partly_read
+    excess = np.maximum(losses - np.median(losses), 0) / (calibration.typical_pair_loss or inf)
+    return TreePrices(problem.cost.wait_price, (READOUT_SHARE * excess).tolist())

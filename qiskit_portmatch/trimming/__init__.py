@@ -5,10 +5,12 @@ from qiskit_portmatch.trimming._cone import paulis_of, within_the_cone
 from qiskit_portmatch.trimming._lightening import lightened
 from qiskit_portmatch.trimming._stabilizers import from_zero
 from qiskit_portmatch.trimming._states import regrown
+from qiskit_portmatch.trimming._trees import TreePrices
 from qiskit_portmatch.trimming._unentangled import with_unentangled_blocks
 
 __all__ = [
     "Approximation",
+    "TreePrices",
     "approximated",
     "from_zero",
     "lightened",

@@ -15,7 +15,7 @@ from qiskit_portmatch.pauli import Frame, Pauli, controlled_kind, inverse, pushe
 from qiskit_portmatch.pauli.clifford_group import CLASSES, MINUS, X, Y, Z
 from qiskit_portmatch.routing import PAULI_KINDS, CouplingGraph, Pair, final_operations
 from qiskit_portmatch.synthesis import append_stabilizer_state
-from qiskit_portmatch.trimming._trees import balanced_tree, grown_tree
+from qiskit_portmatch.trimming._trees import TreePrices, balanced_tree, grown_tree
 
 LEAST_GHZ = 4  # qubits, for a state that rotations follow
 MOST_GENERAL_QUBITS = 160
@@ -35,7 +35,7 @@ def regrown(
     contract: Contract,
     read: Sequence[Mapping[int, int]] | None,
     coupling: CouplingGraph | None,
-    wait_price: float,
+    prices: TreePrices,
 ) -> Regrowth | None:
     """None if it is not worth it. With no rotation, only what is read must be alike.
 
@@ -69,7 +69,7 @@ def regrown(
         return _in_general(lead, tail, coupling)
     if not (is_all or max(map(len, groups), default=0) >= LEAST_GHZ):
         return None
-    return _written(groups, tail, coupling, contract.moves_start, wait_price)
+    return _written(groups, tail, coupling, contract.moves_start, prices)
 
 
 def _in_general(
@@ -171,7 +171,7 @@ def _written(
     tail: PauliForm,
     coupling: CouplingGraph | None,
     moves_start: bool,
-    wait_price: float,
+    prices: TreePrices,
 ) -> Regrowth:
     out, places = PauliForm(Tape(tail.wire_count)), dict[int, int]()
     for group in sorted(groups, key=len, reverse=True):
@@ -179,7 +179,7 @@ def _written(
         root, edges = wires[0], balanced_tree(wires)
         if coupling and len(wires) > 1:
             room = set(coupling.qubits).difference(places.values()) if moves_start else set(wires)
-            if tree := grown_tree(coupling, room, len(wires), wait_price):
+            if tree := grown_tree(coupling, room, len(wires), prices):
                 qubits = [tree[0][0], *(child for _, child in tree)]
                 holders = dict(zip(qubits, wires if moves_start else qubits, strict=True))
                 places |= {wire: qubit for qubit, wire in holders.items()}

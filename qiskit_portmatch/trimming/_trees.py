@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from qiskit_portmatch.routing import CouplingGraph, Pair
 
 MOST_ROOTS = 200
-DEAREST_EDGE = 1.7  # against a typical one; a dearer one is left for when there is no other
+DEAREST_EDGE = 3.0  # against a typical one; a dearer one is left for when there is no other
+
+
+class TreePrices(NamedTuple):
+    """In typical two-qubit gates."""
+
+    waiting: float  # of one qubit for one layer
+    readouts: Sequence[float]  # by qubit, over a typical one
 
 
 def balanced_tree(wires: Sequence[int]) -> list[Pair]:
@@ -16,12 +24,13 @@ def balanced_tree(wires: Sequence[int]) -> list[Pair]:
 
 
 def grown_tree(
-    coupling: CouplingGraph, room: Collection[int], size: int, wait_price: float
+    coupling: CouplingGraph, room: Collection[int], size: int, own: TreePrices
 ) -> list[Pair] | None:
     """The cheapest on so many of these qubits, in gates and waiting; None if none joins them."""
     near = {qubit: [n for n in coupling.graph.neighbors(qubit) if n in room] for qubit in room}
-    prices = {
-        (qubit, other): coupling.edge_prices.get((min(qubit, other), max(qubit, other)), 1.0)
+    prices = {  # an edge's price is the root of its loss
+        (qubit, other): coupling.edge_prices.get((min(qubit, other), max(qubit, other)), 1.0) ** 2
+        + own.readouts[other]
         for qubit in room
         for other in near[qubit]
     }
@@ -29,14 +38,14 @@ def grown_tree(
         ranked = sorted((len(near[n]) < 2, prices[qubit, n], n) for n in near[qubit])
         near[qubit] = [other for *_, other in ranked]
     roots = sorted(room)[:: 1 + len(room) // MOST_ROOTS]
-    trees = filter(None, (_from(root, near, prices, size, wait_price) for root in roots))
+    trees = filter(None, (_from(root, near, prices, size, own) for root in roots))
     return min(trees, default=(0.0, None))[1]
 
 
 def _from(
-    root: int, near: dict[int, list[int]], prices: dict[Pair, float], size: int, wait_price: float
+    root: int, near: dict[int, list[int]], prices: dict[Pair, float], size: int, own: TreePrices
 ) -> tuple[float, list[Pair]] | None:
-    reached, front, edges, price = {root}, [root], list[Pair](), 0.0
+    reached, front, edges, price = {root}, [root], list[Pair](), own.readouts[root]
     while len(reached) < size:
         offers = [(q, n) for q in front for n in near[q] if n not in reached]
         if not offers:
@@ -48,6 +57,6 @@ def _from(
                 reached.add(child)
                 front.append(child)
                 edges.append((parent, child))
-                price += prices[parent, child] ** 2  # an edge's price is the root of its loss
-        price += wait_price * (len(reached) - 2 * len(busy))
+                price += prices[parent, child]
+        price += own.waiting * (len(reached) - 2 * len(busy))
     return price, edges
