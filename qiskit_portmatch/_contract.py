@@ -28,6 +28,10 @@ class Contract:
     def is_partly_read(self) -> bool:
         return self.reads in ("bits", "observables")
 
+    @property
+    def may_use_zeros(self) -> bool:
+        return self.starts_at_zero and self.reads != "operator"
+
     def on_wires(self, ends: Sequence[int]) -> Contract:
         """With its terms on the wires where the input's qubits end."""
         terms = ({ends[qubit]: letter for qubit, letter in term.items()} for term in self.terms)

@@ -26,6 +26,10 @@ class Spending:
     sabre_runs: int
     sabre_cutoff: float  # of Qiskit's routing over the best forecast, where Sabre is skipped
     rowcol_effort: float
+    window_widths: tuple[int, ...] = ()  # of numerical windows
+    window_failures: float = (
+        0.0  # among those that are not sure to gain, before the rest are skipped
+    )
 
 
 LEVELS = {
@@ -88,5 +92,7 @@ LEVELS = {
         sabre_runs=2,
         sabre_cutoff=1.5,
         rowcol_effort=1.0,
+        window_widths=(3,),
+        window_failures=3,
     ),
 }

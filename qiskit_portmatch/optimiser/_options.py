@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from math import inf
 from numbers import Integral, Real
 from typing import Any
 
@@ -84,6 +85,8 @@ class Options:
             router_work=own.router_work * self.sweeps / own.sweeps,
             swap_router_work=own.swap_router_work * self.sweeps / own.sweeps,
             router_trials=own.router_trials * self.seeds,
+            window_widths=own.window_widths if self.duration is None else (3, 4),
+            window_failures=own.window_failures if self.duration is None else inf,
             sabre_runs=max(own.sabre_runs, self.seeds // 2),
         )
 

@@ -43,8 +43,9 @@ class RuleSet(Sequence[Rule]):
 
     @classmethod
     def builtin(cls, name: str) -> RuleSet:
-        """A shipped set: `"nam"` (h, x, rz, cx), `"toffoli"` (x, cx, ccx), or `"cx"`, `"cz"` or
-        `"ecr"`, each with rz, sx and x. The rules of `"outcomes"` hold a start or a readout.
+        """A shipped set: `"nam"` (h, x, rz, cx), `"toffoli"` (x, cx, ccx), `"controlled"` (those,
+        cz, cp, ccz and cswap), or `"cx"`, `"cz"` or `"ecr"`, each with rz, sx and x. The rules of
+        `"outcomes"` hold a start or a readout.
         """
         if name not in _shipped.NAMES:
             raise ValueError(f"no rule set is called {name!r}; choose from {list(_shipped.NAMES)}")

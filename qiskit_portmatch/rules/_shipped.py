@@ -36,6 +36,7 @@ RECIPES = {
     "cz": _with_rz(("sx", "x", "cz"), 5, 5),
     "ecr": _with_rz(("sx", "x", "ecr"), 5, 5),
     "toffoli": [Run(("x", "cx", "ccx"), 4, 4)],
+    "controlled": [Run(("x", "cx", "cz", "cp", "ccx", "ccz", "cswap"), 4, 3)],
 }
 MARKED = "outcomes"  # the set with start and readout marks
 NAMES = (*RECIPES, MARKED)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,9 +21,9 @@ from qiskit_portmatch.verification import Verification
 
 
 class Trim(NamedTuple):
-    """What the contract has let us leave out."""
+    """What has gone from a circuit by other means than rewriting: the contract, or a synthesis."""
 
-    saved: int  # two-qubit gates
+    saved: Counter[str]  # two-qubit gates, by means
     checks: tuple[Callable[[Run], Verification], ...]  # one for each step
     is_regrown: bool = False  # whether its leading Cliffords were
     spent: float = 0.0  # of the budget
@@ -32,7 +33,9 @@ class Trim(NamedTuple):
         if earlier is None:
             return self
         return Trim(
-            earlier.saved + self.saved,
+            Counter(
+                {key: earlier.saved[key] + self.saved[key] for key in (*earlier.saved, *self.saved)}
+            ),
             earlier.checks + self.checks,
             earlier.is_regrown or self.is_regrown,
             earlier.spent + self.spent,
@@ -129,6 +132,7 @@ class Problem:
     routed: Origin | None = None  # Qiskit's routing; None in the init stage
     routed_dag: DAGCircuit | None = None
     source: Origin | None = None  # the circuit before Qiskit's init stage, if ours saw it
+    read_source: Callable[[DAGCircuit], Origin] | None = None  # as that was, for another like it
     live_qubits: frozenset[int] = frozenset()  # that can take any of the circuit's operations
     contract: Contract
     goal: Contract | None = None  # what the user asked for, if that is less than the operator
@@ -163,6 +167,19 @@ class Problem:
 
     def again(self, options: Options, run: Run) -> Problem:
         return replace(self, options=options, run=run, forecasts={}, _made={})
+
+    def with_only(self, origin: Origin) -> Problem | None:
+        """For a circuit in place of the user's. None if it needs a routing and may not move."""
+        again = self.again(self.options, self.run)
+        is_on_the_map = self.device.pairs is None or (
+            not origin.inner_pairs and self.cost.form_prices.couples_all(origin.tape)
+        )
+        if self.routed and is_on_the_map and self.cost.prices().allows_all(origin.tape):
+            return replace(again, routed=origin, routed_dag=None, source=None, needed_swaps=False)
+        if self.routed and not (self.contract.moves_end or is_on_the_map):
+            return None
+        needs_swaps = self.needed_swaps or not is_on_the_map
+        return replace(again, source=origin, takes_only_the_source=True, needed_swaps=needs_swaps)
 
     def made_by(self, generate: Callable[[Problem], Iterable[Made]]) -> list[Made]:
         """A generator runs once, however many others build on its candidates."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import pairwise
 
 from qiskit_portmatch._contract import Contract
@@ -37,7 +38,7 @@ def by_marked_rules(
         return None
     saved, after = prices.score(tape)[0] - prices.score(best)[0], with_tape(known, best)
     saved = saved if cost.follows_two_qubit_gates else tape.count(2) - best.count(2)
-    return after, Trim(saved, (checks.same_outcomes_of_graphs(graph, after, on),))
+    return after, Trim(Counter(trimming=saved), (checks.same_outcomes_of_graphs(graph, after, on),))
 
 
 def with_cheaper_ends(
@@ -63,4 +64,4 @@ def with_cheaper_ends(
     proof = [checks.same_outcomes(graph, *pair, on) for pair in pairwise(steps)]
     proof += [checks.same_operator(graph, steps[0], unmoved)]
     proof += [checks.same_operator(after, steps[-1], unmoved)]
-    return after, Trim(saved, tuple(proof))
+    return after, Trim(Counter(trimming=saved), tuple(proof))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -43,6 +42,7 @@ from qiskit_portmatch.stages._bodies import rerouted_in_place
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem, Trim
 from qiskit_portmatch.stages._ends import by_marked_rules, with_cheaper_ends
 from qiskit_portmatch.stages._state import State
+from qiskit_portmatch.stages._synthesised import with_dense_windows
 from qiskit_portmatch.stages._two_body import search_share
 from qiskit_portmatch.verification import (
     UNCHANGED,
@@ -90,9 +90,11 @@ def finishes(
     if not problem.is_routed_later:
         with run.beside(gates_within(finalist.tape, finalist.origin.regions)):
             graph = optimise(graph, problem.cost, run, problem.routed is not None)
-    whole_ends, trim = graph, None
+    rewritten_graph, trim = graph, None
+    if not problem.is_routed_later:
+        graph, trim = with_dense_windows(graph, finalist.origin.regions, problem, run)
     if problem.goal and problem.goal.reads != "operator" and not problem.is_routed_later:
-        graph, trim = _with_ends_trimmed(graph, finalist, problem.goal, problem, run)
+        graph, trim = _with_ends_trimmed(graph, trim, finalist, problem.goal, problem, run)
     barriers: Collection[int] = ()
     if problem.cost.keeps_layers:
         order, barriers, _ = layering_of(tape_in(graph))
@@ -110,7 +112,7 @@ def finishes(
     if is_qiskit_s_routing and whole is outer and not is_mended:
         return
     trim = trim.after(finalist.origin.trim) if trim else finalist.origin.trim
-    checked = graph if trim is finalist.origin.trim else whole_ends
+    checked = graph if trim is finalist.origin.trim else rewritten_graph
     origin = replace(finalist.origin, trim=trim)
     verify = partial(_verify, origin, relocation, checked, outer, whole, problem)
     with run.timing("translation"):
@@ -123,21 +125,23 @@ def finishes(
         with run.timing("qiskit"):
             results = list(remaining_stages(finalist, dag))
         if trim:
-            credit += Credit(saved=Counter(trimming=trim.saved))
+            credit += Credit(saved=trim.saved)
         yield from (Finish(*result, credit + run.credit, verify, trim) for result in results)
 
 
 def _with_ends_trimmed(
-    graph: PortGraph, finalist: Entrant, goal: Contract, problem: Problem, run: Run
+    graph: PortGraph,
+    trim: Trim | None,
+    finalist: Entrant,
+    goal: Contract,
+    problem: Problem,
+    run: Run,
 ) -> tuple[PortGraph, Trim | None]:
     """Routing and rewriting leave new gates next to the start and the readout."""
     on, regions = goal.on_wires(finalist.placement.ends), finalist.origin.regions
-    cost, rules, trim = problem.cost, problem.options.rules, None
-    if not cost.keeps_layers:
-        graph, trim = with_cheaper_ends(graph, regions, on, problem, run) or (
-            graph,
-            trim,
-        )
+    cost, rules = problem.cost, problem.options.rules
+    if not cost.keeps_layers and (found := with_cheaper_ends(graph, regions, on, problem, run)):
+        graph, trim = found[0], found[1].after(trim)
     if (
         rules
         and has_marks(rules)
@@ -171,7 +175,7 @@ def _verify(
     answer = together([verify_moved(before, graph, relocation, vocabulary, run), *bodies])
     if origin.trim:
         steps = together([check(run) for check in origin.trim.checks])
-        answer = together([replace(steps, includes_phase=False), answer])
+        answer = together([replace(steps, includes_phase=False) if problem.goal else steps, answer])
     if origin.expansion is None or not answer:
         return answer
     return with_expansion(answer, *origin.expansion, run)

@@ -28,7 +28,7 @@ from qiskit_portmatch.stages._contracts import (
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation
 from qiskit_portmatch.stages._portfolio import RACE_SHARE
-from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, unrolled
+from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, despite_failing_states, unrolled
 from qiskit_portmatch.stages._stage import PLAIN, Stage
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
@@ -43,7 +43,9 @@ _LOGICAL_GATES = _CLIFFORDS | {"rz", "sx"}
 class InitStage(Stage):
     def _run(self, state: State) -> State:
         stock, source, began = self._stock, state.copy(), time.perf_counter()
-        output = state.after(stock["init"])
+        output = despite_failing_states(
+            lambda dag: state.with_dag(dag).after(stock["init"]), state.dag, source.dag
+        )
         if stock.is_followed("init"):
             if source.is_laid_out_in_full() and source.properties["layout"] is None:
                 ends, seconds = source.placement().ends, time.perf_counter() - began
@@ -100,10 +102,16 @@ class InitStage(Stage):
         self, source: State, routed: State, plain: Compilation, run: Run
     ) -> Problem:
         stock, device = self._stock, self._device
-        expansion = source.dag, unrolled(source.dag, stock, device)
-        graph, needed_swaps = read_graph(expansion[1], run), False
+
+        def read_source(dag: DAGCircuit) -> Origin:
+            expansion = dag, unrolled(dag, stock, device)
+            return Origin(
+                "source", read_graph(expansion[1], run), source.placement(), device, expansion
+            )
+
+        origin, needed_swaps = read_source(source.dag), False
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None
-        is_free, contract = is_known and may_move(stock, graph), Contract(moves_end=True)
+        is_free, contract = is_known and may_move(stock, origin.graph), Contract(moves_end=True)
         if stock.has_map:
             routing = PortGraph.from_dag(routed.starting_at(plain.placement.starts))
             size = routed.dag.num_qubits()
@@ -116,9 +124,9 @@ class InitStage(Stage):
             contract = contract_of(stock, device, routed, routing, plain, needed_swaps)
         gates = _logical_gates(device)
         has_candidates = is_free or (is_known and not stock.has_map)
-        origin = Origin("source", graph, source.placement(), device, expansion)
         return Problem(
             source=origin if has_candidates else None,
+            read_source=read_source,
             needed_swaps=needed_swaps,
             contract=(logical := contract.before_layout(moves_end=is_free)),
             goal=goal_of(self._options, stock, logical, routed),

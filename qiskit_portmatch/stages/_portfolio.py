@@ -21,6 +21,7 @@ from qiskit_portmatch.stages._candidates import Entrant, Problem
 from qiskit_portmatch.stages._finishing import Finish, RemainingStages, finishes
 from qiskit_portmatch.stages._generators import WAVES
 from qiskit_portmatch.stages._race import Race
+from qiskit_portmatch.stages._synthesised import problems_with_syntheses
 from qiskit_portmatch.stages._trimmed import problems_under_the_contract
 
 RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
@@ -41,8 +42,13 @@ def best_finish(
         with run.timing("comparison"):
             return problem.referee.judge_finals(plain.final, list(entries)[1:])
 
+    parts = [
+        part
+        for own in problems_with_syntheses(problem)
+        for part in problems_under_the_contract(own)
+    ]
     for each in (
-        one for part in problems_under_the_contract(problem) for one in _rounds(part, run)
+        one for at, part in enumerate(parts) for one in _rounds(part, run, len(parts) - at)
     ):
         race = Race(each)
         with each.run.beside(inf if problem.is_routed_later else 0):
@@ -58,14 +64,17 @@ def best_finish(
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 
 
-def _rounds(problem: Problem, run: Run) -> Iterator[Problem]:
-    """One, or as many as fit in a duration, each at an effort that should take half the rest."""
+def _rounds(problem: Problem, run: Run, problems_left: int) -> Iterator[Problem]:
+    """One, or as many as fit in a duration, each at an effort that should take half the rest.
+
+    The last problem, which is the smallest, gets the further rounds.
+    """
     options = problem.options
     for number in range(MOST_ROUNDS):
         began = run.elapsed()
         yield problem.again(options, run.branch(RACE_SHARE)) if number else problem
         growth = run.seconds_left() / 2 / max(run.elapsed() - began, 1e-3)
-        if options.duration is None or growth < LEAST_GROWTH:
+        if options.duration is None or problems_left > 1 or growth < LEAST_GROWTH:
             return
         seeds = max(options.seeds, run.workers.threads_each(1) // 2)
         options = replace(options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit
@@ -63,11 +65,17 @@ class Stage(ReportingPass):
             goal = goal_of(
                 self._options, self._stock, freer if freer.moves_start else contract, routed
             )
-        is_usable = contract.moves_end or not self._stock.has_map
+        is_usable = (contract.moves_end or not self._stock.has_map) and handover.is_current(
+            self._stock
+        )
+        read_source = partial(self._source, handover.ends, dag, placement, run)
         return Problem(
             routed=Origin("Qiskit's routing", graph, placement, self._device),
             routed_dag=dag,
-            source=self._source(handover, dag, placement, run) if is_usable else None,
+            source=read_source(handover.source)
+            if is_usable and handover.source is not None
+            else None,
+            read_source=read_source,
             live_qubits=live_qubits(self._device, size, graph, plain.final),
             contract=contract,
             needed_swaps=needed_swaps,
@@ -81,18 +89,19 @@ class Stage(ReportingPass):
         )
 
     def _source(
-        self, handover: Handover, host: DAGCircuit, placement: Placement, run: Run
-    ) -> Origin | None:
-        if handover.source is None or not handover.is_current(self._stock):
-            return None
+        self,
+        ends: Sequence[int],
+        host: DAGCircuit,
+        placement: Placement,
+        run: Run,
+        source: DAGCircuit,
+    ) -> Origin:
         starts = placement.starts
         with run.timing("conversion"):
-            dag = unrolled(handover.source, self._stock, self._device)
+            dag = unrolled(source, self._stock, self._device)
             graph = graph_to_rewrite(dag, host, starts)
-        ends = composed([*handover.ends, *range(len(handover.ends), len(starts))], starts)
-        return Origin(
-            "source", graph, Placement(starts, ends), self._device, (handover.source, dag)
-        )
+        ends = composed([*ends, *range(len(ends), len(starts))], starts)
+        return Origin("source", graph, Placement(starts, ends), self._device, (source, dag))
 
     def _decide(
         self,
@@ -110,6 +119,7 @@ class Stage(ReportingPass):
         after = contest.stock if best is plain and contest.stock else Metrics(best.final.figures)
         if best.trim:
             is_classical = not after.two_qubit_gates and plain.final.figures.two_qubit_gates > 0
+            is_classical &= self._options.preserve == "outcomes"
             contest = contest._replace(
                 spent=best.trim.spent,
                 dropped_rotations=best.trim.rotations,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -45,11 +46,16 @@ def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
     free = replace(whole.again(whole.options, whole.run), contract=whole.goal)
     with whole.run.timing("trimming"):
         gain, trimmed = _trimmed_problem(_with_marked_rules(free))
+    yield from worth_solving(whole, trimmed, gain)
+
+
+def worth_solving(whole: Problem, smaller: Problem | None, gain: float) -> Iterator[Problem]:
+    """Args: gain: The share of the two-qubit gates that the smaller one has lost."""
     is_small = all(one.tape.count(2) < FEW_GATES for one in (whole.routed, whole.source) if one)
-    if trimmed is None or gain < CLEAR_GAIN or is_small:
+    if smaller is None or gain < CLEAR_GAIN or is_small:
         yield whole
-    if trimmed and (gain >= LEAST_GAIN or is_small):
-        yield trimmed
+    if smaller and (gain >= LEAST_GAIN or is_small):
+        yield smaller
 
 
 def _with_marked_rules(problem: Problem) -> Problem:
@@ -58,37 +64,33 @@ def _with_marked_rules(problem: Problem) -> Problem:
     if source is None or contract.reads == "operator" or not source.tape.count(3):
         return problem
     run, on = problem.run.branch(), contract.on_wires(source.placement.ends)
-    graph = with_tape(source.graph, with_toffoli_rules(source.tape, run))
+    graph = with_tape(source.graph, with_toffoli_rules(source.tape, problem, run))
     rules, cost = RuleSet.builtin("outcomes"), TwoQubitCost(Device())
     if (found := by_marked_rules(graph, source.regions, on, rules, cost, run)) is None:
         return problem
     unmoved = Relocation.none(problem.size)
-    first = Trim(0, (checks.same_operator(source.graph, lifted(tape_in(graph)), unmoved),))
-    source = replace(source, graph=found[0], trim=found[1].after(first))
+    first = Trim(Counter(), (checks.same_operator(source.graph, lifted(tape_in(graph)), unmoved),))
+    source = replace(source, graph=found[0], trim=found[1].after(first.after(source.trim)))
     return replace(problem.again(problem.options, problem.run), source=source)
 
 
 def _trimmed_problem(problem: Problem) -> tuple[float, Problem | None]:
     """With the share of the gates that went."""
     routed, starts = problem.routed, problem.made_by(unrouted)[:1]
-    if routed and not (starts and (problem.needed_swaps or problem.device.pairs is None)):
+    is_for_the_source = problem.needed_swaps or problem.takes_only_the_source
+    if routed and not (starts and (is_for_the_source or problem.device.pairs is None)):
         kinds = liftings(routed.tape, problem.device.names)[-1]
         form = FormRewriter(problem.cost, problem.run.branch()).merged(lifted(routed.tape, kinds))
         starts = [routed.then("", form)]
     if not starts or (origin := _trimmed(starts[0], problem)) is None:
         return 0.0, None
     assert origin.trim
-    gain = origin.trim.saved / max(starts[0].tape.count(2), 1)
-    is_placed = routed is not None
-    if problem.device.pairs is not None and problem.needed_swaps:
-        is_placed &= not origin.inner_pairs and problem.cost.form_prices.couples_all(origin.tape)
-    again = problem.again(problem.options, problem.run)
-    if is_placed:
+    earlier = starts[0].origin.trim.saved.total() if starts[0].origin.trim else 0
+    gain = origin.trim.saved.total() / max(starts[0].tape.count(2) + earlier, 1)
+    trimmed = problem.with_only(origin)
+    if trimmed and trimmed.routed is origin:
         gain = max(gain, CLEAR_GAIN * origin.trim.is_regrown)
-        return gain, replace(again, routed=origin, routed_dag=None, source=None, needed_swaps=False)
-    if routed and not problem.contract.moves_end:
-        return 0.0, None
-    return gain, replace(again, source=origin, takes_only_the_source=True)
+    return gain, trimmed
 
 
 def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
@@ -101,7 +103,7 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
         exact = from_zero(exact, regions, contract.starts_at_zero)
         exact = within_the_cone(exact, regions, read) if contract.is_partly_read else exact
     steps, places = [form, exact], list[int]()
-    is_from_zero = contract.starts_at_zero and contract.reads != "operator"
+    is_from_zero = contract.may_use_zeros
     coupling = problem.coupling if problem.device.pairs and problem.routed else None
     is_plain = all(set(term.values()) <= set("XYZ") for term in contract.terms)
     paulis, prices = read if is_plain else None, _tree_prices(problem)
@@ -109,7 +111,7 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     if grown and (grown.form.count(2) < exact.count(2) or grown.form.depth(2) < exact.depth(2)):
         steps.append(grown.form)
         places = grown.places
-    trim, last = Trim(0, (), is_regrown=len(steps) > 2), steps[-1]
+    trim, last = Trim(Counter(), (), is_regrown=len(steps) > 2), steps[-1]
     proof = [checks.same_outcomes(graph, *pair, contract) for pair in pairwise(steps)]
     proof = proof if contract.reads != "operator" else []
     if contract.budget:
@@ -125,12 +127,13 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     elif not (trim.is_regrown or start.origin.trim) and len(last) >= len(form):
         return None
     proof.append(checks.same_operator(graph, form, start.relocation))
-    trim = trim._replace(saved=form.count(2) - last.count(2), checks=tuple(proof))
+    trim = trim._replace(saved=Counter(trimming=form.count(2) - last.count(2)), checks=tuple(proof))
     placement = start.placement.after(Relocation(places, places)) if places else start.placement
     last = last.relabelled(places) if places else last
     graph = with_tape(graph, FormRewriter(problem.cost, Run(0)).lowered(last, graph))
     trim = trim.after(start.origin.trim)
-    return replace(start.origin, name="trimmed", graph=graph, placement=placement, trim=trim)
+    name = f"{start.origin.name}, trimmed" if start.origin.trim else "trimmed"
+    return replace(start.origin, name=name, graph=graph, placement=placement, trim=trim)
 
 
 def _tree_prices(problem: Problem) -> TreePrices:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
@@ -13,9 +14,10 @@ from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser import FormRewriter, rule_search
 from qiskit_portmatch.routing import Relocation, can_join, has_long_strings, without_swaps
 from qiskit_portmatch.rules import RuleSet
-from qiskit_portmatch.search import Plan, Run
+from qiskit_portmatch.search import Credit, Plan, Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
 from qiskit_portmatch.stages._frame_routing import with_every_pair
+from qiskit_portmatch.synthesis import cx_count_of, with_excitations_gathered, with_relative_phases
 
 TOFFOLI_SWEEPS = 30
 SWEEPS_SHARE = 0.35  # of the final search's
@@ -24,6 +26,7 @@ MOST_LINEAR_ROTATIONS = 0.04
 LEAST_GAIN = 0.95  # or else a rewritten form would be routed much as it was
 FEW_GATES, SHORT_CIRCUIT = 80, 3000
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
+_OTHER_CONTROLLED = {"ccz", "cswap", "cz", "cp"}
 _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
 
@@ -43,7 +46,7 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
 
 def as_a_form(origin: Origin, problem: Problem) -> Candidate:
     run = problem.run.branch()
-    tape = with_toffoli_rules(origin.tape, run)
+    tape = with_toffoli_rules(origin.tape, problem, run)
     with run.timing("conversion"):
         form, moves = lifted(tape, _kinds_to_lift(tape, problem)), None
         if problem.contract.moves_end:
@@ -82,6 +85,7 @@ def shortened(problem: Problem) -> Iterator[Candidate]:
 def resynthesised(problem: Problem) -> Iterator[Candidate]:
     """Up to a permutation: its linear blocks by RowCol, or all of it as Pauli rotations."""
     run = problem.run
+    yield from by_excitations(problem)
     for candidate in problem.made_by(unrouted)[:1] if problem.contract.moves_end else ():
         if is_mostly_linear(candidate.tape):
             effort = problem.spending.rowcol_effort
@@ -99,6 +103,15 @@ def resynthesised(problem: Problem) -> Iterator[Candidate]:
             is_hopeful and _tries_every_pair(problem)
         ):
             yield from with_every_pair(candidate, problem)
+
+
+def by_excitations(problem: Problem) -> Iterator[Candidate]:
+    for candidate in problem.made_by(unrouted)[:1]:
+        form = candidate.tape
+        is_affordable = form.count(2) < SHORT_CIRCUIT or not problem.spending.skips_unlikely
+        if is_affordable and has_long_strings(form) and (own := with_excitations_gathered(form)):
+            credit = Credit(saved=Counter(synthesis=form.count(2) - own.count(2)))
+            yield candidate.then("excitations", own, credit=credit)
 
 
 def is_mostly_linear(form: PauliForm) -> bool:
@@ -140,10 +153,17 @@ def _kinds_to_lift(tape: NativeTape, problem: Problem) -> frozenset[int]:
     return ALL_KINDS if is_routed else liftings(tape, problem.device.names)[-1]
 
 
-def with_toffoli_rules(tape: NativeTape, run: Run) -> NativeTape:
-    if gate_kinds.KIND["ccx"] not in tape.kinds():
+def with_toffoli_rules(tape: NativeTape, problem: Problem, run: Run) -> NativeTape:
+    """Before wide gates are expanded, one match saves many gates."""
+    if not tape.count(3) or "rules" not in problem.options.rewriters:
         return tape
-    search = rule_search(tape, RuleSet.builtin("toffoli"), TwoQubitCost(Device()).prices(), run)
-    with run.beside():
-        search.epoch(Plan(TOFFOLI_SWEEPS))
-    return search.best
+    names = {gate_kinds.NAME.get(kind) for kind in set(tape.kinds())}
+    for name in ["toffoli"] * ("ccx" in names) + ["controlled"] * bool(names & _OTHER_CONTROLLED):
+        search = rule_search(tape, RuleSet.builtin(name), TwoQubitCost(Device()).prices(), run)
+        with run.beside():
+            search.epoch(Plan(TOFFOLI_SWEEPS))
+        tape = search.best
+    if "ccx" in names and gate_kinds.KIND["ccx"] in _kinds_to_lift(tape, problem):
+        former, tape = tape, with_relative_phases(tape)
+        run.credit.saved["rules"] += cx_count_of(former.records()) - cx_count_of(tape.records())
+    return tape

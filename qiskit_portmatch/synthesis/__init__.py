@@ -1,5 +1,40 @@
-"""Makes circuits of states, matrices and other things that are given whole. Private."""
+"""Makes circuits afresh: of named gates, of free fermions and of dense windows. Private."""
 
+from qiskit_portmatch.synthesis._dense_windows import window_pieces
+from qiskit_portmatch.synthesis._evolutions import at_the_input, with_excitations_gathered
+from qiskit_portmatch.synthesis._fermions import fermion_pieces
+from qiskit_portmatch.synthesis._isometries import add_whole
+from qiskit_portmatch.synthesis._matchgates import lies_on_lines
+from qiskit_portmatch.synthesis._matrices import structured
+from qiskit_portmatch.synthesis._named import (
+    Synthesis,
+    amplitudes_of,
+    with_failing_states,
+    with_named_gates,
+)
+from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of, is_numeric, reassembled
+from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
+from qiskit_portmatch.synthesis._states import Means, prepared
 
-__all__ = ["append_stabilizer_state"]
+__all__ = [
+    "Means",
+    "Piece",
+    "Synthesis",
+    "add_whole",
+    "amplitudes_of",
+    "append_stabilizer_state",
+    "at_the_input",
+    "cx_count_of",
+    "fermion_pieces",
+    "is_numeric",
+    "lies_on_lines",
+    "prepared",
+    "reassembled",
+    "structured",
+    "window_pieces",
+    "with_excitations_gathered",
+    "with_failing_states",
+    "with_named_gates",
+    "with_relative_phases",
+]

@@ -11,10 +11,9 @@ from itertools import pairwise
 from typing import Any
 
 from qiskit_portmatch.graph import PauliForm, Tape, weighted_sum
-from qiskit_portmatch.pauli import Frame, Pauli, append_rotation, axis_of, members, straightened
-from qiskit_portmatch.routing import PAULI_KINDS, final_operations
+from qiskit_portmatch.pauli import Pauli, append_rotation, members, straightened
+from qiskit_portmatch.synthesis import at_the_input
 
-MOST_ROTATIONS = 4096  # that the frame router takes at once
 LEAST_MEAN_WEIGHT = 2.5
 MOST_LEFT = 0.85
 
@@ -26,19 +25,9 @@ def lightened(form: PauliForm, hops: Any) -> PauliForm | None:
         form: Straightened, and from zero.
         hops: Between each two wires; None if all are coupled.
     """
-    gates, frame = form.records(), Frame(form.wire_count)
-    final = final_operations(gates)
-    rest = [index for index, gate in enumerate(gates) if index in final or not gate[2]]
-    if len(gates) - len(rest) > MOST_ROTATIONS:
+    if (parts := at_the_input(form)) is None:
         return None
-    rotations = []
-    for kind, wires, angles in (gate for index, gate in enumerate(gates) if index not in final):
-        if kind not in PAULI_KINDS:
-            return None
-        if angles:
-            rotations.append((frame.image(wires[0], axis_of(kind, 0)), angles[0]))
-        else:
-            frame.apply((kind, wires, angles))
+    rotations, following = parts
     if sum(pauli.weight for pauli, _ in rotations) <= LEAST_MEAN_WEIGHT * len(rotations):
         return None
 
@@ -54,7 +43,7 @@ def lightened(form: PauliForm, hops: Any) -> PauliForm | None:
         light = _lightest(pauli, holding, length)
         if light.weight:
             append_rotation(out, light.axes(), weighted_sum([(angle, light.sign)]))
-    out.extend(form.select(rest))
+    out.extend(following)
     out = straightened(out)
     return out if out.count(2) < MOST_LEFT * form.count(2) else None
 

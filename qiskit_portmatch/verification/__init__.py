@@ -5,19 +5,31 @@ from qiskit_portmatch.verification._expansion import with_expansion
 from qiskit_portmatch.verification._outcome_simulation import MOST_SIMULATED_QUBITS
 from qiskit_portmatch.verification._outcomes import terms_of
 from qiskit_portmatch.verification._own_results import verify_equal, verify_moved
+from qiskit_portmatch.verification._syntheses import (
+    Claim,
+    verify_gate,
+    verify_pieces,
+    verify_state,
+    verify_terms,
+)
 from qiskit_portmatch.verification._trimming import verify_approximation, verify_trimmed
 from qiskit_portmatch.verification._verdicts import UNCHANGED, Verification, together
 
 __all__ = [
     "MOST_SIMULATED_QUBITS",
     "UNCHANGED",
+    "Claim",
     "Verification",
     "terms_of",
     "together",
     "verify",
     "verify_approximation",
     "verify_equal",
+    "verify_gate",
     "verify_moved",
+    "verify_pieces",
+    "verify_state",
+    "verify_terms",
     "verify_trimmed",
     "with_expansion",
 ]

@@ -1,0 +1,128 @@
+"""Goes through a circuit, and makes its named gates afresh."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit import QiskitError, QuantumCircuit
+from qiskit.circuit import Gate, Instruction
+from qiskit.circuit.library import DiagonalGate, Initialize, StatePreparation, UnitaryGate
+
+from qiskit_portmatch.synthesis._controlled import controlled
+from qiskit_portmatch.synthesis._evolutions import in_a_good_order
+from qiskit_portmatch.synthesis._matrices import MOST_MATRIX_QUBITS, diagonal, structured
+from qiskit_portmatch.synthesis._states import MOST_STATE_QUBITS, Means, prepared
+
+MOST_WRAPPERS = 32  # within each other
+
+
+class Synthesis(NamedTuple):
+    operation: Any
+    circuit: QuantumCircuit
+    amplitudes: Any = None  # if it stands for the operation only from zero
+    spent: float = 0.0
+    is_reordered: bool = False  # so that it is another operator, by the user's leave
+
+
+def with_named_gates(
+    circuit: QuantumCircuit, starts_at_zero: bool, means: Means
+) -> tuple[QuantumCircuit, list[Synthesis]]:
+    """Args: starts_at_zero: Whether that may be used. `Initialize` resets."""
+    walk = _Walk(means)
+    return walk.rebuilt(circuit, set(circuit.qubits if starts_at_zero else ()), 0), walk.made
+
+
+def with_failing_states(circuit: QuantumCircuit) -> QuantumCircuit:
+    """With ours for each state on which Qiskit's own method fails. Any unitary will do for those."""
+    return _Mending(Means()).rebuilt(circuit, set(), 0)
+
+
+def amplitudes_of(operation: Any) -> Any:
+    """None unless it prepares a state that is given so, and is not too wide."""
+    if (
+        not isinstance(operation, StatePreparation | Initialize)
+        or operation.num_qubits > MOST_STATE_QUBITS
+    ):
+        return None
+    values = operation.params
+    if len(values) != 2**operation.num_qubits or isinstance(values[0], str):
+        return None
+    return np.array(values, complex) / np.linalg.norm(values)
+
+
+class _Walk:
+    def __init__(self, means: Means) -> None:
+        self._means, self.made = means, list[Synthesis]()
+
+    def rebuilt(self, circuit: QuantumCircuit, zeros: set[Any], depth: int) -> QuantumCircuit:
+        """The same object if nothing changes."""
+        out, count = circuit.copy_empty_like(), len(self.made)
+        for step in circuit.data:
+            new = None
+            if not (step.is_standard_gate() or step.is_control_flow() or step.is_directive()):
+                new = self._new(step.operation, [qubit in zeros for qubit in step.qubits], depth)
+            if new is None:
+                out.append(step, copy=False)
+            else:
+                out.compose(new, step.qubits, step.clbits, inplace=True, copy=False)
+            if step.name == "reset":
+                zeros.update(step.qubits)
+            elif step.name != "barrier":
+                zeros.difference_update(step.qubits)
+        return out if len(self.made) > count else circuit
+
+    def _new(self, operation: Any, are_zero: list[bool], depth: int) -> QuantumCircuit | None:
+        if made := self._synthesis(operation, all(are_zero)):
+            self.made.append(made)
+            if not isinstance(operation, Initialize):
+                return made.circuit
+            resets = QuantumCircuit(operation.num_qubits)
+            resets.reset(resets.qubits)
+            return resets & made.circuit
+        is_wrapper = type(operation) in (Gate, Instruction) and operation.label is None
+        if not is_wrapper or depth > MOST_WRAPPERS or (body := operation.definition) is None:
+            return None
+        zeros = {qubit for qubit, is_zero in zip(body.qubits, are_zero, strict=True) if is_zero}
+        return new if (new := self.rebuilt(body, zeros, depth + 1)) is not body else None
+
+    def _synthesis(self, operation: Any, is_from_zero: bool) -> Synthesis | None:
+        means = self._means
+        if (amplitudes := amplitudes_of(operation)) is not None:
+            if not (
+                isinstance(operation, Initialize)
+                or (is_from_zero and operation.name == "state_preparation")
+            ):
+                return None
+            circuit, spent = prepared(amplitudes, means)
+            return Synthesis(operation, circuit, amplitudes, spent)
+        if reordered := in_a_good_order(operation):
+            circuit = QuantumCircuit(operation.num_qubits)
+            circuit.append(reordered, circuit.qubits)
+            return Synthesis(operation, circuit, is_reordered=True)
+        if isinstance(operation, UnitaryGate):
+            found = (
+                structured(operation.to_matrix(), means.is_late)
+                if operation.num_qubits > 2
+                else None
+            )
+        elif isinstance(operation, DiagonalGate):
+            is_narrow = operation.num_qubits <= MOST_MATRIX_QUBITS
+            found = diagonal(np.array(operation.params, complex)) if is_narrow else None
+        else:
+            found = controlled(operation)
+        return None if found is None else Synthesis(operation, found)
+
+
+class _Mending(_Walk):
+    def _synthesis(self, operation: Any, is_from_zero: bool) -> Synthesis | None:
+        if (amplitudes := amplitudes_of(operation)) is None:
+            return None
+        try:
+            StatePreparation(amplitudes).definition.decompose(reps=4)
+        except (QiskitError, ValueError, np.linalg.LinAlgError):
+            circuit = prepared(amplitudes, self._means)[0]
+            return Synthesis(
+                operation, circuit.inverse() if operation.name.endswith("_dg") else circuit
+            )
+        return None
