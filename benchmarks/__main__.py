@@ -18,6 +18,7 @@ BENCHMARKS = (
     "ablation",
     "errors",
     "rowcol",
+    "synthesis",
     "gate_count",
     "rule_sets",
     "scaling",

@@ -50,6 +50,15 @@ def numerical_resynthesis(circuit: QuantumCircuit) -> QuantumCircuit:
     return bqskit_to_qiskit(result)
 
 
+def unitary_by_bqskit(matrix: Any) -> QuantumCircuit:
+    import bqskit
+    from bqskit.ext import bqskit_to_qiskit
+    from bqskit.qis import UnitaryMatrix
+
+    result = bqskit.compile(UnitaryMatrix(matrix), seed=0, compiler=_bqskit_compiler())
+    return bqskit_to_qiskit(result).reverse_bits()
+
+
 def by_plugin(name: str, circuit: QuantumCircuit) -> QuantumCircuit:
     """One of Qiskit's plugins for Pauli evolutions, keeping their order and the whole operator."""
     config = HLSConfig(PauliEvolution=[(name, {"preserve_order": True})])

@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
+from qiskit.transpiler.passes.synthesis.plugin import (
+    HighLevelSynthesisPlugin,
+    UnitarySynthesisPlugin,
+)
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-__all__ = ["InitPlugin", "OptimizationPlugin", "OutcomesPlugin", "RoutingPlugin", "RowColPlugin"]
+__all__ = [
+    "InitPlugin",
+    "OptimizationPlugin",
+    "OutcomesPlugin",
+    "RoutingPlugin",
+    "RowColPlugin",
+    "StatePlugin",
+    "UnitaryPlugin",
+]
 
 
 class _StagePlugin(PassManagerStagePlugin):
@@ -65,3 +76,40 @@ class RowColPlugin(HighLevelSynthesisPlugin):
             coupling_map = target.build_coupling_map()
         ours = {name: options[name] for name in ("method", "seed") if name in options}
         return placed_rowcol(high_level_object.linear, coupling_map, qubits, **ours)
+
+
+class StatePlugin(HighLevelSynthesisPlugin):
+    """`HLSConfig(state_preparation=["portmatch"])`. It takes the option `budget`."""
+
+    def run(
+        self,
+        high_level_object: Any,
+        coupling_map: Any = None,
+        target: Any = None,
+        qubits: Any = None,
+        **options: Any,
+    ) -> Any:
+        from qiskit_portmatch.optimiser import check_contract
+        from qiskit_portmatch.synthesis import Means, amplitudes_of, prepared
+
+        check_contract("outcomes", budget := options.get("budget", 0.0))
+        if (amplitudes := amplitudes_of(high_level_object)) is None:
+            return None
+        circuit, _ = prepared(amplitudes, Means(has_map=bool(coupling_map), budget=budget))
+        return circuit.inverse() if high_level_object.name.endswith("_dg") else circuit
+
+
+class UnitaryPlugin(UnitarySynthesisPlugin):
+    """`unitary_synthesis_method="portmatch"`, for three qubits and more."""
+
+    min_qubits = 3
+    max_qubits = supported_bases = None
+    supports_basis_gates = supports_coupling_map = supports_natural_direction = False
+    supports_pulse_optimize = supports_gate_lengths = supports_gate_errors = False
+
+    def run(self, unitary: Any, **options: Any) -> Any:
+        from qiskit.converters import circuit_to_dag
+
+        from qiskit_portmatch.synthesis import for_any_matrix
+
+        return circuit_to_dag(for_any_matrix(unitary))

@@ -141,7 +141,7 @@ class Problem:
     referee: Referee
     options: Options
     level: int
-    width: int  # of the input, without ancillas
+    width: int = 0  # of the input, without ancillas
     run: Run
     needed_swaps: bool = False  # whether Qiskit's routing did
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out

@@ -129,7 +129,8 @@ def credited(
     """With what it saves of these gates, beyond what the steps before it did."""
     saved = gates - routed.form.count(2)
     if gates != candidate.tape.count(2):
-        saved -= candidate.credit.saved.total()
+        trim = candidate.origin.trim
+        saved -= candidate.credit.saved.total() + (trim.saved.total() if trim else 0)
     return candidate.then(name, *routed, Credit(Counter([router]), Counter({router: saved})))
 
 

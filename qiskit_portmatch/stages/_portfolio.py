@@ -27,6 +27,7 @@ from qiskit_portmatch.stages._trimmed import problems_under_the_contract
 RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
 LEAST_GROWTH, MOST_GROWTH = 0.05, 8.0  # of the effort, from one round to the next
 MOST_ROUNDS = 12
+OVERTAKEN = 0.97  # of the winner's gates, for a dropped candidate to be finished after all
 
 
 def best_finish(
@@ -54,10 +55,13 @@ def best_finish(
         with each.run.beside(inf if problem.is_routed_later else 0):
             for wave in WAVES:
                 race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
-        finalists, dropped, reserves = race.finalists()
+        finalists, dropped, reserves, best_so_far = race.finalists()
         verdict = judged_with(finalists, each)
         if reserves and verdict.refusals and verdict.winner is plain.final:
             verdict = judged_with(reserves, each)
+        most = OVERTAKEN * verdict.winner.figures.two_qubit_gates
+        if best_so_far and best_so_far[0].tape.count(2) < most and not run.is_late():
+            verdict = judged_with(best_so_far, each)
         run.note(verdict.winner.figures.two_qubit_gates)
     if verdict.winner is plain.final:
         verdict = verdict._replace(reason=_why_nothing_was_gained(verdict, problem, run))

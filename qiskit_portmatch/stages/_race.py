@@ -28,6 +28,7 @@ class Finalists(NamedTuple):
     candidates: list[Entrant]
     dropped: list[Standing]
     reserves: Sequence[Entrant] = ()  # to finish if the referee refuses the candidates
+    best_so_far: Sequence[Entrant] = ()  # to finish if those do not shrink as forecast
 
 
 class _Job(NamedTuple):
@@ -71,6 +72,7 @@ class Race:
         if self._is_blind or not self._field:
             return Finalists(self._entered if self._is_blind else self._entered[:1], dropped)
         field, most = self._relocated(self._field), problem.spending.finalists
+        _, first = min(field, key=lambda entry: _scaled(entry[0].rank, 1 / (entry[0].trend or 1)))
         while True:
             field = sorted(field, key=lambda entry: entry[0].rank)
             field.insert(
@@ -95,7 +97,10 @@ class Race:
                 winners = [safe, *(one for one in winners if one.name != safe.name)]
                 dropped = [standing for standing in dropped if standing.name != safe.name]
         names = {one.name for one in winners}
-        return Finalists(winners, dropped, [o for o in self._entered[:1] if o.name not in names])
+        others = (
+            [one for one in own if one.name not in names] for own in (self._entered[:1], [first])
+        )
+        return Finalists(winners, dropped, *others)
 
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""

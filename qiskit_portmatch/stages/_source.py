@@ -53,7 +53,8 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
     """In standard gates, and exact. With no basis small gates stay, as they do in Qiskit."""
     if device.names is None and not stock.has_map:
         return dag
-    known = {*gate_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES, *(device.names or ())}
+    known = {*gate_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES} - {"global_phase"}
+    known.update(device.names or ())
     if known.issuperset(dag.count_ops(recurse=False)) and not dag.control_flow_op_nodes():
         return _without_library_labels(dag)
     expand = partial(_expanded, known, stock, device)

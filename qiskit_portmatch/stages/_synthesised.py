@@ -41,10 +41,11 @@ def problems_with_syntheses(whole: Problem) -> Iterator[Problem]:
         named = _with_named_gates(whole, contract)
         origin = _with_fermions(named, whole, _after(named, contract)) or named
     if origin and origin.trim:
-        saved, contract = origin.trim.saved.total(), _after(origin, contract)
-        gain = max(
-            saved / max(cx_count_of(origin.tape.records()) + saved, 1), LEAST_GAIN * (saved <= 0)
-        )
+        contract, left = _after(origin, contract), cx_count_of(origin.tape.records())
+        # Merging alone takes much from some circuits, so that is no gain of ours.
+        merged = [cx_count_of(one.tape.records()) for one in whole.made_by(unrouted)[:1]]
+        gain = 1 - left / max(min([left + origin.trim.saved.total(), *merged]), 1)
+        gain = max(gain, LEAST_GAIN) if named else gain
         smaller = replace(whole, contract=contract, goal=whole.goal and contract).with_only(origin)
     return worth_solving(whole, smaller, gain)
 

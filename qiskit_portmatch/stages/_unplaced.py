@@ -41,7 +41,8 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
         problem.spending.unroutes_beside_the_source and not problem.takes_only_the_source
     )
     if problem.routed and problem.contract.moves_end and is_wanted:
-        yield replace(as_a_form(problem.routed, problem), name="swaps undone")
+        prefix = f"{problem.routed.name}, " if problem.routed.trim else ""
+        yield replace(as_a_form(problem.routed, problem), name=f"{prefix}swaps undone")
 
 
 def as_a_form(origin: Origin, problem: Problem) -> Candidate:

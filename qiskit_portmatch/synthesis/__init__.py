@@ -3,9 +3,8 @@
 from qiskit_portmatch.synthesis._dense_windows import window_pieces
 from qiskit_portmatch.synthesis._evolutions import at_the_input, with_excitations_gathered
 from qiskit_portmatch.synthesis._fermions import fermion_pieces
-from qiskit_portmatch.synthesis._isometries import add_whole
 from qiskit_portmatch.synthesis._matchgates import lies_on_lines
-from qiskit_portmatch.synthesis._matrices import structured
+from qiskit_portmatch.synthesis._matrices import for_any_matrix
 from qiskit_portmatch.synthesis._named import (
     Synthesis,
     amplitudes_of,
@@ -21,17 +20,16 @@ __all__ = [
     "Means",
     "Piece",
     "Synthesis",
-    "add_whole",
     "amplitudes_of",
     "append_stabilizer_state",
     "at_the_input",
     "cx_count_of",
     "fermion_pieces",
+    "for_any_matrix",
     "is_numeric",
     "lies_on_lines",
     "prepared",
     "reassembled",
-    "structured",
     "window_pieces",
     "with_excitations_gathered",
     "with_failing_states",

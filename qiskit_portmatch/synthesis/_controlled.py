@@ -40,10 +40,16 @@ class _Body(NamedTuple):
 
 def controlled(operation: Any) -> QuantumCircuit | None:
     """None unless it is a controlled circuit of gates."""
-    is_annotated = any(isinstance(m, ControlModifier) for m in getattr(operation, "modifiers", ()))
-    if not (_holds_a_body(operation) or (is_annotated and _is_opened(operation.base_op))):
+    if not _is_a_controlled_circuit(operation) or (body := _body_of(operation)) is None:
         return None
-    return None if (body := _body_of(operation)) is None else _circuit(body, operation.num_qubits)
+    return _circuit(body, operation.num_qubits)
+
+
+def _is_a_controlled_circuit(operation: Any) -> bool:
+    if not isinstance(operation, AnnotatedOperation):
+        return _holds_a_body(operation)
+    is_controlled = any(isinstance(one, ControlModifier) for one in operation.modifiers)
+    return (_is_opened if is_controlled else _is_a_controlled_circuit)(operation.base_op)
 
 
 def _circuit(body: _Body, width: int) -> QuantumCircuit:

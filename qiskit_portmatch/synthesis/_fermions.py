@@ -56,8 +56,8 @@ def fermion_pieces(
         return None
     blocks, width = blocks_of(tape.records()), len(tape.used_wires())
     counts = [cx_count_of(block.gates) for block in blocks if block.is_numeric]
-    if sum(count > 1 for count in counts) < 3 and sum(counts) <= width * (width - 1):
-        return None  # lone gates gain only in a network that is deeper than it is wide
+    if not _may_gain([count for count in counts if count], width):
+        return None
     tags = tape.tags()
     names = {one: regions[tag].name for one in blocks if (tag := tags[one.indices[0]]) >= 0}
     walk, pieces, strays = _Walk(tape.wire_count, names, contract, gate_loss), [], 0
@@ -108,7 +108,8 @@ class _Walk:
         line, blocks, normals = network
         piece = Piece([index for block in blocks for index in block.indices], line)
         states = [self._states.pop(wire, None) for wire in line]
-        if len(line) > MOST_MODES or len(blocks) < 2:
+        counts = [cx_count_of(block.gates) for block in blocks]
+        if len(line) > MOST_MODES or not _may_gain(counts, len(line)):
             return piece
         starts = [*map(_frame, normals, states)]
         ends, old = _in_mode_frames(network, starts)
@@ -127,7 +128,7 @@ class _Walk:
         bits = _sure_bits(modes.total_of(best.gates, len(line)), is_known[best.inputs,])
         seats = best.outputs if is_known.all() else best.inputs
         new, matrices = _circuit(best, seats, starts, ends, bits)
-        if new.num_nonlocal_gates() >= sum(cx_count_of(block.gates) for block in blocks):
+        if new.num_nonlocal_gates() >= sum(counts):
             return piece
         if self._contract.reads == "operator":
             new.global_phase += modes.phase_of(old, len(line)) - modes.phase_of(matrices, len(line))
@@ -170,6 +171,12 @@ class _Walk:
             if names not in (["measure"], ["barrier", "measure"]) or not _bit(end, np.eye(2)[0]):
                 return False
         return True
+
+
+def _may_gain(counts: Sequence[int], width: int) -> bool:
+    """Lone CX gates are left to the Clifford methods, unless the network is deeper than wide."""
+    doubles = sum(count > 1 for count in counts)
+    return len(counts) > 1 and (2 * doubles > len(counts) or sum(counts) > width * (width - 1))
 
 
 def _sure_bits(total: Any, is_known: Any) -> list[int]:

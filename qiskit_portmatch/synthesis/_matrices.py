@@ -44,6 +44,14 @@ def structured(matrix: Any, is_late: Callable[[], bool]) -> QuantumCircuit | Non
     return circuit
 
 
+def for_any_matrix(matrix: Any) -> QuantumCircuit:
+    matrix = np.asarray(matrix, complex)
+    if (circuit := structured(matrix, lambda: False)) is None:
+        circuit = QuantumCircuit(qubits_for(len(matrix)))
+        add_whole(circuit, range(circuit.num_qubits), matrix, lambda: False)
+    return circuit
+
+
 def diagonal(entries: Any) -> QuantumCircuit:
     """As rotations about parities. Whole turns go first, so that low degrees stay low."""
     width, phases = qubits_for(len(entries)), np.angle(entries)

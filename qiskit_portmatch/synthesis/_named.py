@@ -22,7 +22,7 @@ class Synthesis(NamedTuple):
     circuit: QuantumCircuit
     amplitudes: Any = None  # if it stands for the operation only from zero
     spent: float = 0.0
-    is_reordered: bool = False  # so that it is another operator, by the user's leave
+    is_reordered: bool = False  # by the user's leave
 
 
 def with_named_gates(
@@ -34,7 +34,7 @@ def with_named_gates(
 
 
 def with_failing_states(circuit: QuantumCircuit) -> QuantumCircuit:
-    """With ours for each state on which Qiskit's own method fails. Any unitary will do for those."""
+    """With ours for each state on which Qiskit's own method fails. Any unitary will do."""
     return _Mending(Means()).rebuilt(circuit, set(), 0)
 
 

@@ -171,7 +171,7 @@ def test_another_package_registers_a_set(tmp_path):
     )
     assert done.stdout.split() == ["7"]
     assert "no rule set is called 'z'" in done.stderr
-    assert "'toffoli', 'outcomes', 'theirs']" in done.stderr
+    assert "'toffoli', 'controlled', 'outcomes', 'theirs']" in done.stderr
 
 
 def test_a_user_s_rules_reach_the_stage():
