@@ -92,7 +92,7 @@ LEVELS = {
         sabre_runs=2,
         sabre_cutoff=1.5,
         rowcol_effort=1.0,
-        window_widths=(3,),
+        window_widths=(3, 4),
         window_failures=3,
     ),
 }

@@ -21,7 +21,8 @@ from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _trim_checks as checks
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem, Trim
 from qiskit_portmatch.stages._ends import by_marked_rules
-from qiskit_portmatch.stages._unplaced import unrouted, with_toffoli_rules
+from qiskit_portmatch.stages._unplaced import unrouted
+from qiskit_portmatch.stages._wide_gates import with_wide_gates_rewritten
 from qiskit_portmatch.trimming import (
     TreePrices,
     approximated,
@@ -64,7 +65,7 @@ def _with_marked_rules(problem: Problem) -> Problem:
     if source is None or contract.reads == "operator" or not source.tape.count(3):
         return problem
     run, on = problem.run.branch(), contract.on_wires(source.placement.ends)
-    graph = with_tape(source.graph, with_toffoli_rules(source.tape, problem, run))
+    graph = with_tape(source.graph, with_wide_gates_rewritten(source.tape, problem, run))
     rules, cost = RuleSet.builtin("outcomes"), TwoQubitCost(Device())
     if (found := by_marked_rules(graph, source.regions, on, rules, cost, run)) is None:
         return problem

@@ -11,22 +11,20 @@ from qiskit_portmatch.costs import Cost, TwoQubitCost
 from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, liftings
 from qiskit_portmatch.graph import NativeTape, PauliForm, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.optimiser import FormRewriter, rule_search
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.routing import Relocation, can_join, has_long_strings, without_swaps
-from qiskit_portmatch.rules import RuleSet
-from qiskit_portmatch.search import Credit, Plan, Run
+from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
 from qiskit_portmatch.stages._frame_routing import with_every_pair
-from qiskit_portmatch.synthesis import cx_count_of, with_excitations_gathered, with_relative_phases
+from qiskit_portmatch.stages._wide_gates import with_wide_gates_rewritten
+from qiskit_portmatch.synthesis import with_excitations_gathered
 
-TOFFOLI_SWEEPS = 30
 SWEEPS_SHARE = 0.35  # of the final search's
 # With more rotations than this for each two-qubit gate, linear blocks are too small for RowCol.
 MOST_LINEAR_ROTATIONS = 0.04
 LEAST_GAIN = 0.95  # or else a rewritten form would be routed much as it was
 FEW_GATES, SHORT_CIRCUIT = 80, 3000
 _ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
-_OTHER_CONTROLLED = {"ccz", "cswap", "cz", "cp"}
 _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)
 
 
@@ -37,9 +35,9 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
         source = None  # a body needs swaps of its own, which Qiskit's routing has
     if source:
         yield as_a_form(source, problem)
-    is_wanted = not source or (
-        problem.spending.unroutes_beside_the_source and not problem.takes_only_the_source
-    )
+    # With no map there are no swaps to undo, and a second copy would take a place in the final.
+    is_another = problem.device.pairs is not None and not problem.takes_only_the_source
+    is_wanted = not source or (problem.spending.unroutes_beside_the_source and is_another)
     if problem.routed and problem.contract.moves_end and is_wanted:
         prefix = f"{problem.routed.name}, " if problem.routed.trim else ""
         yield replace(as_a_form(problem.routed, problem), name=f"{prefix}swaps undone")
@@ -47,7 +45,7 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
 
 def as_a_form(origin: Origin, problem: Problem) -> Candidate:
     run = problem.run.branch()
-    tape = with_toffoli_rules(origin.tape, problem, run)
+    tape = with_wide_gates_rewritten(origin.tape, problem, run)
     with run.timing("conversion"):
         form, moves = lifted(tape, _kinds_to_lift(tape, problem)), None
         if problem.contract.moves_end:
@@ -152,19 +150,3 @@ def _kinds_to_lift(tape: NativeTape, problem: Problem) -> frozenset[int]:
         swaps = {gate_kinds.KIND["swap"]} if problem.contract.moves_end else set()
         return SMALL_KINDS | swaps | (_WIDE if is_routed else set())
     return ALL_KINDS if is_routed else liftings(tape, problem.device.names)[-1]
-
-
-def with_toffoli_rules(tape: NativeTape, problem: Problem, run: Run) -> NativeTape:
-    """Before wide gates are expanded, one match saves many gates."""
-    if not tape.count(3) or "rules" not in problem.options.rewriters:
-        return tape
-    names = {gate_kinds.NAME.get(kind) for kind in set(tape.kinds())}
-    for name in ["toffoli"] * ("ccx" in names) + ["controlled"] * bool(names & _OTHER_CONTROLLED):
-        search = rule_search(tape, RuleSet.builtin(name), TwoQubitCost(Device()).prices(), run)
-        with run.beside():
-            search.epoch(Plan(TOFFOLI_SWEEPS))
-        tape = search.best
-    if "ccx" in names and gate_kinds.KIND["ccx"] in _kinds_to_lift(tape, problem):
-        former, tape = tape, with_relative_phases(tape)
-        run.credit.saved["rules"] += cx_count_of(former.records()) - cx_count_of(tape.records())
-    return tape

@@ -1,0 +1,58 @@
+"""Rewrites wide gates before they are expanded, where one match saves many gates."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from qiskit_portmatch.costs import TwoQubitCost
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import NativeTape, gate_kinds
+from qiskit_portmatch.optimiser import rule_search
+from qiskit_portmatch.rules import RuleSet
+from qiskit_portmatch.search import Plan, Run
+from qiskit_portmatch.stages._candidates import Problem
+from qiskit_portmatch.synthesis import cx_count_of, with_relative_phases
+
+SWEEPS, HADAMARD_SWEEPS = 30, 4
+_COST = TwoQubitCost(Device())
+
+
+def with_wide_gates_rewritten(tape: NativeTape, problem: Problem, run: Run) -> NativeTape:
+    """A rule may part a Toffoli gate from the one that uncomputes it, so both orders are tried."""
+    if not tape.count(3) or "rules" not in problem.options.rewriters:
+        return tape
+    names = {gate_kinds.NAME.get(kind) for kind in set(tape.kinds())}
+    sets = ["toffoli"] * ("ccx" in names) + ["controlled"] * bool(
+        names & {"ccz", "cswap", "cz", "cp"}
+    )
+
+    saved = run.credit.saved["rules"]
+
+    def by_rules(own: NativeTape) -> NativeTape:
+        for name in sets:
+            own = _searched(own, RuleSet.builtin(name), SWEEPS, run)
+        return own
+
+    bare = _searched(tape, _hadamard_rules(), HADAMARD_SWEEPS, run) if "h" in names else tape
+    options, device = [by_rules(bare)], problem.device
+    is_routed = device.pairs is not None or problem.is_routed_later
+    if is_routed or (device.names is not None and "ccx" not in device.names):  # so it is expanded
+        options = [with_relative_phases(options[0])]
+        if (paired := with_relative_phases(bare)) is not bare:
+            options.append(by_rules(paired))
+    best = min(options, key=lambda own: cx_count_of(own.records()))
+    run.credit.saved["rules"] = saved + cx_count_of(tape.records()) - cx_count_of(best.records())
+    return best
+
+
+def _searched(tape: NativeTape, rules: RuleSet, sweeps: float, run: Run) -> NativeTape:
+    search = rule_search(tape, rules, _COST.prices(), run)
+    with run.beside():
+        search.epoch(Plan(sweeps))
+    return search.best
+
+
+@cache
+def _hadamard_rules() -> RuleSet:
+    """Files that write each Toffoli gate through a CCZ have pairs of these, in the way."""
+    return RuleSet.generate(["h"], 1, 2, progress=lambda _: None)
