@@ -2,9 +2,12 @@
 
 import random
 from dataclasses import replace
+from math import pi
 from pathlib import Path
 
 from qiskit import QuantumCircuit, generate_preset_pass_manager
+from qiskit.circuit.library import grover_operator
+from qiskit.synthesis import adder_ripple_c04, adder_ripple_r25, adder_ripple_v95
 from qiskit.transpiler import Target
 
 from benchmarks._circuits import read_circuit, small_circuit
@@ -33,6 +36,10 @@ def run(options: Options) -> Result:
         "The frame router works in the stage, and not in the pass. Level 2 without it, over that "
         "with it, on the circuits of the size that people run:",
         table([ablate_router(options.suite("utility"))]),
+        "Rules also run before wide gates are expanded, which takes our init stage. There a pass "
+        "pairs each Toffoli gate with the one that uncomputes it, and is left out with them. Level "
+        "2 on all pairs without both, over that with them:",
+        table([ablate_wide_rules(name, own) for name, own in with_wide_gates(circuits).items()]),
     ]
     return Result(paragraphs, rows, peers=["qiskit-ibm-runtime"])
 
@@ -70,6 +77,50 @@ def ablate_router(paths: list[Path]) -> Row:
             stage._options = replace(stage._options, uses_frames=uses_frames)
             found.append(Outcome(*timed(manager.run, circuit)))
     return {"Left out": "frame router"} | mean_ratios(outcomes[False], outcomes[True])
+
+
+def with_wide_gates(workloads: list[QuantumCircuit]) -> dict[str, list[QuantumCircuit]]:
+    adders = adder_ripple_c04, adder_ripple_v95, adder_ripple_r25
+    return {
+        "Workloads with Toffoli gates": [one for one in workloads if "ccx" in one.count_ops()],
+        "Qiskit's ripple adders": [adder(width) for adder in adders for width in (4, 8)],
+        "Grover, one marked state": [grover_operator(marking(n)).repeat(2) for n in (3, 5, 7)],
+        "Grover, three clauses": [
+            grover_operator(satisfying(n), reflection_qubits=list(range(n))).repeat(2)
+            for n in (4, 6)
+        ],
+    }
+
+
+def marking(width: int) -> QuantumCircuit:
+    oracle = QuantumCircuit(width)
+    oracle.mcp(pi, list(range(width - 1)), width - 1)
+    return oracle
+
+
+def satisfying(width: int) -> QuantumCircuit:
+    """Each clause is computed on a qubit of its own, and uncomputed."""
+    generator, clauses, phase = (
+        random.Random(width),
+        QuantumCircuit(width + 3),
+        QuantumCircuit(width + 3),
+    )
+    for clause in range(width, width + 3):
+        clauses.mcx(generator.sample(range(width), 3), clause, ctrl_state=generator.randrange(8))
+        clauses.x(clause)
+    phase.ccz(*range(width, width + 3))
+    return clauses & phase & clauses.inverse()
+
+
+def ablate_wide_rules(title: str, circuits: list[QuantumCircuit]) -> Row:
+    manager = generate_pass_manager(2, basis_gates=["rz", "sx", "x", "cx"], **QISKIT_OPTIONS)
+    [stage] = manager.optimization.to_flow_controller().tasks
+    outcomes = []
+    for rewriters in [name for name in REWRITERS if name != "rules"], REWRITERS:
+        stage._options = replace(stage._options, rewriters=tuple(rewriters))
+        manager.run(circuits[0])
+        outcomes.append([Outcome(*timed(manager.run, circuit)) for circuit in circuits])
+    return {"Circuits": title} | mean_ratios(*outcomes)
 
 
 def cx_circuit(width: int) -> QuantumCircuit:

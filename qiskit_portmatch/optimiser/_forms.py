@@ -20,6 +20,7 @@ from qiskit_portmatch.graph import (
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser._levels import LEVELS
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
+from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 from qiskit_portmatch.search import Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
 
@@ -35,6 +36,7 @@ UPHILL_CHANCE = 0.3  # in each full epoch of a search that has several
 LEAST_BLOCK_QUBITS = 4
 LEAST_BLOCK_DENSITY = 3.0
 LEAST_BLOCK_GAIN = 0.2
+MOST_LINEAR_ROTATIONS, MOST_PHASES = 0.1, 0.25  # for each two-qubit gate
 SAMPLE_STRIDE, LEAST_SAMPLE, SAMPLE_PER_WIRE = 50, 1000, 64
 
 
@@ -47,6 +49,13 @@ def _samples_of(form: PauliForm) -> list[PauliForm]:
     size = max(LEAST_SAMPLE, SAMPLE_PER_WIRE * len(form.used_wires()))
     firsts = range(size, len(form) - size, SAMPLE_STRIDE * size)
     return [form.select(range(first, first + size)) for first in firsts]
+
+
+def _ways_that_may_gain(form: PauliForm) -> list[bool]:
+    """Whether blocks take in rotations. Many cut the blocks up, or need as many gates."""
+    kinds = form.kinds()
+    share = sum(map(kinds.count, ROTATION_KINDS.values())) / max(form.count(2), 1)
+    return [False] * (share <= MOST_LINEAR_ROTATIONS) + [True] * (0 < share <= MOST_PHASES)
 
 
 class FormRewriter:
@@ -93,7 +102,7 @@ class FormRewriter:
         )
         with self._run.timing("rowcol"):
             samples = _samples_of(form)
-            for with_phases in False, True:
+            for with_phases in _ways_that_may_gain(form):
                 if samples and not any(
                     self._gains(sample, options, with_phases) for sample in samples
                 ):

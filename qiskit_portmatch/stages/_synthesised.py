@@ -82,7 +82,13 @@ def _with_named_gates(problem: Problem, contract: Contract) -> Origin | None:
     if dag is expanded or _PLAIN.issuperset(dag.count_ops(recurse=False)):
         return None
     has_map = problem.device.pairs is not None or problem.is_routed_later
-    means = Means(problem.run.is_late, has_map, contract.budget, _gate_loss(problem))
+    means = Means(
+        problem.run.is_late,
+        has_map,
+        "rules" in problem.options.rewriters,
+        contract.budget,
+        _gate_loss(problem),
+    )
     circuit = dag_to_circuit(dag, copy_operations=False)
     circuit, made = with_named_gates(circuit, contract.may_use_zeros, means)
     if not made:

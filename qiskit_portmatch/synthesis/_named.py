@@ -12,13 +12,14 @@ from qiskit.circuit.library import DiagonalGate, Initialize, StatePreparation, U
 from qiskit_portmatch.synthesis._controlled import controlled
 from qiskit_portmatch.synthesis._evolutions import in_a_good_order
 from qiskit_portmatch.synthesis._matrices import MOST_MATRIX_QUBITS, diagonal, structured
+from qiskit_portmatch.synthesis._relative_phases import with_wide_relative_phases
 from qiskit_portmatch.synthesis._states import MOST_STATE_QUBITS, Means, prepared
 
 MOST_WRAPPERS = 32  # within each other
 
 
 class Synthesis(NamedTuple):
-    operation: Any
+    operation: Any  # or a whole circuit
     circuit: QuantumCircuit
     amplitudes: Any = None  # if it stands for the operation only from zero
     spent: float = 0.0
@@ -35,7 +36,7 @@ def with_named_gates(
 
 def with_failing_states(circuit: QuantumCircuit) -> QuantumCircuit:
     """With ours for each state on which Qiskit's own method fails. Any unitary will do."""
-    return _Mending(Means()).rebuilt(circuit, set(), 0)
+    return _Mending(Means(pairs_toffolis=False)).rebuilt(circuit, set(), 0)
 
 
 def amplitudes_of(operation: Any) -> Any:
@@ -58,6 +59,9 @@ class _Walk:
     def rebuilt(self, circuit: QuantumCircuit, zeros: set[Any], depth: int) -> QuantumCircuit:
         """The same object if nothing changes."""
         out, count = circuit.copy_empty_like(), len(self.made)
+        if self._means.pairs_toffolis and (paired := with_wide_relative_phases(circuit)):
+            self.made.append(Synthesis(circuit, paired))
+            circuit = paired
         for step in circuit.data:
             new = None
             if not (step.is_standard_gate() or step.is_control_flow() or step.is_directive()):

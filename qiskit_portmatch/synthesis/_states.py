@@ -34,6 +34,7 @@ class Means:
 
     is_late: Callable[[], bool] = lambda: False
     has_map: bool = False  # on which neighbouring qubits of a gate are taken to be near
+    pairs_toffolis: bool = True
     budget: float = 0.0  # that is left
     gate_loss: float = inf
 

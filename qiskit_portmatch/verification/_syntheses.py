@@ -104,8 +104,10 @@ def verify_gate(operation: Any, circuit: QuantumCircuit, run: Run) -> Verificati
 
     def compare(question: Question) -> Verification:
         if not isinstance(operation, UnitaryGate | DiagonalGate):
-            whole = QuantumCircuit(operation.num_qubits)
-            whole.append(operation, whole.qubits)
+            whole = operation
+            if not isinstance(operation, QuantumCircuit):
+                whole = QuantumCircuit(operation.num_qubits)
+                whole.append(operation, whole.qubits)
             return verify(
                 whole, circuit, time_limit=min(max(question.deadline - perf_counter(), 0), 600)
             )

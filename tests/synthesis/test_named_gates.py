@@ -283,3 +283,16 @@ def test_a_global_phase_gate_does_not_keep_the_source_out_of_the_race():
     subject = holding(adder(3).control(1, annotated=False))
     subject.append(lib.GlobalPhaseGate(0.3), [])
     assert_operator(subject, 24, target=timed([*line(4), (0, 2), (0, 3), (1, 3)]))
+
+
+@settings(max_examples=12)
+@given(seeds, st.integers(3, 4))
+def test_so_do_wider_gates_with_any_state_of_their_controls(seed, count):
+    rng, outer = np.random.default_rng(seed), QuantumCircuit(6)
+    for target in 4, 5:
+        outer.mcx(
+            rng.permutation(4)[:count].tolist(), target, ctrl_state=int(rng.integers(2**count))
+        )
+    middle = random_circuit(seed, 6, 1, ("cz", "h", "cx"), ()) if seed % 2 else circuit(6)
+    subject = outer & middle & circuit(6, ("cp", 0.4, 4, 5)) & outer.inverse()
+    assert_operator(subject, 200 if seed % 2 else 2 + 4 * (6 if count == 3 else 24))
