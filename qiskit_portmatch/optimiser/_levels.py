@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +27,8 @@ class Spending:
     sabre_runs: int
     sabre_cutoff: float  # of Qiskit's routing over the best forecast, where Sabre is skipped
     rowcol_effort: float
-    window_widths: tuple[int, ...] = ()  # of numerical windows
-    window_failures: float = (
-        0.0  # among those that are not sure to gain, before the rest are skipped
-    )
+    # By the width of numerical windows: the failures after which only sure gains are tried.
+    window_failures: Mapping[int, float] = field(default_factory=dict)
 
 
 LEVELS = {
@@ -92,7 +91,6 @@ LEVELS = {
         sabre_runs=2,
         sabre_cutoff=1.5,
         rowcol_effort=1.0,
-        window_widths=(3, 4),
-        window_failures=3,
+        window_failures={3: 3, 4: 0},
     ),
 }

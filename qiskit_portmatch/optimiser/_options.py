@@ -85,8 +85,7 @@ class Options:
             router_work=own.router_work * self.sweeps / own.sweeps,
             swap_router_work=own.swap_router_work * self.sweeps / own.sweeps,
             router_trials=own.router_trials * self.seeds,
-            window_widths=own.window_widths if self.duration is None else (3, 4),
-            window_failures=own.window_failures if self.duration is None else inf,
+            window_failures=own.window_failures if self.duration is None else {3: inf, 4: inf},
             sabre_runs=max(own.sabre_runs, self.seeds // 2),
         )
 

@@ -20,7 +20,7 @@ from qiskit_portmatch.routing._relocating import cheapest_places
 from qiskit_portmatch.routing._repeats import Repeat, repeat_in
 from qiskit_portmatch.routing._router_search import RouterSearch
 from qiskit_portmatch.routing._sabre import laid_out, sabre_routed, with_swaps
-from qiskit_portmatch.routing._segments import PAULI_KINDS, final_operations
+from qiskit_portmatch.routing._segments import PAULI_KINDS, block_sizes, final_operations
 from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._swap_layers import SwapLayers
 from qiskit_portmatch.routing._swap_routing import SwapRouting
@@ -42,6 +42,7 @@ __all__ = [
     "SwapLayers",
     "SwapRouting",
     "annealed",
+    "block_sizes",
     "can_join",
     "cheapest_places",
     "commuting_layers",

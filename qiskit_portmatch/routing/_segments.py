@@ -61,3 +61,14 @@ def final_operations(gates: list[GateRecord]) -> set[int]:
         else:
             followed.update(wires)
     return final
+
+
+def block_sizes(tape: Tape) -> list[int]:
+    """Of the runs of two-qubit gates on one pair."""
+    latest, sizes = dict[int, int](), list[int]()
+    for first, second in tape.pairs():
+        if first not in latest or latest[first] != latest.get(second):
+            latest[first] = latest[second] = len(sizes)
+            sizes.append(0)
+        sizes[latest[first]] += 1
+    return sizes

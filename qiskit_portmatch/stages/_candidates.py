@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 from qiskit.dagcircuit import DAGCircuit
@@ -141,6 +142,7 @@ class Problem:
     referee: Referee
     options: Options
     level: int
+    stock_gates: float = inf  # on two qubits, in plain Qiskit's result
     width: int = 0  # of the input, without ancillas
     run: Run
     needed_swaps: bool = False  # whether Qiskit's routing did

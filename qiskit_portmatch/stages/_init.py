@@ -134,6 +134,7 @@ class InitStage(Stage):
             referee=Referee(self._cost, contract),
             options=self._options,
             level=stock.level,
+            stock_gates=plain.figures.two_qubit_gates,
             width=source.input_width(),
             run=run.branch(1 if stock.has_map else RACE_SHARE),
             is_routed_later=stock.has_map,

@@ -84,6 +84,7 @@ class Stage(ReportingPass):
             goal=goal,
             options=self._options,
             level=self._stock.level,
+            stock_gates=plain.final.figures.two_qubit_gates,
             width=routed.input_width(),
             run=run.branch(RACE_SHARE),
         )

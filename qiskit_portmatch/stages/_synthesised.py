@@ -23,15 +23,17 @@ from qiskit_portmatch.stages._unplaced import unrouted
 from qiskit_portmatch.synthesis import (
     Means,
     Piece,
-    cx_count_of,
+    cx_count_of_tape,
     fermion_pieces,
-    lies_on_lines,
+    has_the_shape,
     reassembled,
     window_pieces,
     with_named_gates,
 )
 
 _PLAIN = {*gate_kinds.KIND, *CONTROL_FLOW_OP_NAMES, "measure", "reset", "barrier", "delay"}
+# If Qiskit leaves so few of the gates, the blocks are lone ones, which gain only in a deep network.
+CLIFFORD_SHARE = 0.55
 WINDOW_SHARE = 0.5  # of the time that is left
 
 
@@ -41,10 +43,12 @@ def problems_with_syntheses(whole: Problem) -> Iterator[Problem]:
         named = _with_named_gates(whole, contract)
         origin = _with_fermions(named, whole, _after(named, contract)) or named
     if origin and origin.trim:
-        contract, left = _after(origin, contract), cx_count_of(origin.tape.records())
+        contract, left = _after(origin, contract), cx_count_of_tape(origin.tape)
         # Merging alone takes much from some circuits, so that is no gain of ours.
-        merged = [cx_count_of(one.tape.records()) for one in whole.made_by(unrouted)[:1]]
-        gain = 1 - left / max(min([left + origin.trim.saved.total(), *merged]), 1)
+        merged = [cx_count_of_tape(one.tape) for one in whole.made_by(unrouted)[:1]]
+        gain = 1 - left / max(
+            min([left + origin.trim.saved.total(), *merged, whole.stock_gates]), 1
+        )
         gain = max(gain, LEAST_GAIN) if named else gain
         smaller = replace(whole, contract=contract, goal=whole.goal and contract).with_only(origin)
     return worth_solving(whole, smaller, gain)
@@ -54,8 +58,10 @@ def with_dense_windows(
     graph: PortGraph, regions: Regions, problem: Problem, run: Run
 ) -> tuple[PortGraph, Trim | None]:
     """On the pairs that the device couples."""
-    trim, pairs, failures = None, problem.device.pairs, problem.spending.window_failures
-    for width in problem.spending.window_widths if _takes_any_angle(problem) else ():
+    trim, pairs = None, problem.device.pairs
+    for width, failures in (
+        problem.spending.window_failures.items() if _takes_any_angle(problem) else ()
+    ):
         part, tape = run.branch(WINDOW_SHARE), tape_in(graph)
         with run.timing("synthesis"):
             pieces = window_pieces(tape, width, pairs, failures, run.next_seed(), part.is_late)
@@ -94,7 +100,7 @@ def _with_named_gates(problem: Problem, contract: Contract) -> Origin | None:
     if not made:
         return None
     origin = problem.read_source(circuit_to_dag(circuit, copy_operations=False))
-    saved = cx_count_of(source.tape.records()) - cx_count_of(origin.tape.records())
+    saved = cx_count_of_tape(source.tape) - cx_count_of_tape(origin.tape)
     # Rewriting may yet gain more from a new order of terms, or where little is between the two.
     if saved < -len(made) and not any(one.is_reordered for one in made):
         return None
@@ -107,9 +113,15 @@ def _with_fermions(named: Origin | None, problem: Problem, contract: Contract) -
     origin = named or problem.source or problem.routed
     if origin is None or not _takes_any_angle(problem):
         return None
+    gates, width = cx_count_of_tape(origin.tape), problem.width
+    if (
+        problem.stock_gates < min(CLIFFORD_SHARE * gates, width * (width - 1))
+        and not problem.needed_swaps
+    ):
+        return None
     if origin is problem.routed and problem.needed_swaps:
         for start in problem.made_by(unrouted)[:1]:
-            if not lies_on_lines(start.tape.pair_counts()):
+            if not has_the_shape(start.tape):
                 return None
             check = checks.same_operator(origin.graph, start.tape, start.relocation)
             graph = checks.plainly(start.tape, origin.graph)
@@ -139,7 +151,7 @@ def _of_pieces(
     form = forms.lifted(raw, liftings(raw, problem.device.names)[-1])
     proof = checks.same_pieces(graph, regions, pieces, zeros, problem.size)
     lowering = checks.same_operator(with_tape(graph, raw), form, Relocation.none(problem.size))
-    saved = cx_count_of(tape_in(graph).records()) - cx_count_of(raw.records())
+    saved = cx_count_of_tape(tape_in(graph)) - cx_count_of_tape(raw)
     trim = Trim(
         Counter(synthesis=saved), (*proof[::-1], lowering), spent=sum(one.spent for one in pieces)
     )

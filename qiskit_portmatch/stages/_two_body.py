@@ -18,6 +18,7 @@ from qiskit_portmatch.routing import (
     SwapLayers,
     SwapRouting,
     annealed,
+    block_sizes,
     commuting_layers,
     laddered,
     repeat_in,
@@ -216,14 +217,8 @@ def _has_a_twine(problem: Problem) -> bool:
 
 
 def _is_in_blocks(form: PauliForm) -> bool:
-    latest: dict[int, list[int]] = {}  # by wire: the size of its latest block
-    blocks = []
-    for first, second in form.pairs():
-        if first not in latest or latest[first] is not latest.get(second):
-            blocks.append([0])
-            latest[first] = latest[second] = blocks[-1]
-        latest[first][0] += 1
-    return blocks.count([1]) <= MOST_LONE_GATES * len(blocks)
+    sizes = block_sizes(form)
+    return sizes.count(1) <= MOST_LONE_GATES * len(sizes)
 
 
 def _swap_routed(run: Run, trial: _SwapTrial, cost: Cost) -> Routed | None:

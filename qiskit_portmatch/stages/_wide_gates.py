@@ -11,7 +11,7 @@ from qiskit_portmatch.optimiser import rule_search
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Plan, Run
 from qiskit_portmatch.stages._candidates import Problem
-from qiskit_portmatch.synthesis import cx_count_of, with_relative_phases
+from qiskit_portmatch.synthesis import cx_count_of_tape, with_relative_phases
 
 SWEEPS, HADAMARD_SWEEPS = 30, 4
 _COST = TwoQubitCost(Device())
@@ -40,8 +40,8 @@ def with_wide_gates_rewritten(tape: NativeTape, problem: Problem, run: Run) -> N
         options = [with_relative_phases(options[0])]
         if (paired := with_relative_phases(bare)) is not bare:
             options.append(by_rules(paired))
-    best = min(options, key=lambda own: cx_count_of(own.records()))
-    run.credit.saved["rules"] = saved + cx_count_of(tape.records()) - cx_count_of(best.records())
+    best = min(options, key=lambda own: cx_count_of_tape(own))
+    run.credit.saved["rules"] = saved + cx_count_of_tape(tape) - cx_count_of_tape(best)
     return best
 
 

@@ -3,7 +3,6 @@
 from qiskit_portmatch.synthesis._dense_windows import window_pieces
 from qiskit_portmatch.synthesis._evolutions import at_the_input, with_excitations_gathered
 from qiskit_portmatch.synthesis._fermions import fermion_pieces
-from qiskit_portmatch.synthesis._matchgates import lies_on_lines
 from qiskit_portmatch.synthesis._matrices import for_any_matrix
 from qiskit_portmatch.synthesis._named import (
     Synthesis,
@@ -11,8 +10,9 @@ from qiskit_portmatch.synthesis._named import (
     with_failing_states,
     with_named_gates,
 )
-from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of, is_numeric, reassembled
+from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of_tape, is_numeric, reassembled
 from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
+from qiskit_portmatch.synthesis._screening import has_the_shape
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
 from qiskit_portmatch.synthesis._states import Means, prepared
 
@@ -23,11 +23,11 @@ __all__ = [
     "amplitudes_of",
     "append_stabilizer_state",
     "at_the_input",
-    "cx_count_of",
+    "cx_count_of_tape",
     "fermion_pieces",
     "for_any_matrix",
+    "has_the_shape",
     "is_numeric",
-    "lies_on_lines",
     "prepared",
     "reassembled",
     "window_pieces",

@@ -17,7 +17,6 @@ from qiskit_portmatch.synthesis._matchgates import (
     Block,
     Network,
     blocks_of,
-    lies_on_lines,
     networks_among,
 )
 from qiskit_portmatch.synthesis._orbitals import (
@@ -29,11 +28,12 @@ from qiskit_portmatch.synthesis._orbitals import (
     orders_of_a_state,
 )
 from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of
+from qiskit_portmatch.synthesis._screening import has_networks, has_the_shape, may_gain
 from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit
 
 MOST_MODES, MOST_GATES = 200, 400_000
 MOST_ERROR = 1e-9  # in norm, for a network
-MOST_STRAYS = 2  # blocks for each wire that are in no network, before any has gained
+MOST_STRAYS = 6  # blocks for each wire that do not gain, before any has
 BUDGET_ZEROS = 0.02, 0.06, 0.2  # against the root of the budget
 
 
@@ -52,23 +52,20 @@ def fermion_pieces(
     is_late: Callable[[], bool],
 ) -> list[Piece] | None:
     """None if nothing is gained. Args: gate_loss: Of a two-qubit gate."""
-    if len(tape) > MOST_GATES or not lies_on_lines(tape.pair_counts()):
+    if len(tape) > MOST_GATES or not (has_the_shape(tape) and has_networks(tape)):
         return None
     blocks, width = blocks_of(tape.records()), len(tape.used_wires())
-    counts = [cx_count_of(block.gates) for block in blocks if block.is_numeric]
-    if not _may_gain([count for count in counts if count], width):
-        return None
     tags = tape.tags()
     names = {one: regions[tag].name for one in blocks if (tag := tags[one.indices[0]]) >= 0}
     walk, pieces, strays = _Walk(tape.wire_count, names, contract, gate_loss), [], 0
     for part in networks_among(blocks):
         pieces.append(walk.past_block(part) if isinstance(part, Block) else walk.past_network(part))
-        if pieces[-1].new is not None and isinstance(part, Network):
-            strays = -len(blocks)
-        strays += len(part.wires) == 2 if isinstance(part, Block) else len(part.line) < width / 2
+        if pieces[-1].axes is not None:
+            strays = -2 * len(blocks)
+        strays += len(part.wires) == 2 if isinstance(part, Block) else len(part.blocks)
         if strays > MOST_STRAYS * width or is_late():
             return None
-    return pieces if strays < 0 or any(one.axes is not None for one in pieces) else None
+    return pieces if strays < 0 else None
 
 
 class _Walk:
@@ -109,7 +106,7 @@ class _Walk:
         piece = Piece([index for block in blocks for index in block.indices], line)
         states = [self._states.pop(wire, None) for wire in line]
         counts = [cx_count_of(block.gates) for block in blocks]
-        if len(line) > MOST_MODES or not _may_gain(counts, len(line)):
+        if len(line) > MOST_MODES or not may_gain(counts, len(line)):
             return piece
         starts = [*map(_frame, normals, states)]
         ends, old = _in_mode_frames(network, starts)
@@ -171,12 +168,6 @@ class _Walk:
             if names not in (["measure"], ["barrier", "measure"]) or not _bit(end, np.eye(2)[0]):
                 return False
         return True
-
-
-def _may_gain(counts: Sequence[int], width: int) -> bool:
-    """Lone CX gates are left to the Clifford methods, unless the network is deeper than wide."""
-    doubles = sum(count > 1 for count in counts)
-    return len(counts) > 1 and (2 * doubles > len(counts) or sum(counts) > width * (width - 1))
 
 
 def _sure_bits(total: Any, is_known: Any) -> list[int]:

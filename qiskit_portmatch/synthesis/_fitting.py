@@ -16,6 +16,7 @@ from qiskit_portmatch.synthesis._matchgates import XYZ
 
 EXACT = 2e-12  # in the Frobenius norm
 MOST_STEPS = 250
+QUICK_SIZE = 8  # of a matrix. A larger one takes seconds to fail.
 # A fit is given up if so many steps have not taken this share off its distance.
 PATIENCE, LEAST_PROGRESS = 12, 0.04
 _X, _Y, _Z = range(3)
@@ -113,5 +114,6 @@ def fewest_fitted(
         if found := fitted(goal, pairs, random, is_late):
             best, count, failures = found, count - 1, 0
         else:
-            failures += 1 if best is None or count < enough else tries // 2
+            is_costly = best is not None and len(goal) > QUICK_SIZE
+            failures += tries if is_costly else 1 if best is None or count < enough else tries // 2
     return best

@@ -6,7 +6,7 @@ pairs of axes. Blocks on a line are matchgates if, on each wire, all those axes 
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,7 +20,6 @@ from qiskit_portmatch.synthesis._pieces import is_numeric, product_of
 from qiskit_portmatch.synthesis._small_gates import weyl
 
 FLAT = 1e-7  # an angle out of the plane that passes here; the error is measured later
-LEAST_ON_LINES = 0.75  # the share of the two-qubit gates
 LOOKAHEAD = 4  # blocks on a wire
 PATIENCE = 8  # blocks for each wire that are put off, before a network is taken as complete
 XYZ = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
@@ -67,16 +66,6 @@ class Network(NamedTuple):
 def turn_of(matrix: Any) -> Any:
     """Of the Bloch sphere."""
     return np.einsum("iab,jba->ij", XYZ, matrix @ XYZ @ matrix.conj().T).real / 2
-
-
-def lies_on_lines(pairs: Counter[tuple[int, int]]) -> bool:
-    """Whether most gates join each wire to its two busiest partners."""
-    partners: dict[int, Counter[int]] = defaultdict(Counter)
-    for (first, second), count in pairs.items():
-        partners[first][second] += count
-        partners[second][first] += count
-    on_lines = sum(count for own in partners.values() for _, count in own.most_common(2))
-    return len(partners) > 2 and on_lines >= 2 * LEAST_ON_LINES * pairs.total()
 
 
 def blocks_of(gates: Sequence[GateRecord]) -> list[Block]:

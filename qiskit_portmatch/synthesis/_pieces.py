@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -61,6 +62,12 @@ def cx_count(name: str, width: int) -> int:
 def cx_count_of(gates: Iterable[GateRecord]) -> int:
     known = (gate for gate in gates if len(gate[1]) > 1 and gate[0] != gate_kinds.OPAQUE)
     return sum(cx_count(gate_kinds.NAME.get(kind, "cx"), len(wires)) for kind, wires, _ in known)
+
+
+def cx_count_of_tape(tape: Tape) -> int:
+    kinds = Counter(tape.kinds()).items()
+    shapes = ((gate_kinds.NAME.get(k, "cx"), gate_kinds.SHAPE.get(k, (0,))[0], n) for k, n in kinds)
+    return sum(count * cx_count(name, width) for name, width, count in shapes if width > 1)
 
 
 def product_of(gates: Iterable[GateRecord], wires: Sequence[int]) -> Any:
