@@ -43,7 +43,7 @@ from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Prob
 from qiskit_portmatch.stages._ends import by_marked_rules, with_cheaper_ends
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._synthesised import with_dense_windows
-from qiskit_portmatch.stages._two_body import search_share
+from qiskit_portmatch.stages._two_body import search_share, tight_form
 from qiskit_portmatch.verification import (
     UNCHANGED,
     Verification,
@@ -95,6 +95,8 @@ def finishes(
         graph, trim = with_dense_windows(graph, finalist.origin.regions, problem, run)
     if problem.goal and problem.goal.reads != "operator" and not problem.is_routed_later:
         graph, trim = _with_ends_trimmed(graph, trim, finalist, problem.goal, problem, run)
+    if problem.made_by(tight_form) and tape_in(graph).count(2) >= problem.stock_gates:
+        return
     barriers: Collection[int] = ()
     if problem.cost.keeps_layers:
         order, barriers, _ = layering_of(tape_in(graph))

@@ -65,9 +65,8 @@ class Stage(ReportingPass):
             goal = goal_of(
                 self._options, self._stock, freer if freer.moves_start else contract, routed
             )
-        is_usable = (contract.moves_end or not self._stock.has_map) and handover.is_current(
-            self._stock
-        )
+        is_usable = handover.source is not None and handover.is_current(self._stock)
+        is_usable &= contract.moves_end or not self._stock.has_map
         read_source = partial(self._source, handover.ends, dag, placement, run)
         return Problem(
             routed=Origin("Qiskit's routing", graph, placement, self._device),

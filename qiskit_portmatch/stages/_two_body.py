@@ -7,8 +7,11 @@ from functools import partial
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import Cost
+from qiskit_portmatch.device import lifted
 from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.optimiser import FormRewriter
+from qiskit_portmatch.pauli import straightened
+from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 from qiskit_portmatch.routing import (
     CouplingGraph,
     Interactions,
@@ -39,6 +42,7 @@ from qiskit_portmatch.stages._unplaced import unrouted
 MOST_LONE_GATES = 0.25  # the share of the blocks that are a single gate
 DENSE_SHARE, LEAST_DENSE_QUBITS = 0.55, 10
 STEP_SWEEPS = 0.4  # against the final search's
+LEAST_TIGHT_GATES, TIGHT_SHARE = 100, 0.4
 FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
 
 
@@ -77,8 +81,30 @@ def two_body(problem: Problem) -> Iterator[TwoBody]:
             yield body
 
 
+def tight_form(problem: Problem) -> Iterator[PauliForm]:
+    """Of a long circuit that was laid out for the map, in blocks or between layers of rotations.
+
+    No router beats that, and rewriting seldom does more than Qiskit's resynthesis of each block.
+    """
+    is_plain = (
+        problem.goal is None and problem.options.rules is None and not problem.contract.is_forced
+    )
+    fits = problem.device.pairs is not None and not problem.needed_swaps
+    is_long = problem.spending.skips_unlikely and problem.stock_gates >= LEAST_TIGHT_GATES
+    if not (is_plain and fits and is_long and problem.routed) or problem.routed.inner_pairs:
+        return
+    form = straightened(lifted(problem.routed.tape))
+    rotations = sum(map(form.kinds().count, ROTATION_KINDS.values()))
+    if problem.referee.seems_dead(problem.routed.tape):
+        return
+    if _is_in_blocks(form) or rotations > 2 * form.count(2):
+        yield form
+
+
 def search_share(problem: Problem) -> float:
     """Of the usual search of the whole circuit, since one step has had a search of its own."""
+    if problem.made_by(tight_form):
+        return TIGHT_SHARE
     steps = max((body.steps for body in problem.made_by(two_body)), default=1)
     return 0.0 if problem.cost.keeps_layers and steps > 1 else min(1.0, FULL_SEARCH_STEPS / steps)
 
@@ -93,6 +119,8 @@ def replaces_frames(problem: Problem) -> bool:
     """Whether the frame router is unlikely to do better with the whole circuit."""
     if not problem.spending.skips_unlikely:
         return False
+    if problem.made_by(tight_form):
+        return True
     is_repeated = any(body.steps > 1 for body in problem.made_by(two_body))
     is_routed = is_repeated and (problem.made_by(by_swap_router) or problem.made_by(by_layers))
     return bool(is_routed) or _has_a_twine(problem)
