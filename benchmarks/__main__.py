@@ -27,6 +27,7 @@ BENCHMARKS = (
     "noise",
     "peers",
     "utility",
+    "experiments",
 )
 
 

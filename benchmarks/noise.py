@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations
 from math import pi
 from typing import Any
 
@@ -11,9 +12,12 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate, qaoa_ansatz, quantum_volume
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.synthesis import LieTrotter, adder_ripple_c04, synth_qft_full
+from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.primitives import EstimatorV2, SamplerV2
 from qiskit_ibm_runtime.fake_provider import FakeTorino
+from scipy.stats import spearmanr
 
 from benchmarks._compiling import QISKIT_OPTIONS
 from benchmarks._measures import mean_ratio
@@ -21,12 +25,13 @@ from benchmarks._options import Options
 from benchmarks._plots import panels
 from benchmarks._results import Result, Row, table
 from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch.device import Figures, device_of
 
 MOST_QUBITS = 12
 MOST_DENSE_QUBITS = 10  # a density matrix of more is slow, so those go shot by shot
 SHOTS, SEED = 4000, 1
 STOCK = "Qiskit level 3"
-OURS = {"portmatch": {}, 'portmatch, cost="error"': {"cost": "error"}}
+OURS = {"portmatch": {}, 'portmatch, cost="two_qubit"': {"cost": "two_qubit"}}
 
 Problem = tuple[str, QuantumCircuit, SparsePauliOp | None]  # with no observable, it is sampled
 
@@ -46,13 +51,16 @@ def run(options: Options) -> Result:
     paragraphs = [
         f"{len(rows)} circuits of up to {MOST_QUBITS} qubits, each compiled at level 3 for "
         "FakeTorino and run on Aer's model of its noise: gate errors, relaxation during gates, "
-        "and for `SamplerV2` readout errors. Idle qubits do not decay in this model, and nothing "
-        "is mitigated.",
+        "and for `SamplerV2` readout errors. Each circuit is scheduled as late as it can run, and "
+        "its qubits decay while they wait. Nothing is mitigated.",
         f"For `SamplerV2` the error is the total variation distance of {SHOTS:,} shots from the "
         "exact distribution, so differences below about 0.02 are chance. For `EstimatorV2` it is "
         "the mean absolute error of the observable's Pauli terms.",
         table(summary),
-        table(rows),
+        ranking(rows),
+        table(
+            [{key: own for key, own in row.items() if not key.startswith("Loss")} for row in rows]
+        ),
     ]
     return Result(paragraphs, rows, plot(rows), ["qiskit-aer", "qiskit-ibm-runtime"])
 
@@ -118,7 +126,41 @@ def measured(name: str, circuit: QuantumCircuit, observable: SparsePauliOp | Non
     row: Row = {"Circuit": name, "Primitive": "Sampler" if observable is None else "Estimator"}
     row |= {"Qiskit's CZ": compiled[STOCK].count_ops()["cz"]}
     row |= {"Our CZ": compiled["portmatch"].count_ops().get("cz", 0)}
-    return row | {title: error(one, exact, observable) for title, one in compiled.items()}
+    row |= {title: error(scheduled(one), exact, observable) for title, one in compiled.items()}
+    figures = {title: Figures(one, device_of(device()[0])) for title, one in compiled.items()}
+    return row | {f"Loss, {title}": own.loss for title, own in figures.items()}
+
+
+def scheduled(circuit: QuantumCircuit) -> QuantumCircuit:
+    """With a delay for each wait after a qubit's first gate, which Aer turns into decay."""
+    target, out, started = device()[0], circuit.copy_empty_like(), set()
+    for step in PassManager([ALAPScheduleAnalysis(target=target), PadDelay(target=target)]).run(
+        circuit
+    ):
+        started.update(() if step.name in ("delay", "barrier") else step.qubits)
+        if started.issuperset(step.qubits):
+            out.append(step)
+    return out
+
+
+def ranking(rows: list[Row]) -> str:
+    """Within a circuit, since the same loss harms one answer more than another."""
+    losses, errors = (
+        [
+            np.log(row[f"{prefix}{first}"] / row[f"{prefix}{second}"])
+            for row in rows
+            for first, second in combinations((STOCK, *OURS), 2)
+        ]
+        for prefix in ("Loss, ", "")
+    )
+    clear = [
+        loss * own > 0 for loss, own in zip(losses, errors, strict=True) if abs(loss) > np.log(1.1)
+    ]
+    return (
+        f"Of the {len(clear)} pairs of compilations of one circuit whose estimated losses are over "
+        f"10% apart, the one with less loss has less error in {sum(clear)}. Over all {len(losses)} "
+        f"pairs, the rank correlation of the two ratios is {spearmanr(losses, errors)[0]:.2f}."
+    )
 
 
 def error(circuit: QuantumCircuit, exact: Statevector, observable: SparsePauliOp | None) -> float:

@@ -1,17 +1,21 @@
 """What a second worker gains, and what more seeds do."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+import rustworkx as rx
+
 from benchmarks._circuits import read_circuit, small_circuit
 from benchmarks._compiling import OPTIMIZATION, QISKIT_OPTIONS, target_named
-from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes
+from benchmarks._experiments import ising
+from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes, timed
 from benchmarks._options import Options
-from benchmarks._results import Result, Row, table
+from benchmarks._results import Result, Row, is_installed, table
 from benchmarks.ablation import CX_WIDTHS, cx_circuit, stage_inputs
-from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch import compile_pubs, generate_pass_manager
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.search import _maxsat
 
@@ -19,6 +23,7 @@ TARGET = "FakeTorino"
 MANY_WORKERS = 100
 CHOICES: dict[str, dict[str, Any]] = {"`effort=4`": {"effort": 4}, "`seeds=8`": {"seeds": 8}}
 FEW_EVENTS = 150
+PUBS = 200
 
 
 def run(options: Options) -> Result:
@@ -53,8 +58,37 @@ def run(options: Options) -> Result:
         "The same for the pass on the [ablation](ablation.md)'s dense CX circuits. The seeds' "
         "gains are merged by MaxSAT under a budget of conflicts, or greedily:",
         table(on_dense_cx()),
+        *on_many_pubs(10 if options.quick else PUBS),
     ]
     return Result(paragraphs, rows, peers=["qiskit-ibm-runtime"])
+
+
+def on_many_pubs(count: int) -> list[str]:
+    pubs = [
+        (
+            ising(rx.undirected_gnm_random_graph(10, 18, seed).edge_list(), 2).measure_all(
+                inplace=False
+            ),
+        )
+        for seed in range(count)
+    ]
+
+    def seconds(**options: Any) -> float:
+        compile_ = partial(compile_pubs, target=target_named(TARGET), seed_transpiler=1, **options)
+        compile_(pubs[:4])
+        return timed(compile_, pubs)[1]
+
+    found = {"1 thread": seconds(workers=1), "2 threads": seconds(workers=2)}
+    if is_installed("distributed"):
+        from distributed import Client
+
+        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+            found["2 Dask processes"] = seconds(executor=client.get_executor())
+    rows = [
+        {"Workers": name, "Time (s)": own, "Speed-up": found["1 thread"] / own}
+        for name, own in found.items()
+    ]
+    return [f"`compile_pubs` on {count} different QAOA circuits of 10 qubits:", table(rows)]
 
 
 def stage_outcomes(paths: Sequence[Path], level: int, **options: Any) -> list[Outcome]:

@@ -30,8 +30,10 @@ def output_of(example, capsys):
     return capsys.readouterr().out
 
 
-@pytest.mark.parametrize("example", ["qaoa", "trotter", "linear_functions", "clifford_t"])
+@pytest.mark.parametrize("example", ["lucj", "linear_functions", "clifford_t"])
 def test_an_example_beats_qiskit(example, capsys):
+    if example == "lucj":
+        pytest.importorskip("ffsim")
     stock, ours = map(
         int, re.findall(r"(?:Qiskit|portmatch|rowcol):? (\d+)", output_of(example, capsys))
     )

@@ -1,8 +1,11 @@
 import pytest
 from circuits import A, circuit, random_circuit
+from pipelines import OPTIMIZATION, with_report
+from qiskit.circuit import Delay
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.transpiler import CouplingMap, InstructionProperties
-from targets import make_target
+from qiskit.transpiler import CouplingMap, InstructionProperties, PassManager
+from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay
+from targets import line, make_target, timed
 
 from qiskit_portmatch import Matcher, Rule, generate_pass_manager
 from qiskit_portmatch.drawing import draw_graph, draw_history
@@ -79,3 +82,24 @@ def test_the_map_shows_each_side_s_gates_and_the_dead_edges():
         assert sum(on_edges) == side.two_qubit_gates
         assert [line.get_marker() for line in axes.lines].count("x") == 1
     assert ", 0 on dead edges" in axes.get_title()
+
+
+def test_a_timeline_marks_each_wait(headless):
+    subject = circuit(3, ("cz", 0, 1), ("rx", A, 1), ("cz", 1, 2), ("rx", A, 1), ("cz", 0, 1))
+    target = timed(line(3))
+    target.add_instruction(Delay(A), {(qubit,): None for qubit in range(3)})
+    target.dt = 1e-8
+    result, report = with_report(subject, OPTIMIZATION, target=target, initial_layout=[0, 1, 2])
+    waits = report.plot_timeline().axes[1].collections[0].get_segments()
+    scheduled = PassManager([ALAPScheduleAnalysis(target=target), PadDelay(target=target)]).run(
+        result
+    )
+    on_wires = [
+        [step for step in scheduled.data if qubit in step.qubits] for qubit in scheduled.qubits
+    ]
+    inner = [step.params[0] for steps in on_wires for step in steps[1:-1] if step.name == "delay"]
+    assert inner and sum(end - start for (start, _), (end, _) in waits) == pytest.approx(
+        1e6 * sum(inner) * target.dt
+    )
+    with pytest.raises(ValueError, match="durations"):
+        with_report(subject, OPTIMIZATION, basis_gates=["sx", "rz", "cz"])[1].plot_timeline()

@@ -16,9 +16,11 @@ from qiskit_portmatch._table_text import as_text
 from qiskit_portmatch.cli._failures import FAILURES, complain, described
 from qiskit_portmatch.cli._one_file import optimise_file, settings_of
 from qiskit_portmatch.cli.formats import STREAM
+from qiskit_portmatch.rules import RuleSet, rule_tables
 from qiskit_portmatch.search import Workers
 
 _Row = dict[str, Any]
+_SENT_RULES: list[RuleSet] = []  # in a worker's process
 
 
 def optimise_files(arguments: Namespace) -> int:
@@ -29,14 +31,20 @@ def optimise_files(arguments: Namespace) -> int:
     for output, count in Counter(output for _, output in jobs).items():
         if count > 1:
             raise ValueError(f"{count} inputs would be written to {output}")
-    settings_of(arguments)  # a bad flag is told once
+    rules = settings_of(arguments)[1]["rules"]  # a bad flag is told once, and rules are read once
+    if rules is not None and rule_tables(rules).conditions:  # code, which cannot be sent
+        rules = None
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder}: several files go to a folder, and this is not one")
     folder.mkdir(exist_ok=True)
     rows = []
-    for job, row in zip(jobs, _rows(jobs, arguments), strict=True):
+    for job, row in zip(jobs, _rows(jobs, arguments, rules), strict=True):
         # A process that dies breaks the whole pool, so the files that it held go again alone.
-        row = row or _rows([job], arguments)[0] or {"error": f"{job[0]}: its process was killed"}
+        row = (
+            row
+            or _rows([job], arguments, rules)[0]
+            or {"error": f"{job[0]}: its process was killed"}
+        )
         rows.append({"input": str(job[0]), "output": str(job[1])} | row)
     for row in rows:
         for warning in row.pop("warnings", ()):
@@ -53,10 +61,12 @@ def _output_name(path: Path, file_format: str | None) -> str:
     return f"{path.stem}.{'qpy' if file_format == 'qpy' else 'qasm'}"
 
 
-def _rows(jobs: list[tuple[Path, Path]], arguments: Namespace) -> list[_Row | None]:
+def _rows(
+    jobs: list[tuple[Path, Path]], arguments: Namespace, rules: RuleSet | None
+) -> list[_Row | None]:
     cores, others = Workers().threads_each(1), set(multiprocessing.active_children())
     count, context = min(cores, len(jobs)), multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(count, context, _leave_ctrl_c_to_the_parent) as pool:
+    with ProcessPoolExecutor(count, context, _start_process, (rules,)) as pool:
         try:
             futures = [pool.submit(_row, *job, arguments, cores // count) for job in jobs]
             return [
@@ -69,11 +79,13 @@ def _rows(jobs: list[tuple[Path, Path]], arguments: Namespace) -> list[_Row | No
             raise
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _start_process(rules: RuleSet | None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
+    _SENT_RULES.extend([] if rules is None else [rules])
 
 
 def _row(source: Path, output: Path, arguments: Namespace, workers: int) -> _Row:
+    arguments.rules = _SENT_RULES or arguments.rules
     try:
         outcome = optimise_file(source, output, arguments, workers=workers)
     except FAILURES as error:

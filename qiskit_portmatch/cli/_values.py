@@ -77,11 +77,13 @@ def check_output(path: Path) -> None:
         raise ValueError(f"{path}: not a file in a folder that exists")
 
 
-def rules_from(sources: Sequence[str]) -> RuleSet:
+def rules_from(sources: Sequence[str | RuleSet]) -> RuleSet:
     return reduce(add, map(_rule_set, sources))
 
 
-def _rule_set(source: str) -> RuleSet:
+def _rule_set(source: str | RuleSet) -> RuleSet:
+    if isinstance(source, RuleSet):
+        return source
     path = Path(source)
     if not path.is_file() and path.name == source and not path.suffix:
         return RuleSet.named(source)

@@ -48,6 +48,10 @@ class Figures:
         self._places = range(circuit.num_qubits) if places is None else places
         self._size = max(self._places, default=-1) + 1
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A report goes from process to process. What is cached does not."""
+        return {name: value for name, value in vars(self).items() if not hasattr(Figures, name)}
+
     @cached_property
     def counts(self) -> Counter[str]:
         """By name."""
@@ -124,6 +128,18 @@ class Figures:
         """By qubit, the loss of waiting to be read at the end, if nothing is measured before."""
         is_measured = any(name.startswith("measure") for name in self.counts)
         return self._timeline.tails()[: self._size] * self._rates * (not is_measured)
+
+    def schedule(self) -> list[tuple[Place, float, float]]:
+        """Each operation's qubits, start and end, as late as it can run. Pauses are left out."""
+        clocks, found = [0.0] * self._read[1].wire_count, []
+        for tag, wires in reversed(self._read[1].opaque_gates()):
+            before_the_end = max((clocks[wire] for wire in wires), default=0.0)
+            for wire in wires:
+                clocks[wire] = before_the_end + self._seconds[tag]
+            if self._distinct[tag].pause is None:
+                end = self._timeline.duration - before_the_end
+                found.append((self._distinct[tag].place, end - self._seconds[tag], end))
+        return found[::-1]
 
     def _loss_of(self, is_counted: Callable[[str], bool]) -> float:
         loss, operations = self.device.calibration.loss, sorted(self.operations.items())

@@ -10,13 +10,14 @@ from qiskit_portmatch.optimiser._blocks import (
     with_bodies_rewritten,
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
-from qiskit_portmatch.optimiser._levels import Spending
+from qiskit_portmatch.optimiser._levels import LEVELS, Spending
 from qiskit_portmatch.optimiser._marked_search import best_by_marked_rules, has_marks
 from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount, check_contract
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
 
 __all__ = [
+    "LEVELS",
     "MOST_NESTING",
     "MOST_QUBITS",
     "REWRITERS",

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text
-from qiskit_portmatch.device import Metrics, comparison, figures_of
+from qiskit_portmatch.device import Figures, Metrics, comparison, figures_of
+from qiskit_portmatch.passes._timeline_picture import draw_timelines
 from qiskit_portmatch.search import Credit, Log
 from qiskit_portmatch.verification import Verification
 
@@ -38,6 +39,7 @@ class Contest(NamedTuple):
     spent: float = 0.0
     dropped_rotations: int = 0
     is_classical: bool = False
+    has_rough_syntheses: bool = False
 
 
 _NO_CONTEST = Contest()
@@ -80,13 +82,15 @@ class Report:
     ) -> None:
         self.before, self.after = _before, _after
         self.stock, self.candidates, self.winner, self.reason = _contest[:4]
-        self.spent, self.dropped_rotations, self.is_classical = _contest[4:]
+        self.spent, self.dropped_rotations, self.is_classical, self._has_rough_syntheses = _contest[
+            4:
+        ]
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
         self.seconds, self.trace = dict(_log.seconds), list(_log.trace)
         self.verification, self.is_verified = _verification, bool(_verification)
-        self._rules = _credit.rules
+        self._rules, self._has_time_left = _credit.rules, _log.has_time_left
 
     @cached_property
     def rules(self) -> dict[str, int]:
@@ -116,9 +120,21 @@ class Report:
         """
         from qiskit_portmatch.passes._map_picture import draw_maps  # SciPy is slow to import
 
+        return draw_maps(self._sides())
+
+    def plot_timeline(self) -> Any:
+        """Draws when each qubit works and waits, Qiskit's beside ours. It needs the extra `draw`.
+
+        Raises:
+            ValueError: If the target has no durations.
+        """
+        return draw_timelines(self._sides())
+
+    def _sides(self) -> dict[str, Figures]:
         rival = {"Before": self.before} if self.stock is None else {"Qiskit alone": self.stock}
-        sides = rival | {"portmatch": self.after}
-        return draw_maps({title: figures_of(side) for title, side in sides.items()})
+        return {
+            title: figures_of(side) for title, side in (rival | {"portmatch": self.after}).items()
+        }
 
     def __str__(self) -> str:
         return "\n\n".join([*map(as_text, self._tables()), self._ending()])
@@ -146,14 +162,21 @@ class Report:
 
     def _ending(self) -> str:
         sentences = [f"Stopped after {self.attempts:,} attempts: {_STOPS[self.stop_reason]}."]
+        if self._has_time_left:
+            sentences.append(
+                "The last round gained under 1%, so the rest of the time was not used."
+            )
         if self.after is self.stock:
             sentences.append(f"Nothing was gained, and the result is Qiskit's own: {self.reason}.")
         elif self.winner is not None:
             sentences.append(f'The result is that of "{self.winner}", which has {self.reason}.')
-        if self.dropped_rotations:
+        if self.spent:
+            ways = [f"dropping {self.dropped_rotations:,} small rotations"] * bool(
+                self.dropped_rotations
+            )
+            ways += ["the weakest parts of a state or a network"] * self._has_rough_syntheses
             sentences.append(
-                f"Of the budget, {self.spent:.2g} was spent on dropping "
-                f"{self.dropped_rotations:,} small rotations."
+                f"Of the budget, {self.spent:.2g} was spent on {' and on '.join(ways)}."
             )
         if self.is_classical:
             sentences.append(

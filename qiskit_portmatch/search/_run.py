@@ -47,6 +47,7 @@ class Log:
 
     attempts: int = 0
     events: int = 0
+    has_time_left: bool = False  # of a duration, which was not worth spending
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     trace: list[tuple[float, int]] = field(default_factory=list)  # seconds, multi-qubit gates
     stop_reason: StopReason = "converged"

@@ -29,6 +29,7 @@ class Trim(NamedTuple):
     is_regrown: bool = False  # whether its leading Cliffords were
     spent: float = 0.0  # of the budget
     rotations: int = 0  # that the budget was spent on
+    has_rough_syntheses: bool = False  # on which it was too
 
     def after(self, earlier: Trim | None) -> Trim:
         if earlier is None:
@@ -41,6 +42,7 @@ class Trim(NamedTuple):
             earlier.is_regrown or self.is_regrown,
             earlier.spent + self.spent,
             earlier.rotations + self.rotations,
+            earlier.has_rough_syntheses or self.has_rough_syntheses,
         )
 
 

@@ -118,7 +118,7 @@ def finishes(
     origin = replace(finalist.origin, trim=trim)
     verify = partial(_verify, origin, relocation, checked, outer, whole, problem)
     with run.timing("translation"):
-        dag = copy(whole)
+        dag = copy(whole) if problem.options.verify or is_qiskit_s_routing else whole
         if problem.routed is not None and (is_mended or not is_legal(dag, device)):
             dag = translated(dag, device)
             if dag is not None and has_rzz_out_of_range(dag, device):

@@ -13,6 +13,8 @@ from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._stage import PLAIN, Stage, take_handover
 from qiskit_portmatch.stages._state import State
 
+MOST_COPIED_GATES = 200_000  # a DAG takes 300 bytes for each
+
 
 class OptimizationStage(Stage):
     """Ours starts before Qiskit's resynthesis, which hides Cliffords in arbitrary angles."""
@@ -38,11 +40,13 @@ class OptimizationStage(Stage):
                 ours.record(candidate.placement)
             if candidate.origin.expansion:  # a backend's translation may do more than ours
                 ours = ours.after(stock["translation"])
-            finished = ours.copy().after(finisher.finish)
+            is_huge = len(candidate.tape) > MOST_COPIED_GATES
+            finished = (ours if is_huge else ours.copy()).after(finisher.finish)
             yield finished, (final := self._compilation(candidate.name, finished))
             # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
             if not (
                 moves
+                or is_huge
                 or (problem.spending.skips_unlikely and problem.referee.supersedes(final, ours.dag))
             ):
                 yield ours, self._compilation(candidate.name, ours)

@@ -15,6 +15,7 @@ from math import inf
 
 from qiskit_portmatch.costs import Verdict
 from qiskit_portmatch.device import Compilation, Metrics
+from qiskit_portmatch.optimiser import LEVELS
 from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Problem
@@ -27,6 +28,8 @@ from qiskit_portmatch.stages._trimmed import problems_under_the_contract
 RACE_SHARE = 0.5  # of a time limit, for making candidates and racing them
 LEAST_GROWTH, MOST_GROWTH = 0.05, 8.0  # of the effort, from one round to the next
 MOST_ROUNDS = 12
+# A duration ends early once so many times level 3's search has gained under this share.
+PATIENCE, LEAST_PROGRESS = 2, 0.01
 OVERTAKEN = 0.97  # of the winner's gates, for a dropped candidate to be finished after all
 
 
@@ -43,13 +46,14 @@ def best_finish(
         with run.timing("comparison"):
             return problem.referee.judge_finals(plain.final, list(entries)[1:])
 
+    firsts: list[float] = []  # the winner's first figure, after each round
     parts = [
         part
         for own in problems_with_syntheses(problem)
         for part in problems_under_the_contract(own)
     ]
     for each in (
-        one for at, part in enumerate(parts) for one in _rounds(part, run, len(parts) - at)
+        one for at, part in enumerate(parts) for one in _rounds(part, run, len(parts) - at, firsts)
     ):
         race = Race(each)
         with each.run.beside(inf if problem.is_routed_later else 0):
@@ -62,13 +66,16 @@ def best_finish(
         most = OVERTAKEN * verdict.winner.figures.two_qubit_gates
         if best_so_far and best_so_far[0].tape.count(2) < most and not run.is_late():
             verdict = judged_with(best_so_far, each)
+        firsts.append(next(problem.cost.figures_of(verdict.winner.figures))[1])
         run.note(verdict.winner.figures.two_qubit_gates)
     if verdict.winner is plain.final:
         verdict = verdict._replace(reason=_why_nothing_was_gained(verdict, problem, run))
     return entries[verdict.winner], _contest(list(entries), verdict, dropped)
 
 
-def _rounds(problem: Problem, run: Run, problems_left: int) -> Iterator[Problem]:
+def _rounds(
+    problem: Problem, run: Run, problems_left: int, firsts: list[float]
+) -> Iterator[Problem]:
     """One, or as many as fit in a duration, each at an effort that should take half the rest.
 
     The last problem, which is the smallest, gets the further rounds.
@@ -79,6 +86,10 @@ def _rounds(problem: Problem, run: Run, problems_left: int) -> Iterator[Problem]
         yield problem.again(options, run.branch(RACE_SHARE)) if number else problem
         growth = run.seconds_left() / 2 / max(run.elapsed() - began, 1e-3)
         if options.duration is None or problems_left > 1 or growth < LEAST_GROWTH:
+            return
+        is_thorough = options.sweeps >= PATIENCE * LEVELS[3].sweeps
+        if number and is_thorough and firsts[-1] > (1 - LEAST_PROGRESS) * firsts[-2]:
+            run.log.stop_reason, run.log.has_time_left = "converged", True
             return
         seeds = max(options.seeds, run.workers.threads_each(1) // 2)
         options = replace(options, effort=options.effort * min(growth, MOST_GROWTH), seeds=seeds)

@@ -124,6 +124,7 @@ class Stage(ReportingPass):
                 spent=best.trim.spent,
                 dropped_rotations=best.trim.rotations,
                 is_classical=is_classical,
+                has_rough_syntheses=best.trim.has_rough_syntheses,
             )
         properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, answer, contest)
         return best.output

@@ -105,7 +105,12 @@ def _with_named_gates(problem: Problem, contract: Contract) -> Origin | None:
     if saved < -len(made) and not any(one.is_reordered for one in made):
         return None
     spent = sum(one.spent for one in made)
-    trim = Trim(Counter(synthesis=saved), (*map(checks.same_gate, made),), spent=spent)
+    trim = Trim(
+        Counter(synthesis=saved),
+        (*map(checks.same_gate, made),),
+        spent=spent,
+        has_rough_syntheses=spent > 0,
+    )
     return replace(origin, name="named gates", trim=trim)
 
 
@@ -152,8 +157,12 @@ def _of_pieces(
     proof = checks.same_pieces(graph, regions, pieces, zeros, problem.size)
     lowering = checks.same_operator(with_tape(graph, raw), form, Relocation.none(problem.size))
     saved = cx_count_of_tape(tape_in(graph)) - cx_count_of_tape(raw)
+    spent = sum(one.spent for one in pieces)
     trim = Trim(
-        Counter(synthesis=saved), (*proof[::-1], lowering), spent=sum(one.spent for one in pieces)
+        Counter(synthesis=saved),
+        (*proof[::-1], lowering),
+        spent=spent,
+        has_rough_syntheses=spent > 0,
     )
     return with_tape(graph, NativeTape(forms.lowered(form, graph))), trim, ends
 

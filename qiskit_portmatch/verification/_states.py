@@ -14,6 +14,7 @@ from qiskit_portmatch.verification._samples import at_random
 from qiskit_portmatch.verification._sides import STANDARD, Side
 from qiskit_portmatch.verification._verdicts import Question
 
+LONGEST_RUN = 12  # of one-qubit gates, so that no entry of a cache here passes 12 kB
 LEAST_FUSED_WIDTH, FUSED_QUBITS = 13, 5  # a wide state meets several gates at once
 
 _Gate = tuple[Any, list[int]]  # a matrix in Qiskit's order, and its qubits
@@ -83,6 +84,8 @@ def _with_singles_absorbed(side: Side, number: dict[int, int]) -> Iterator[_Gate
         gate = (name, *map(at_random, angles)) if angles else (name,)
         if len(on) == 1:
             waiting.setdefault(on[0], []).append(gate)
+            if len(waiting[on[0]]) == LONGEST_RUN:
+                yield _run_matrix(tuple(waiting.pop(on[0]))), [number[on[0]]]
             continue
         runs = [tuple(waiting.pop(wire, ())) for wire in on]
         yield _after_runs(gate, *runs), [number[wire] for wire in on]

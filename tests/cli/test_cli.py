@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from circuits import COARSE, NAM, A, assert_equal, circuit, placed, random_circuit
@@ -12,7 +13,7 @@ from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator
 
 from qiskit_portmatch import RuleSet
-from qiskit_portmatch.cli import main
+from qiskit_portmatch.cli import _batch, main
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
 BODY = "cx q[0],q[1]; rz(0.3) q[0]; cx q[0],q[1]; sx q[2]; rzz(1) q[1],q[2];\n"
@@ -279,3 +280,14 @@ def test_a_budget_is_spent_and_told(optimize):
     assert result.num_nonlocal_gates() == 0
     assert facts["spent"] == pytest.approx(0.01**2)
     assert optimize(text, "--basis", "rz,sx,cz", "--budget", "1e-5")[0].num_nonlocal_gates() == 2
+
+
+def test_a_batch_reads_its_rule_files_once(tmp_path, monkeypatch):
+    """The file is gone before the first worker starts."""
+    monkeypatch.chdir(tmp_path)
+    RuleSet.builtin("nam")[:50].save("mine.rules")
+    for name in "a.qasm", "b.qasm":
+        Path(name).write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; h q; h q;')
+    rows = _batch._rows
+    monkeypatch.setattr(_batch, "_rows", lambda *own: (Path("mine.rules").unlink(), rows(*own))[1])
+    assert main(["optimize", "a.qasm", "b.qasm", "-o", "out", "--rules", "mine.rules"]) == 0

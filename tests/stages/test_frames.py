@@ -113,3 +113,11 @@ def test_a_duration_is_spent_on_more_rounds_and_loses_nothing(monkeypatch):
     assert longer.after.two_qubit_gates <= 1.03 * once.after.two_qubit_gates
     with pytest.raises(ValueError, match="duration must be a finite number"):
         reported(qaoa(12), duration=-1)
+
+
+def test_a_duration_that_gains_no_more_ends_early_and_says_so(monkeypatch):
+    hours, finalists = [], Race.finalists
+    monkeypatch.setattr(time, "perf_counter", lambda: 3600.0 * len(hours))
+    monkeypatch.setattr(Race, "finalists", lambda race: (finalists(race), hours.append(1))[0])
+    _, report = reported(qaoa(3), duration=1e6 * 3600)
+    assert len(hours) == 3 and "the rest of the time was not used" in str(report)

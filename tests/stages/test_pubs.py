@@ -1,5 +1,6 @@
 """`compile_pubs` gives PUBs that a primitive runs as they are."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -95,3 +96,34 @@ def test_ibm_s_primitives_run_them():
 def test_a_bad_pub_is_named(pub, message):
     with pytest.raises((TypeError, ValueError), match=message):
         compile_pubs([(MEASURED, [0]), pub], **OPTIONS)
+
+
+def test_a_lost_worker_loses_no_pub(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(6)]
+    place = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+
+    def die_once(mark=tmp_path / "died"):
+        from qiskit_portmatch.stages import _pubs
+
+        def generate(*arguments, real=_pubs.generate_pass_manager, **options):
+            if not mark.exists():
+                mark.touch()
+                os._exit(1)
+            return real(*arguments, **options)
+
+        _pubs.generate_pass_manager = generate
+
+    options = OPTIONS | {"initial_layout": [0, 1, 2, 3]}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        client.run(die_once)
+        found = compile_pubs(pubs, executor=client.get_executor(), **options)
+    assert (tmp_path / "died").exists() and all(found.reports)
+    assert [pub.circuit for pub in found] == [pub.circuit for pub in compile_pubs(pubs, **options)]

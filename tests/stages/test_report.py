@@ -1,5 +1,6 @@
 """The one report that our stages leave."""
 
+import pickle
 import time
 from inspect import getmodule
 
@@ -21,7 +22,7 @@ from pipelines import (
 )
 from qiskit.passmanager import BasePassManager
 from qiskit.transpiler import PassManager
-from targets import line, make_target, target_on
+from targets import line, make_target, target_on, timed
 
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.verification import _methods
@@ -126,3 +127,9 @@ def test_a_list_that_is_sent_to_other_processes_leaves_no_stale_report(stages, m
     monkeypatch.setattr("qiskit.utils.parallel.should_run_in_parallel", lambda *_: False)
     assert len(manager.run([cnots(62, 2, 4), cnots(63, 3, 4)], num_processes=2)) == 2
     assert manager.property_set["portmatch"] is None
+
+
+def test_a_report_can_be_sent_to_another_process():
+    subject = circuit(4, ("h", 0), ("cx", 0, 3), ("rz", 0.3, 3), ("cx", 0, 2), ("cx", 1, 3))
+    _, report = with_report(subject, ALL, target=timed(line(4)))
+    assert str(report) == str(pickle.loads(pickle.dumps(report)))
