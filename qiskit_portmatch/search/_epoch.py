@@ -105,7 +105,7 @@ def explore(
         rewriter.raise_any_failure()
         taken, is_exhausted = taken + done, done < asked
     if plan.strategy == "branching":
-        apply_best_events(history)
+        apply_best_events(history, seconds=seconds_left())
     elif plan.strategy == "backtracking":
         explorer.check_out_best()
     elif plan.extract and (plan.uphill or not plan.drifts):

@@ -7,11 +7,14 @@ adds a clause, and the problem is solved again.
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, TimeoutError
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from math import inf
 
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
@@ -29,6 +32,7 @@ from qiskit_portmatch.search._selection import (
 MOST_SOLVED_EVENTS = 2000
 MOST_CONFLICTS = 2000
 MOST_BLOCKED_CYCLES = 50
+LEAST_SECONDS = 0.2  # however late it is
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,14 @@ class Blocking:
 
     owners: frozenset[int]
     deleters: frozenset[int]
+
+
+@dataclass(frozen=True)
+class _Deadline:
+    at: float = field(compare=False)  # so that it is no part of a cached problem
+
+    def seconds_left(self) -> float | None:
+        return None if self.at == inf else max(self.at - time.perf_counter(), 0)
 
 
 @dataclass
@@ -48,12 +60,17 @@ class _Variable:
 
 
 @collector_paused()
-def apply_best_events(history: History, sparse: bool = True) -> None:
-    """Applies the compatible set of events of least weight that closes no cycle."""
+def apply_best_events(history: History, sparse: bool = True, seconds: float = inf) -> None:
+    """Applies the compatible set of events of least weight that closes no cycle.
+
+    Args:
+        seconds: After which the choice is greedy.
+    """
+    deadline = _Deadline(time.perf_counter() + max(seconds, LEAST_SECONDS))
     events = describe_events(history)
     blockings: list[Blocking] = []
     while True:
-        chosen = best_events(events, blockings, sparse)
+        chosen = best_events(events, blockings, sparse, deadline)
         select_events(history, chosen)
         cycle = dict(find_cycle(history))
         if not cycle:
@@ -72,7 +89,7 @@ def apply_best_events(history: History, sparse: bool = True) -> None:
 
 
 def best_events(
-    events: Sequence[EventFacts], blockings: Sequence[Blocking], sparse: bool
+    events: Sequence[EventFacts], blockings: Sequence[Blocking], sparse: bool, deadline: _Deadline
 ) -> set[int]:
     named = {event for blocking in blockings for event in blocking.owners | blocking.deleters}
     gains = (index for index, event in enumerate(events) if event.weight < 0)
@@ -84,7 +101,10 @@ def best_events(
     chosen: list[int] = []
     for part in _independent_parts(variables, blockings):
         clauses = [blocking for blocking in blockings if not blocking.owners.isdisjoint(part)]
-        best = _solve_exactly(variables, part, clauses) if len(part) <= MOST_SOLVED_EVENTS else None
+        best = None
+        with suppress(TimeoutError):
+            if len(part) <= MOST_SOLVED_EVENTS and deadline.seconds_left() != 0:
+                best = _solve_exactly(variables, part, clauses, deadline)
         chosen += _solve_greedily(variables, part, clauses) if best is None else best
     return _with_ancestors(events, chosen)
 
@@ -162,7 +182,7 @@ def _independent_parts(
 
 
 def _solve_exactly(
-    variables: dict[int, _Variable], part: list[int], blockings: list[Blocking]
+    variables: dict[int, _Variable], part: list[int], blockings: list[Blocking], deadline: _Deadline
 ) -> list[int] | None:
     literal = {event: number for number, event in enumerate(part, 1)}
     clauses: list[tuple[int, ...]] = []
@@ -176,13 +196,13 @@ def _solve_exactly(
         owners = [-literal[event] for event in sorted(blocking.owners)]
         clauses.append((*owners, *(literal[event] for event in sorted(blocking.deleters))))
     weights = tuple(variables[event].weight for event in part)
-    numbers = _true_literals(tuple(clauses), weights)
+    numbers = _true_literals(tuple(clauses), weights, deadline)
     return None if numbers is None else [part[number - 1] for number in numbers]
 
 
 @lru_cache(maxsize=256)  # circuits repeat themselves, and so do the parts of their histories
 def _true_literals(
-    clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...]
+    clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...], deadline: _Deadline
 ) -> list[int] | None:
     formula = WCNF()
     formula.extend([list(clause) for clause in clauses])
@@ -193,7 +213,8 @@ def _true_literals(
     with RC2(formula, adapt=True) as solver, ThreadPoolExecutor(1, "portmatch") as aside:
         solver.oracle.conf_budget(MOST_CONFLICTS)
         try:
-            model = aside.submit(solver.compute, expect_interrupt=True).result()
+            work = aside.submit(solver.compute, expect_interrupt=True)
+            model = work.result(deadline.seconds_left())
         except BaseException:
             solver.interrupt()
             raise

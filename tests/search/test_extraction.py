@@ -78,6 +78,17 @@ def test_greedy_extraction_of_large_parts_is_right_and_no_loss(seed):
     assert_equal(subject, dag_to_circuit(codec.write(history.flatten())))
 
 
+def test_with_no_time_left_the_choice_is_greedy(monkeypatch):
+    monkeypatch.setattr(_maxsat, "LEAST_SECONDS", 0.0)
+    monkeypatch.setattr(_maxsat, "RC2", lambda *_, **__: pytest.fail("the solver ran"))
+    subject = circuit(1, *[("rz", 0.1 * n, 0) for n in range(1, 9)])
+    history, codec = history_of(subject)
+    Branching(history, RuleRewriter(RuleSet.builtin("nam")._tables)).advance(100)
+    _maxsat.apply_best_events(history, seconds=0)
+    assert len(history.flatten()) < subject.size()
+    assert_equal(subject, dag_to_circuit(codec.write(history.flatten())))
+
+
 @pytest.mark.parametrize("most_blocked", [50, 0])
 def test_two_gains_that_together_close_a_cycle(most_blocked, monkeypatch):
     monkeypatch.setattr(_maxsat, "MOST_BLOCKED_CYCLES", most_blocked)

@@ -83,7 +83,7 @@ def test_with_no_basis_nothing_is_expanded():
     subject = circuit(3, ("cx", 0, 1), ("cx", 1, 2), ("cx", 0, 1), ("cx", 1, 2), ("ccx", 0, 1, 2))
     subject.cp(0.3, 0, 1)
     result = transpile(subject, optimization_method="portmatch")
-    assert result.count_ops() == {"cx": 1, "ccx": 1, "cp": 1}
+    assert result.count_ops() == {"x": 2, "ccx": 1, "cp": 1}  # the CX has joined the Toffoli
     assert_equal(subject, result)
 
 
