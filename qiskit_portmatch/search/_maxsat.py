@@ -51,6 +51,9 @@ class _Deadline:
         return None if self.at == inf else max(self.at - time.perf_counter(), 0)
 
 
+_NEVER = _Deadline(inf)
+
+
 @dataclass
 class _Variable:
     weight: int
@@ -202,7 +205,7 @@ def _solve_exactly(
 
 @lru_cache(maxsize=256)  # circuits repeat themselves, and so do the parts of their histories
 def _true_literals(
-    clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...], deadline: _Deadline
+    clauses: tuple[tuple[int, ...], ...], weights: tuple[int, ...], deadline: _Deadline = _NEVER
 ) -> list[int] | None:
     formula = WCNF()
     formula.extend([list(clause) for clause in clauses])
