@@ -177,6 +177,9 @@ class EdgeEffect:
     on_first: int
     on_second: int
     on_both: int
+    first_gain: int
+    second_gain: int
+    both_gain: int
 
 @dataclass
 class Interaction:

@@ -16,5 +16,7 @@ cdef class Annealer:
 
     cpdef anneal(self, int steps, double temperature)
     cdef void propose(self, double temperature) noexcept nogil
+    @cython.locals(draw=double)
+    cdef bint accepts(self, int64_t change, double temperature) noexcept nogil
     @cython.locals(total=int64_t)
     cdef int64_t change(self, int wire, int place, int partner) noexcept nogil

@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from qiskit_portmatch._native import Random, Vec, load, log
+    from qiskit_portmatch._native import Random, Vec, ints, log
     from qiskit_portmatch._structs import Interaction
 
 
@@ -37,7 +37,7 @@ class Annealer:
         is_square = distances.shape == (self.size, self.size) and set(places) == valid
         if not (is_square and all(map(valid.issuperset, [*edges, *interactions]))):
             raise ValueError("the distances, edges, interactions and places do not agree")
-        load(self.distances, distances.ravel())
+        self.distances = ints(distances)
         self.neighbours.resize(self.size)
         self.interactions.resize(self.size)
         self.holders.resize(self.size)
@@ -77,9 +77,14 @@ class Annealer:
         if other == wire:
             return
         change = self.change(wire, place, other) + self.change(other, old, wire)
-        if change <= 0 or change < -temperature * log(1 - self.random.fraction()):
+        if change <= 0 or self.accepts(change, temperature):
             self.places[wire], self.places[other] = place, old
             self.holders[place], self.holders[old] = wire, other
+
+    def accepts(self, change: int, temperature: float) -> bool:
+        """Metropolis's rule. A bound on the logarithm refuses most moves without it."""
+        draw = self.random.fraction()
+        return change * (1 - draw) < temperature * draw and change < -temperature * log(1 - draw)
 
     def change(self, wire: int, place: int, partner: int) -> int:
         total, old, new = 0, self.places[wire] * self.size, place * self.size

@@ -18,10 +18,10 @@ cdef class Scores:
     cdef SpanningTree tree
     cdef Vec[Vec[int]] supports
     cdef Vec[Vec[EdgeEffect]] effects
-    cdef Vec[int] costs, curves, values, touched
+    cdef Vec[int] costs, curves, values, axes, touched
     cdef Vec[int64_t] weights, tables
     cdef Vec[uint64_t] scored
-    cdef Vec[uint8_t] is_stale
+    cdef Vec[uint16_t] is_stale  # a store to a byte could change anything, for all the compiler knows
     cdef int64_t[19] gains
     cdef int curve_length
     cdef int64_t work
@@ -34,10 +34,13 @@ cdef class Scores:
     cdef void follow(self, int first, int second) noexcept nogil
     cdef void refresh(self, int row, int first, int second) noexcept nogil
     @cython.locals(is_member=bint)
-    cdef bint mend_support(self, int row, int site) noexcept nogil
+    cdef inline bint mend_support(self, int row, int site) noexcept nogil
+    @cython.locals(values="int*", effect="EdgeEffect*")
     cdef void measure(self, int row) noexcept nogil
     cdef int pair_at(self, int row, int edge) noexcept nogil
-    cdef void book_all(self, int row, int64_t weight) noexcept nogil
-    cdef void book(self, int row, EdgeEffect effect, int64_t weight) noexcept nogil
+    cdef inline void book_all(self, int row, int64_t weight) noexcept nogil
+    @cython.locals(table="int64_t*")
+    cdef inline void book(self, EdgeEffect& effect, int64_t weight) noexcept nogil
+    @cython.locals(table="int64_t*", ends="int*")
     cdef void sum_gains(self, int edge) noexcept nogil
     cdef int cost_after(self, EdgeEffect effect, int move) noexcept nogil

@@ -43,6 +43,7 @@ class Scores:
     tables: Vec[int]  # by edge, pair and end
     is_stale: Vec[bool]  # by edge: whether its table has changed since its reader cleared this
     gains: Any  # by move, on the edge last summed
+    axes: Vec[int]  # by site, of the row that is being measured
     touched: Vec[int]  # the rows that the last move changed
     work: int
 
@@ -55,6 +56,7 @@ class Scores:
         self.scored.assign(self.rows.word_count, 0)
         self.supports.resize(row_count)
         self.effects.resize(row_count)
+        self.axes.assign(sites.size, 0)
         self.costs.assign(row_count, 0)
         self.weights.assign(row_count, 0)
         self.curves.assign(row_count, 0)
@@ -121,9 +123,9 @@ class Scores:
         for index in range(self.effects[row].size()):
             edge = self.sites.edges[self.effects[row][index].edge]
             if edge.first in (first, second) or edge.second in (first, second):
-                self.book(row, self.effects[row][index], -weight)
+                self.book(self.effects[row][index], -weight)
                 self.effects[row][index].pair = self.pair_at(row, self.effects[row][index].edge)
-                self.book(row, self.effects[row][index], weight)
+                self.book(self.effects[row][index], weight)
 
     def mend_support(self, row: int, site: int) -> bool:
         """Whether the site has joined or left it."""
@@ -140,8 +142,19 @@ class Scores:
 
     def measure(self, row: int) -> None:
         self.costs[row] = self.tree.span(self.supports[row], self.effects[row])
+        for site in self.supports[row]:
+            self.axes[site] = self.rows.axis(row, site)
+        values, last = cython.address(self.values[self.curves[row]]), self.curve_length - 1
+        now = values[min(self.costs[row], last)]
         for index in range(self.effects[row].size()):
-            self.effects[row][index].pair = self.pair_at(row, self.effects[row][index].edge)
+            effect = cython.address(self.effects[row][index])
+            edge = self.sites.edges[effect.edge]
+            effect.pair = 4 * self.axes[edge.first] + self.axes[edge.second]
+            effect.first_gain = now - values[min(effect.on_first, last)]
+            effect.second_gain = now - values[min(effect.on_second, last)]
+            effect.both_gain = now - values[min(effect.on_both, last)]
+        for site in self.supports[row]:
+            self.axes[site] = 0
         weight = self.supports[row].size()
         self.work += weight * weight // 4 + 4 * self.effects[row].size()
 
@@ -151,25 +164,24 @@ class Scores:
 
     def book_all(self, row: int, weight: int) -> None:
         for index in range(self.effects[row].size() if weight else 0):
-            self.book(row, self.effects[row][index], weight)
+            self.book(self.effects[row][index], weight)
 
-    def book(self, row: int, effect: EdgeEffect, weight: int) -> None:
-        curve, last = self.curves[row], self.curve_length - 1
-        now = self.values[curve + min(self.costs[row], last)]
-        place = 3 * (PAIRS * effect.edge + effect.pair)
-        self.tables[place] += weight * (now - self.values[curve + min(effect.on_first, last)])
-        self.tables[place + 1] += weight * (now - self.values[curve + min(effect.on_second, last)])
-        self.tables[place + 2] += weight * (now - self.values[curve + min(effect.on_both, last)])
+    def book(self, effect: EdgeEffect, weight: int) -> None:
+        table = cython.address(self.tables[3 * (PAIRS * effect.edge + effect.pair)])
+        table[0] += weight * effect.first_gain
+        table[1] += weight * effect.second_gain
+        table[2] += weight * effect.both_gain
         self.is_stale[effect.edge] = True
 
     def sum_gains(self, edge: int) -> None:
         for move in range(MOVE_COUNT):
             self.gains[move] = 0
         for pair in range(1, PAIRS):
-            place = 3 * (PAIRS * edge + pair)
-            if self.tables[place] | self.tables[place + 1] | self.tables[place + 2]:
+            table = cython.address(self.tables[3 * (PAIRS * edge + pair)])
+            if table[0] | table[1] | table[2]:
+                ends = cython.address(ENDS[MOVE_COUNT * pair])
                 for move in range(MOVE_COUNT):
-                    self.gains[move] += self.tables[place + ENDS[MOVE_COUNT * pair + move]]
+                    self.gains[move] += table[ends[move]]
         self.work += 12
 
     def cost_after(self, effect: EdgeEffect, move: int) -> int:

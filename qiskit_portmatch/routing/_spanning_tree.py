@@ -6,6 +6,8 @@ mending the tree there, so the true cost is never higher.
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 
 from qiskit_portmatch.routing._sites import Sites
@@ -14,6 +16,8 @@ if not cython.compiled:
     from qiskit_portmatch._native import Vec
     from qiskit_portmatch._structs import EdgeEffect
 
+    MEMBERS = 2**15
+
 
 class SpanningTree:
     sites: Sites
@@ -21,6 +25,7 @@ class SpanningTree:
     nodes: Vec[int]  # by member of the tree: its site, each after its parent's
     parents: Vec[int]
     gaps: Vec[int]  # the link to its parent
+    offers: Vec[int]  # while it grows: the shortest link to the tree, and the latest member there
     first_children: Vec[int]
     siblings: Vec[int]
     withouts: Vec[int]  # the cost without that member
@@ -28,17 +33,20 @@ class SpanningTree:
     near: Vec[int]  # the sites next to one member in the tree
 
     def __init__(self, sites: Sites) -> None:
+        if sites.size >= MEMBERS // 2:
+            raise ValueError(f"{sites.size} sites are too many for a spanning tree")
         self.sites = sites
         for _ in range(sites.size):
             self.members.push_back(-1)
         self.parents = self.members
         self.gaps = self.members
+        self.offers = self.members
         self.first_children = self.members
         self.siblings = self.members
         self.withouts = self.members
 
     def span(self, support: Vec[int], effects: Vec[EdgeEffect]) -> int:
-        """The cost. Each edge that touches the support gets an effect, with no pair yet."""
+        """The cost. Each edge that touches the support gets an effect, with no pair or gains yet."""
         self.nodes = support
         self.grow_tree()
         effects.clear()
@@ -51,26 +59,29 @@ class SpanningTree:
         return self.cost
 
     def grow_tree(self) -> None:
+        """Prim's method. A link and a member share one number, so that `min` needs no branch."""
         count, self.cost = self.nodes.size(), 0
+        nodes, offers = cython.address(self.nodes[0]), cython.address(self.offers[0])
         for member in range(count):
-            self.first_children[member] = self.parents[member] = -1
-            self.gaps[member] = 2 * self.sites.size
+            self.first_children[member] = -1
+            offers[member] = 2 * self.sites.size * MEMBERS
         for member in range(1, count):
-            start, nearest = self.nodes[member - 1] * self.sites.size, member
+            links, best = self.links_from(nodes[member - 1]), MEMBERS * MEMBERS
             for other in range(member, count):
-                link = self.sites.links[start + self.nodes[other]]
-                if link <= self.gaps[other]:
-                    self.gaps[other], self.parents[other] = link, member - 1
-                if self.gaps[other] < self.gaps[nearest]:
-                    nearest = other
-            site, gap, parent = self.nodes[nearest], self.gaps[nearest], self.parents[nearest]
-            self.nodes[nearest] = self.nodes[member]
-            self.gaps[nearest] = self.gaps[member]
-            self.parents[nearest] = self.parents[member]
-            self.nodes[member], self.gaps[member], self.parents[member] = site, gap, parent
+                offer = min(offers[other], links[nodes[other]] * MEMBERS + MEMBERS - member)
+                offers[other] = offer
+                best = min(best, (offer & -MEMBERS) + other)
+            nearest = best & (MEMBERS - 1)
+            offer, offers[nearest] = offers[nearest], offers[member]
+            nodes[member], nodes[nearest] = nodes[nearest], nodes[member]
+            parent = MEMBERS - 1 - (offer & (MEMBERS - 1))
+            self.gaps[member], self.parents[member] = offer // MEMBERS, parent
             self.siblings[member] = self.first_children[parent]
             self.first_children[parent] = member
-            self.cost += gap
+            self.cost += self.gaps[member]
+
+    def links_from(self, site: int) -> Any:
+        return cython.address(self.sites.links[site * self.sites.size])
 
     def gather_near(self, member: int) -> int:
         """Gives the cost of the member's own links."""
@@ -87,11 +98,13 @@ class SpanningTree:
 
     def cost_without(self, held: int) -> int:
         """One of the near sites takes over the links to the others."""
+        if self.near.size() < 3:
+            return self.cost - held + (self.links_from(self.near[0])[self.near.back()] if held else 0)
         least = 0
         for hub in range(self.near.size()):
             total = 0
             for site in self.near:
-                total += self.sites.links[self.near[hub] * self.sites.size + site]
+                total += self.links_from(self.near[hub])[site]
             if hub == 0 or total < least:
                 least = total
         return self.cost - held + least
@@ -109,11 +122,8 @@ class SpanningTree:
             else:
                 here, there, both = self.cost, self.cost, self.cost + 1
                 for near in self.near:
-                    change = self.sites.links[arc.site * self.sites.size + near]
-                    change -= self.sites.links[site * self.sites.size + near]
+                    change = self.links_from(arc.site)[near] - self.links_from(site)[near]
                     there += change
                     both += min(change, 0)
-            if site < arc.site:
-                effects.push_back(EdgeEffect(arc.edge, 0, here, there, both))
-            else:
-                effects.push_back(EdgeEffect(arc.edge, 0, there, here, both))
+            first, second = (here if site < arc.site else there), (there if site < arc.site else here)
+            effects.push_back(EdgeEffect(arc.edge, 0, first, second, both, 0, 0, 0))
