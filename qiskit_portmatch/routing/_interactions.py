@@ -51,7 +51,7 @@ class Interactions:
     def __init__(self, form: PauliForm, inner: InnerPairs) -> None:
         """Args: form: Straightened."""
         self.form, self.gates, self.tags = form, form.records(), form.tags()
-        self.final = sorted(final_operations(self.gates))
+        self.final = sorted(final_operations(form))
         self.lone: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by wire: run, gate
         self.all: list[Interaction] = []
         self._collect(inner)

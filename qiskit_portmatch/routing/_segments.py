@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from qiskit_portmatch.graph import GateRecord, PauliForm, Tape, gate_kinds
+from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
 from qiskit_portmatch.pauli import Rotations
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 
@@ -28,11 +28,10 @@ def segments_of(form: PauliForm) -> list[Segment]:
     rotations = sum(kinds.count(kind) for kind in _ROTATIONS)
     if rotations <= most and PAULI_KINDS.issuperset(kinds):
         return [Segment(form.select(range(len(form))), PauliForm(Tape(form.wire_count)))]
-    gates, share = form.records(), 1 + rotations // (1 + rotations // most)
-    final = final_operations(gates)
+    final, share = final_operations(form), 1 + rotations // (1 + rotations // most)
     own, foreign = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
     earliest, seen = [0] * form.wire_count, 0
-    for index, (kind, wires, _) in enumerate(gates):
+    for index, (kind, wires, _) in enumerate(map(form.gate, range(len(form)))):
         if index in final:
             continue
         number = max([seen // share, *(earliest[wire] for wire in wires)])
@@ -52,10 +51,10 @@ def unplaced_rotations(form: PauliForm) -> Rotations:
     return Rotations(form, [qubits.get(wire, -1) for wire in range(form.wire_count)], len(qubits))
 
 
-def final_operations(gates: list[GateRecord]) -> set[int]:
+def final_operations(form: PauliForm) -> set[int]:
     final, followed = set(), set[int]()
-    for index in reversed(range(len(gates))):
-        kind, wires, _ = gates[index]
+    for index in () if PAULI_KINDS.issuperset(form.kinds()) else reversed(range(len(form))):
+        kind, wires, _ = form.gate(index)
         if kind not in PAULI_KINDS and followed.isdisjoint(wires):
             final.add(index)
         else:

@@ -1,7 +1,7 @@
 """Makes circuits afresh: of named gates, of free fermions and of dense windows. Private."""
 
 from qiskit_portmatch.synthesis._dense_windows import window_pieces
-from qiskit_portmatch.synthesis._evolutions import at_the_input, with_excitations_gathered
+from qiskit_portmatch.synthesis._excitations import at_the_input, with_excitations_gathered
 from qiskit_portmatch.synthesis._fermions import fermion_pieces
 from qiskit_portmatch.synthesis._matrices import for_any_matrix
 from qiskit_portmatch.synthesis._named import (

@@ -80,7 +80,7 @@ def within_the_cone(
     read: The Paulis that are read at the end, besides what is measured.
     """
     gates, tags, watched, kept = form.records(), form.tags(), _Watched(), []
-    final = final_operations(gates)
+    final = final_operations(form)
     for pauli in read:
         watched.add(pauli)
     for index in reversed(range(len(gates))):

@@ -55,7 +55,7 @@ def regrown(
         {wire for at, (_, on, _) in enumerate(gates) if at not in later for wire in on}
     )
     ending = placed_regions(tail, regions)
-    is_all = len(final_operations(tail.records())) == len(ending) == len(tail)
+    is_all = len(final_operations(tail)) == len(ending) == len(tail)
     is_all &= all(region.name in ("barrier", "measure") for region, _ in ending)
     groups = None
     if is_all and contract.reads == "bits":

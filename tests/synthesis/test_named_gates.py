@@ -240,14 +240,34 @@ def test_nested_inverted_and_raised_controls_are_kept(seed, modifiers, annotated
     assert new is None or np.abs(Operator(new).data - Operator(subject).data).max() < 1e-9
 
 
-@pytest.mark.parametrize(("rank", "most"), [(3, 41), (4, 141)])
-def test_an_excitation_takes_its_known_cost(rank, most):
-    up, down = (SparsePauliOp(["X", "Y"], [0.5, sign * 0.5j]) for sign in (-1, 1))
-    term = up
-    for factor in [up] * (rank - 1) + [down] * rank:
-        term = term.tensor(factor)
-    gate = lib.PauliEvolutionGate((1j * (term - term.adjoint())).simplify(), A)
+def excitation(factors, phase=1j):
+    """Of raising (+), lowering (-) and Z factors, with its adjoint."""
+    known = {
+        sign: SparsePauliOp(["X", "Y"], [0.5, y]) for sign, y in (("+", -0.5j), ("-", 0.5j))
+    } | {"Z": SparsePauliOp("Z")}
+    term = phase * reduce(SparsePauliOp.tensor, map(known.get, factors))
+    return (term + term.adjoint()).simplify()
+
+
+@pytest.mark.parametrize(
+    ("factors", "phase", "time", "most"),
+    [
+        ("+++---", 1j, A, 33),
+        ("-+-++-", 1, 0.3, 33),
+        ("+Z+-+Z--", 1j, 0.3, 37),
+        ("++++----", 1j, A, 61),
+    ],
+)
+def test_an_excitation_is_a_controlled_rotation(factors, phase, time, most):
+    gate = lib.PauliEvolutionGate(excitation(factors, phase), time)
     assert_operator(holding(gate).decompose(), most)
+
+
+@pytest.mark.parametrize(("rank", "most"), [(3, 41), (4, 141)])
+def test_strings_on_the_same_qubits_take_their_known_cost(rank, most):
+    strings = excitation("+" * rank + "-" * rank)
+    strings.coeffs[5] *= 1.5
+    assert_operator(holding(lib.PauliEvolutionGate(strings, A)).decompose(), most)
 
 
 def test_terms_are_reordered_only_by_the_user_s_leave():
