@@ -141,9 +141,13 @@ class Referee:
         self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
     ) -> tuple[float, ...]:
         """For unfinished circuits in native gates, where less is better. Faults come first."""
-        is_over = any(measure(tape, regions) > most for measure, most in self._limits)
+        is_over = self.is_over_a_limit(tape, regions)
         fault = DEAD if self.seems_dead(tape) else OVER_A_LIMIT if is_over else 0
         return fault, *self._cost.score(tape, regions, vocabulary)
+
+    def is_over_a_limit(self, tape: NativeTape, regions: Regions, share: float = 1.0) -> bool:
+        """Args: share: Of its figures, which it is expected to keep."""
+        return any(share * measure(tape, regions) > most for measure, most in self._limits)
 
     def seems_dead(self, tape: NativeTape) -> bool:
         device = self._cost.device

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from math import exp, expm1
 from typing import Any
@@ -19,8 +19,17 @@ FIGURES = (
 class Metrics:
     """A circuit's figures, each worked out when first read. Reports make it."""
 
-    def __init__(self, _figures: Figures) -> None:
-        self._figures = _figures
+    def __init__(self, _figures: Figures | Callable[[], Figures]) -> None:
+        self._source = _figures
+
+    def __reduce__(self) -> Any:
+        return Metrics, (self._figures,)
+
+    @property
+    def _figures(self) -> Figures:
+        if callable(self._source):
+            self._source = self._source()
+        return self._source
 
     @property
     def two_qubit_gates(self) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from qiskit.circuit import Barrier, CircuitInstruction
@@ -51,7 +51,7 @@ class DagCodec:
         for node in dag.topological_op_nodes() if nodes is None else nodes:
             kind = _KIND.get(node.name)
             if kind is not None and node.is_standard_gate() and node.label is None:
-                angles: Any = () if kind in _FIXED else [read_angle(one) for one in node.params]
+                angles: Any = () if kind in _FIXED else [*map(read_angle, node.params)]
                 if reduces and None in angles:
                     angles = [read_angle(reduced(one)) for one in node.params]
                 if None not in angles:
@@ -79,10 +79,35 @@ class DagCodec:
 
     def write(self, tape: NativeTape, barriers: Collection[int] = ()) -> DAGCircuit:
         """Args: barriers: The gates before which one stands across all qubits that have a pair."""
-        qubits, steps = self.qubits, []
         gates: dict[Any, Any] = {}
+        steps: Iterable[CircuitInstruction] = self._instructions(tape, gates)
+        if barriers:
+            across = [self.qubits[wire] for wire in sorted(set().union(*tape.pair_counts()))]
+            barrier = CircuitInstruction(Barrier(len(across)), across)
+            steps = (
+                one
+                for at, step in enumerate(steps)
+                for one in [barrier, step][at not in barriers :]
+            )
+        dag = filled(self._empty, steps)
+        written = (angle for _, angles in gates for angle in angles)
+        dag.global_phase = self._phase(tape.global_phase(), written)
+        return dag
+
+    def symbolic_rzz_angles(self) -> frozenset[Linear]:
+        angles = map(self.symbols.read, self._rzz_values)
+        return frozenset(angle for angle in angles if isinstance(angle, Linear))
+
+    def operation(self, kind: int, angles: Iterable[AngleValue]) -> Any:
+        return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])
+
+    def _instructions(
+        self, tape: NativeTape, gates: dict[Any, Any]
+    ) -> Iterator[CircuitInstruction]:
+        """Args: gates: Gets the operation for each kind and angles."""
+        qubits = self.qubits
         known: dict[GateRecord, CircuitInstruction] = {}  # most gates recur on their qubits
-        for record, tag in zip(tape.records(), tape.tags(), strict=True):
+        for record, tag in zip(map(tape.gate, range(len(tape))), tape.tags(), strict=True):
             step = known.get(record) if tag < 0 else None
             if step is None:
                 kind, wires, angles = record
@@ -95,26 +120,7 @@ class DagCodec:
                         gates[kind, angles] = self.operation(kind, angles)
                     on = [qubits[wire] for wire in wires]
                     step = known[record] = CircuitInstruction(gates[kind, angles], on)
-            steps.append(step)
-        if barriers:
-            across = [qubits[wire] for wire in sorted(set().union(*tape.pair_counts()))]
-            barrier = CircuitInstruction(Barrier(len(across)), across)
-            steps = [
-                one
-                for at, step in enumerate(steps)
-                for one in [barrier, step][at not in barriers :]
-            ]
-        dag = filled(self._empty, steps)
-        written = (angle for _, angles in gates for angle in angles)
-        dag.global_phase = self._phase(tape.global_phase(), written)
-        return dag
-
-    def symbolic_rzz_angles(self) -> frozenset[Linear]:
-        angles = map(self.symbols.read, self._rzz_values)
-        return frozenset(angle for angle in angles if isinstance(angle, Linear))
-
-    def operation(self, kind: int, angles: Iterable[AngleValue]) -> Any:
-        return self.vocabulary.make(kind, [self.symbols.write(angle) for angle in angles])
+            yield step
 
     def _phase(self, phase: AngleValue, written: Iterable[AngleValue]) -> Any:
         """The DAG's own plus the tape's, with the parameters of each symbol that cancelled."""

@@ -28,5 +28,5 @@ cdef class SpanningTree:
     cdef inline int* links_from(self, int site) noexcept nogil
     cdef inline int gather_near(self, int member) noexcept nogil
     cdef inline int cost_without(self, int held) noexcept nogil
-    @cython.locals(here=int, there=int, both=int, first=int, second=int, change=int)
+    @cython.locals(here=int, there=int, both=int, change=int)
     cdef inline void look_around(self, int member, Vec[EdgeEffect]& effects) noexcept nogil

@@ -46,7 +46,7 @@ class SpanningTree:
         self.withouts = self.members
 
     def span(self, support: Vec[int], effects: Vec[EdgeEffect]) -> int:
-        """The cost. Each edge that touches the support gets an effect, with no pair or gains yet."""
+        """The cost. Each edge at the support gets an effect, with no pair or gains yet."""
         self.nodes = support
         self.grow_tree()
         effects.clear()
@@ -99,7 +99,8 @@ class SpanningTree:
     def cost_without(self, held: int) -> int:
         """One of the near sites takes over the links to the others."""
         if self.near.size() < 3:
-            return self.cost - held + (self.links_from(self.near[0])[self.near.back()] if held else 0)
+            bridge = self.links_from(self.near[0])[self.near.back()] if held else 0
+            return self.cost - held + bridge
         least = 0
         for hub in range(self.near.size()):
             total = 0
@@ -125,5 +126,6 @@ class SpanningTree:
                     change = self.links_from(arc.site)[near] - self.links_from(site)[near]
                     there += change
                     both += min(change, 0)
-            first, second = (here if site < arc.site else there), (there if site < arc.site else here)
-            effects.push_back(EdgeEffect(arc.edge, 0, first, second, both, 0, 0, 0))
+            if site > arc.site:
+                here, there = there, here
+            effects.push_back(EdgeEffect(arc.edge, 0, here, there, both, 0, 0, 0))

@@ -98,17 +98,24 @@ def _exact_order(pairs: list[Pair], tables: list[Any]) -> list[int] | None:
     size, degree = len(tables[0]), np.bincount(np.ravel(pairs)).max()
     roomy = (
         layers
-        for layers in range(tables[0].max())
+        for layers in range(tables[0].max() // 2 + 1)  # past these, annealing does as well
         if (met := tables[0] <= layers).sum() >= 1.9 * len(pairs) and met.sum(0).max() >= degree
     )
     needed = undirected_graph(size, pairs)
+    hops = _sorted_hops(needed)
     for layers, table in product(islice(roomy, EXACT_LAYERS), tables):
         met = undirected_graph(size, np.argwhere(table <= layers).tolist())
+        if (_sorted_hops(met) > hops).any():  # a subgraph has no shorter paths
+            continue
         for found in rustworkx.vf2_mapping(
             met, needed, subgraph=True, induced=False, id_order=False, call_limit=VF2_CALLS
         ):
             return sorted(found.keys(), key=found.__getitem__)
     return None
+
+
+def _sorted_hops(graph: Any) -> Any:
+    return np.sort(rustworkx.distance_matrix(graph, null_value=np.inf), axis=None)
 
 
 def _sweep(

@@ -17,6 +17,7 @@ from qiskit_portmatch.stages._two_body import (
     by_layers,
     by_swap_router,
     replaces_frames,
+    tight_form,
 )
 from qiskit_portmatch.stages._unplaced import (
     as_a_form,
@@ -36,6 +37,8 @@ def with_blocks_in_place(problem: Problem) -> Iterator[Candidate]:
     """RowCol comes before windows, which scramble the axes of blocks."""
     run, routed = problem.run.branch(), problem.routed
     if routed is None or problem.takes_only_the_source or "rowcol" not in problem.options.rewriters:
+        return
+    if problem.made_by(tight_form):
         return
     forms = FormRewriter(problem.cost, run)
     form = forms.lifted(routed.tape, liftings(routed.tape, problem.device.names)[-1])

@@ -13,7 +13,7 @@ from rustworkx import weakly_connected_components
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._qiskit import watch_transformations
 from qiskit_portmatch.costs import Referee
-from qiskit_portmatch.device import Compilation, Device
+from qiskit_portmatch.device import Compilation, Device, Metrics
 from qiskit_portmatch.graph import PortGraph, mentioning
 from qiskit_portmatch.optimiser import read_graph
 from qiskit_portmatch.search import Run
@@ -79,7 +79,8 @@ class InitStage(Stage):
             yield ours, self._compilation(candidate.name, self._foreseen(ours)[1])
 
         problem = self._logical_problem(source, routed, plain.final, run)
-        return self._decide(source.dag, plain, problem, remaining_stages, run)
+        before = Metrics(Compilation("the input", source.dag, self._device).figures)
+        return self._decide(before, plain, problem, remaining_stages, run)
 
     def _after_init(self, ours: State) -> State:
         """Without approximating: it would drop single rotations of what was one gate."""

@@ -19,10 +19,9 @@ MOST_COPIED_GATES = 200_000  # a DAG takes 300 bytes for each
 class OptimizationStage(Stage):
     """Ours starts before Qiskit's resynthesis, which hides Cliffords in arbitrary angles."""
 
-    def _run(self, state: State) -> State:
-        stock, handover, began = self._stock, take_handover(state), time.perf_counter()
-        routed = state.copy()
-        output = state.after(stock["optimization"])
+    def _run(self, routed: State) -> State:
+        stock, handover, began = self._stock, take_handover(routed), time.perf_counter()
+        output = routed.copy().after(stock["optimization"])
         plain = Finish(output, self._compilation(PLAIN, output))
         handover.seconds += time.perf_counter() - began
         run = self._start(handover)
@@ -51,4 +50,4 @@ class OptimizationStage(Stage):
             ):
                 yield ours, self._compilation(candidate.name, ours)
 
-        return self._decide(routed.dag, plain, problem, remaining_stages, run)
+        return self._decide(self._metrics(problem.routed), plain, problem, remaining_stages, run)

@@ -15,7 +15,7 @@ from qiskit_portmatch.routing import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Forecast, Origin, Problem
 from qiskit_portmatch.stages._relocation import Relocator, relocator_for
-from qiskit_portmatch.stages._two_body import replaces_sabre, search_share
+from qiskit_portmatch.stages._two_body import replaces_sabre, search_share, tight_form
 
 FIRST_SHARE = 0.04  # of the final search's sweeps, if that is more
 # A candidate that has just shrunk by some factor will shrink by about this power of it again.
@@ -71,6 +71,8 @@ class Race:
         problem, dropped, number = self._problem, list[Standing](), 1
         if self._is_blind or not self._field:
             return Finalists(self._entered if self._is_blind else self._entered[:1], dropped)
+        if problem.made_by(tight_form) and not any(map(self._may_beat_stock, self._field)):
+            return Finalists([], [_standing(one, number) for _, one in self._field])
         field, most = self._relocated(self._field), problem.spending.finalists
         _, first = min(field, key=lambda entry: _scaled(entry[0].rank, 1 / (entry[0].trend or 1)))
         while True:
@@ -80,8 +82,7 @@ class Race:
             )
             kept = field[:1] + [one for one in field[1:] if _is_near(one[0], field[0][0], problem)]
             kept = kept[: max(most, ceil(len(field) / 2))]
-            outcome, losers = f"dropped in round {number}", (e[1] for e in field if e not in kept)
-            dropped[:0] = [Standing(one.name, one.tape.count(2), outcome) for one in losers]
+            dropped[:0] = [_standing(entry[1], number) for entry in field if entry not in kept]
             leader = field[0][1]
             problem.run.note(
                 leader.tape.count(2) + gates_within(leader.tape, leader.origin.regions)
@@ -101,6 +102,12 @@ class Race:
             [one for one in own if one.name not in names] for own in (self._entered[:1], [first])
         )
         return Finalists(winners, dropped, *others)
+
+    def _may_beat_stock(self, entry: tuple[_Prospect, Entrant]) -> bool:
+        (prospect, one), problem = entry, self._problem
+        return prospect.gates < problem.stock_gates and not problem.referee.is_over_a_limit(
+            prospect.lowered, one.origin.regions, prospect.trend
+        )
 
     def _rewritten(self, candidates: Sequence[Entrant]) -> list[tuple[_Prospect, Entrant]]:
         """Without those for which an executor is late."""
@@ -150,6 +157,10 @@ class Race:
                 rank = problem.referee.rank(forms.lowered(one.tape), one.origin.regions)
                 field[index] = prospect._replace(rank=_scaled(rank, prospect.trend)), one
         return field
+
+
+def _standing(loser: Entrant, round_number: int) -> Standing:
+    return Standing(loser.name, loser.tape.count(2), f"dropped in round {round_number}")
 
 
 def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee) -> _Prospect:

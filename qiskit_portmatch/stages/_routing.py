@@ -41,7 +41,7 @@ class RoutingStage(Stage):
             yield ours, self._compilation(candidate.name, final)
 
         problem = self._problem(translated, plain, handover, run)
-        return self._decide(translated.dag, plain, problem, remaining_stages, run)
+        return self._decide(self._metrics(problem.routed), plain, problem, remaining_stages, run)
 
     def _foreseen(self, routed: State) -> tuple[State, State] | None:
         """What Qiskit will make of a routing: translated, and optimised. None if it will fail."""

@@ -11,7 +11,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch.costs import Referee
-from qiskit_portmatch.device import Compilation, Metrics, device_of, warn_of_dead
+from qiskit_portmatch.device import Compilation, Figures, Metrics, device_of, warn_of_dead
 from qiskit_portmatch.graph import graph_to_rewrite
 from qiskit_portmatch.optimiser import Options, read_graph
 from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
@@ -103,15 +103,20 @@ class Stage(ReportingPass):
         ends = composed([*ends, *range(len(ends), len(starts))], starts)
         return Origin("source", graph, Placement(starts, ends), self._device, (source, dag))
 
+    def _metrics(self, origin: Origin | None) -> Metrics:
+        """Few reports are read, so the circuit is not written out before one is."""
+        assert origin
+        graph, device = origin.graph, self._device
+        return Metrics(lambda: Figures(graph.to_circuit(), device))
+
     def _decide(
         self,
-        before: DAGCircuit,
+        before: Metrics,
         plain: Finish,
         problem: Problem,
         remaining_stages: RemainingStages,
         run: Run,
     ) -> State:
-        figures = Metrics(Compilation("the input", before, self._device).figures)
         best, contest = best_finish(plain, problem, remaining_stages, run)
         answer = best.verify(run) if self._options.verify else None
         properties: Any = best.output.properties
@@ -126,7 +131,7 @@ class Stage(ReportingPass):
                 is_classical=is_classical,
                 has_rough_syntheses=best.trim.has_rough_syntheses,
             )
-        properties[REPORT_KEY] = Report(figures, after, run.log, best.credit, answer, contest)
+        properties[REPORT_KEY] = Report(before, after, run.log, best.credit, answer, contest)
         return best.output
 
 
