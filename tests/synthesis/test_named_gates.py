@@ -1,5 +1,7 @@
 """Gates that are asked for by name take about the gates that are known to suffice."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 from circuits import A, circuit, random_circuit, seeds
