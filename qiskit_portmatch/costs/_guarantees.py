@@ -14,6 +14,7 @@ from qiskit_portmatch.graph import NativeTape
 
 # Learning a device's noise takes time for each distinct layer, and people lay out circuits for it.
 FEW, MOST_LAYER_GROWTH = 8, 2
+WORTH_THE_LAYERS = 0.9  # of the two-qubit gates, when only the outcomes are kept
 ROUNDING = 1e-9
 
 
@@ -56,6 +57,11 @@ def _has_many_layers(ours: Compilation, theirs: Compilation, contract: Contract)
     return most < inf and ours.figures.distinct_layers > most
 
 
+def _has_needless_layers(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
+    gains_little = ours.figures.two_qubit_gates > WORTH_THE_LAYERS * theirs.figures.two_qubit_gates
+    return gains_little and _has_many_layers(ours, theirs, contract)
+
+
 def _layers_of(tape: NativeTape, regions: Regions) -> float:
     return len(layer_digests(tape))
 
@@ -71,3 +77,5 @@ NO_MORE_LOSS = Guarantee("it has more estimated loss", _has_more_loss, _no_limit
 FEW_LAYERS = Guarantee(
     "it has over twice as many distinct layers", _has_many_layers, _layer_limit, _layers_of
 )
+# A light cone is made of parts of the layers, and those all differ.
+NO_NEEDLESS_LAYERS = Guarantee(FEW_LAYERS.objection, _has_needless_layers, _no_limit, _layers_of)

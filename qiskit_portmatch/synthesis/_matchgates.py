@@ -68,14 +68,18 @@ def turn_of(matrix: Any) -> Any:
     return np.einsum("iab,jba->ij", XYZ, matrix @ XYZ @ matrix.conj().T).real / 2
 
 
-def blocks_of(gates: Sequence[GateRecord]) -> list[Block]:
-    """A gate that is worth two CX is a block of its own, since the next may be no matchgate."""
+def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[Block]:
+    """A gate that is worth two CX is a block of its own, since the next may be no matchgate.
+
+    Args:
+        joins_all: Whether such a gate joins the others on its pair after all.
+    """
     blocks, latest = list[Block](), dict[int, Block]()
     for index, gate in enumerate(gates):
         kind, wires, _ = gate
         block, is_known = latest.get(wires[0]), is_numeric(gate) and len(wires) <= 2
         if block and is_known and len(wires) == 2:
-            is_run = kind in ENTANGLERS and block.gates[0][0] in ENTANGLERS
+            is_run = joins_all or (kind in ENTANGLERS and block.gates[0][0] in ENTANGLERS)
             block = block if is_run and block is latest.get(wires[1]) else None
         if not (block and block.is_numeric and is_known):
             blocks.append(block := Block(wires, is_known))

@@ -12,6 +12,7 @@ from qiskit_portmatch.synthesis._matchgates import Network, blocks_of, networks_
 from qiskit_portmatch.synthesis._pieces import cx_count_of
 
 LEAST_ON_LINES = 0.75  # the share of the two-qubit gates
+LEAST_ROTATIONS = 0.2  # likewise, for blocks of one gate to be no sign of a Clifford circuit
 SAMPLE_PLACES, SAMPLE_PAIRS = (0.2, 0.7), 16
 _PAIR_ROTATIONS = {kind for kind in gate_kinds.NAME if gate_kinds.SHAPE[kind][0] == 2} - ENTANGLERS
 
@@ -31,7 +32,7 @@ def has_the_shape(tape: Tape) -> bool:
     on_lines = sum(count for own in partners.values() for _, count in own.most_common(2))
     if len(partners) < 3 or on_lines < 2 * LEAST_ON_LINES * pairs.total():
         return False
-    if not _PAIR_ROTATIONS.isdisjoint(tape.kinds()):
+    if sum(kind in _PAIR_ROTATIONS for kind in tape.kinds()) > LEAST_ROTATIONS * pairs.total():
         return True
     sizes = block_sizes(tape)
     is_a_line = on_lines == 2 * pairs.total()
@@ -45,7 +46,8 @@ def has_networks(tape: NativeTape) -> bool:
     size = 1 + SAMPLE_PAIRS * len(tape) // max(tape.count(2), 1)
     for first in (int(place * len(tape)) for place in SAMPLE_PLACES):
         gates = [*map(tape.gate, range(first, min(first + size, len(tape))))]
-        networks = [one for one in networks_among(blocks_of(gates)) if isinstance(one, Network)]
+        blocks = blocks_of(gates, joins_all=True)
+        networks = [one for one in networks_among(blocks) if isinstance(one, Network)]
         counts = [[cx_count_of(block.gates) for block in one.blocks] for one in networks]
         doubles = sum(sum(own) for own in counts if may_gain(own, len(gates)))
         if 2 * doubles > cx_count_of(gates) or [*map(sum, counts)] == [cx_count_of(gates)]:

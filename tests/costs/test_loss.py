@@ -119,6 +119,20 @@ def test_few_distinct_layers_stay_few_unless_a_cost_is_named(stages):
         assert losses.distinct_layers(compiled(subject, ALL, cost="two_qubit", **options)) > 4
 
 
+@pytest.mark.parametrize(("steps", "keeps_layers"), [(2, False), (12, True)])
+def test_outcomes_give_up_few_layers_only_for_a_clear_gain(steps, keeps_layers):
+    """The first blocks meet unentangled qubits, which saves much only in a short circuit."""
+    subject = circuit(12, *(("x", q) for q in range(0, 12, 2)))
+    for a in [*range(0, 11, 2), *range(1, 11, 2)] * steps:
+        for rotate in subject.rxx, subject.ryy, subject.rzz:
+            rotate(0.3, a, a + 1)
+    options = {"target": timed(line(12)), "initial_layout": list(range(12))}
+    subject.measure_all()
+    stock, ours = plain(subject, **options), compiled(subject, ALL, preserve="outcomes", **options)
+    assert (losses.distinct_layers(ours) <= 4) == keeps_layers
+    assert (ours.num_nonlocal_gates() > 0.9 * stock.num_nonlocal_gates()) == keeps_layers
+
+
 @each_alone_and_all
 def test_progress_gives_the_best_so_far(stages):
     subject, seen = cnots(5, 6, 60), []

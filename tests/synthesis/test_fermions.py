@@ -13,7 +13,9 @@ from qiskit.quantum_info import Operator, Statevector, random_unitary, state_fid
 from qiskit.transpiler import TranspilerError
 from targets import illegal_gates, line, timed
 
+from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.stages import _synthesised
+from qiskit_portmatch.synthesis._screening import has_networks
 
 pytestmark = pytest.mark.filterwarnings("error:verify=True")
 SPECIAL = [0, np.pi / 2, np.pi, 1e-5, np.pi - 1e-7]
@@ -161,3 +163,14 @@ def test_a_budget_drops_weak_mixing():
     state = Statevector(Operator.from_circuit(rough).data[:, 0])
     assert 1 - 0.02 < state_fidelity(state, Statevector(subject)) < 1 and 0 < report.spent <= 0.01
     assert rough.num_nonlocal_gates() < exact.num_nonlocal_gates()
+
+
+def test_a_heisenberg_chain_is_not_searched_for_networks():
+    def is_searched(*gates):
+        subject = QuantumCircuit(8)
+        for a in [*range(0, 7, 2), *range(1, 7, 2)] * 6:
+            subject.compose(circuit(8, *((name, 0.3, a, a + 1) for name in gates)), inplace=True)
+        return has_networks(tape_in(PortGraph.from_circuit(subject)))
+
+    assert is_searched("rxx", "ryy")
+    assert not is_searched("rxx", "ryy", "rzz")
