@@ -112,7 +112,8 @@ def controlled_matrix(first: int, second: int) -> Any:
 
 def local_parts(matrix: Any) -> tuple[int, int, float] | None:
     """A Clifford for each side and a phase, if these make the matrix."""
-    overlaps = _local_cliffords().conj() @ matrix.ravel() / 4
+    # Not `@`: BLAS would wake its threads, which then spin for 0.1 s on the cores that we need.
+    overlaps = np.einsum("ij,j->i", _local_cliffords(), matrix.ravel().conj()).conj() / 4
     best = int(np.abs(overlaps).argmax())
     if abs(overlaps[best]) < 0.99:
         return None
