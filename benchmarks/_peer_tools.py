@@ -73,6 +73,12 @@ def by_phoenix(circuit: QuantumCircuit) -> QuantumCircuit:
     return phoenix.compile_hamiltonian_simulation(phoenix.Hamiltonian(terms.paulis, terms.coeffs))
 
 
+def by_ucc(circuit: QuantumCircuit) -> QuantumCircuit:
+    import ucc
+
+    return ucc.compile(circuit)
+
+
 @cache
 def _bqskit_compiler() -> Any:
     from bqskit.compiler import Compiler
@@ -95,6 +101,7 @@ PEERS = {
     "pyzx": Peer("PyZX", ("pyzx",), phase_teleportation),
     "bqskit": Peer("BQSKit", ("bqskit",), numerical_resynthesis, most_gates=150),
 }
+UCC = Peer("ucc", ("ucc",), by_ucc)  # it needs Python 3.12 or 3.13
 # These take only a Trotter step.
 EVOLUTION_PEERS = (
     Peer("Qiskit's Rustiq plugin", ("qiskit",), partial(by_plugin, "rustiq")),

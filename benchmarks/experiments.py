@@ -21,13 +21,14 @@ from benchmarks._compiling import target_named
 from benchmarks._experiments import Experiment, experiments
 from benchmarks._measures import mean_ratio, timed
 from benchmarks._options import Options
-from benchmarks._peer_tools import PEERS
+from benchmarks._peer_tools import PEERS, UCC, Peer
 from benchmarks._plots import panels
 from benchmarks._results import Result, Row, is_installed, table
 from qiskit_portmatch import compile_pubs
 from qiskit_portmatch.device import Figures, device_of
 
 TARGET, BASELINE = "FakeKingston", "Qiskit level 2"
+OTHERS = PEERS["peephole"], UCC
 COLUMNS = {
     "loss": "Loss",
     "two_qubit": "Two-qubit gates",
@@ -47,8 +48,8 @@ def run(options: Options) -> Result:
         "portmatch, `compile_pubs`": partial(by_pubs, 2),
         "portmatch, `compile_pubs` at level 3": partial(by_pubs, 3),
     }
-    has_pytket = all(map(is_installed, PEERS["peephole"].distributions))
-    tools |= {PEERS["peephole"].title: by_pytket} if has_pytket else {}
+    missing = [peer for peer in OTHERS if not all(map(is_installed, peer.distributions))]
+    tools |= {peer.title: partial(by_peer, peer) for peer in OTHERS if peer not in missing}
     for tool in tools.values():
         tool(next(experiments(2)))
     cases = list(experiments(2 if options.quick else 10))
@@ -71,12 +72,13 @@ def run(options: Options) -> Result:
         f"Geometric means over {BASELINE} of {len(cases)} experiments on {min(widths)} to "
         f"{max(widths)} qubits, for {TARGET}. The loss is our own estimate from the calibration: "
         "gates and waiting, without readout. It is not measured on hardware. Qiskit's level 3 maps "
-        "what its `LightCone` pass, its swap strategy for a line and pytket leave. The better of "
+        "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The better of "
         "with and without the swap strategy counts.",
         table(summary),
-        *["pytket is not installed, and was skipped."] * (not has_pytket),
+        *(f"{peer.title} is not installed, and was skipped." for peer in missing),
+        "`qiskit-ibm-transpiler` is left out: its local mode must download a model.",
     ]
-    return Result(paragraphs, rows, plot(by_tool), ["qiskit-ibm-runtime", "pytket"])
+    return Result(paragraphs, rows, plot(by_tool), ["qiskit-ibm-runtime", "pytket", "ucc"])
 
 
 def measured(tool: Tool, experiment: Experiment) -> Row:
@@ -165,15 +167,15 @@ def with_swap_layers(circuit: QuantumCircuit) -> QuantumCircuit:
     return PassManager([FindCommutingPauliEvolutions(), router]).run(layered)
 
 
-def by_pytket(experiment: Experiment) -> QuantumCircuit:
+def by_peer(peer: Peer, experiment: Experiment) -> QuantumCircuit:
     plain = transpile(experiment.circuit, basis_gates=["u", "cx"], optimization_level=0)
-    return by_qiskit(3, experiment._replace(circuit=PEERS["peephole"].optimise(plain)))
+    return by_qiskit(3, experiment._replace(circuit=peer.optimise(plain)))
 
 
 def plot(by_tool: dict[str, list[Row]]) -> Any:
     figure, [axes] = panels((f"Estimated loss over {BASELINE}", ""), size=(9, 5))
     (_, baseline), *others = by_tool.items()
-    for (name, rows), marker in zip(others, "|xoDs^", strict=False):
+    for (name, rows), marker in zip(others, "|xoDs^v", strict=False):
         ratios = [row["loss"] / base["loss"] for row, base in zip(rows, baseline, strict=True)]
         axes.scatter(
             ratios,
