@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import pi
 from typing import Any
 
@@ -30,6 +31,11 @@ class Device:
     dead_qubits: frozenset[int] = frozenset()  # whose live gates cannot make every rotation
     links: frozenset[Place] | None = None  # all pairs that are coupled, dead ones too
     target: Target | None = None
+
+    @cached_property
+    def packed(self) -> bytes:
+        """Without the target. Many reports share a device, which outweighs a small circuit."""
+        return pickle.dumps(replace(self, target=None))
 
     def is_discrete(self) -> bool:
         return self.names is not None and self.names.isdisjoint(_ROTATING)
@@ -128,3 +134,8 @@ class Device:
         if self.pairs is not None:
             pairs = {(a, b): kinds(self.names_at((a, b))) for a, b in self.pairs}
         return replace(table, kinds=kinds(self.everywhere), qubit_kinds=singles, pair_kinds=pairs)
+
+
+@lru_cache(maxsize=2)
+def unpacked(device: bytes) -> Device:
+    return pickle.loads(device)

@@ -14,7 +14,7 @@ from qiskit.circuit.classical import expr
 from qiskit.utils import apply_prefix
 
 from qiskit_portmatch.device._calibration import Calibration, Place
-from qiskit_portmatch.device._device import Device
+from qiskit_portmatch.device._device import Device, unpacked
 from qiskit_portmatch.device._timeline import GateTable, Timeline, layer_digests
 from qiskit_portmatch.graph import Tape, gate_kinds, tape_of
 
@@ -49,8 +49,12 @@ class Figures:
         self._size = max(self._places, default=-1) + 1
 
     def __getstate__(self) -> dict[str, Any]:
-        """A report goes from process to process. What is cached does not."""
-        return {name: value for name, value in vars(self).items() if not hasattr(Figures, name)}
+        """A report goes to another process with what was read, since a circuit is slow to send."""
+        names = "_is_body", "_places", "_size", "_read", "_own_counts", "two_qubit_gates"
+        return {name: getattr(self, name) for name in names} | {"device": self.device.packed}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, device=unpacked(state["device"]))
 
     @cached_property
     def counts(self) -> Counter[str]:

@@ -26,7 +26,7 @@ def _path_among(coupling: CouplingGraph, length: int, usable: frozenset[int]) ->
     """Depth first, and to the qubit with the fewest ways on first, which strands the fewest."""
     near = {q: sorted(usable.intersection(coupling.graph.neighbors(q))) for q in sorted(usable)}
     starts = sorted(near, key=lambda qubit: len(near[qubit]))
-    for start in starts:
+    for start in starts[: 1 + MOST_STEPS // max(length, 1)]:
         path, choices = {start: None}, [list(near[start])]
         for _ in range(max(MOST_STEPS // len(starts), 2 * length)):
             if len(path) == length or not path:

@@ -132,4 +132,7 @@ def test_a_list_that_is_sent_to_other_processes_leaves_no_stale_report(stages, m
 def test_a_report_can_be_sent_to_another_process():
     subject = circuit(4, ("h", 0), ("cx", 0, 3), ("rz", 0.3, 3), ("cx", 0, 2), ("cx", 1, 3))
     _, report = with_report(subject, ALL, target=timed(line(4)))
-    assert str(report) == str(pickle.loads(pickle.dumps(report)))
+    sent = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(report))))
+    assert str(report) == str(sent)
+    pytest.importorskip("matplotlib")
+    assert sent.plot_map().axes and sent.plot_timeline().axes
