@@ -72,8 +72,8 @@ def run(options: Options) -> Result:
         f"Geometric means over {BASELINE} of {len(cases)} experiments on {min(widths)} to "
         f"{max(widths)} qubits, for {TARGET}. The loss is our own estimate from the calibration: "
         "gates and waiting, without readout. It is not measured on hardware. Qiskit's level 3 maps "
-        "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The better of "
-        "with and without the swap strategy counts.",
+        "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The "
+        "better of with and without the swap strategy counts.",
         table(summary),
         *(f"{peer.title} is not installed, and was skipped." for peer in missing),
         "`qiskit-ibm-transpiler` is left out: its local mode must download a model.",

@@ -128,6 +128,8 @@ class Referee:
             and not holder.has_rzz_out_of_range
         ):
             return "it has an rzz outside 0 to π/2"
+        if challenger.has_unbound_rzz and _is_sound(holder) and not holder.has_unbound_rzz:
+            return "it has an rzz that your values could take outside 0 to π/2"
         if not self._keeps_the_contract(challenger, holder):
             return "it moves qubits that must stay"
         return self.broken_guarantee(challenger, holder)

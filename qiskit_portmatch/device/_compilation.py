@@ -11,7 +11,12 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit_portmatch.device._calibration import Place
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._figures import Figures
-from qiskit_portmatch.device._legality import has_rzz_out_of_range, is_legal, protected_operations
+from qiskit_portmatch.device._legality import (
+    has_rzz_out_of_range,
+    has_unbound_rzz,
+    is_legal,
+    protected_operations,
+)
 from qiskit_portmatch.routing import Placement
 
 
@@ -45,6 +50,10 @@ class Compilation:
     @cached_property
     def has_rzz_out_of_range(self) -> bool:
         return has_rzz_out_of_range(self.dag, self._device)
+
+    @cached_property
+    def has_unbound_rzz(self) -> bool:
+        return has_unbound_rzz(self.dag, self._device)
 
     def busy_qubits(self) -> set[int]:
         idle = set(self.dag.idle_wires(ignore=["barrier"]))

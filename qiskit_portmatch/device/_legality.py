@@ -42,6 +42,11 @@ def has_rzz_out_of_range(dag: DAGCircuit, device: Device) -> bool:
     return any(isinstance(angle, float) and not 0 <= angle <= pi / 2 for angle in angles)
 
 
+def has_unbound_rzz(dag: DAGCircuit, device: Device) -> bool:
+    steps = _instructions(dag) if "rzz" in (device.names or ()) else ()
+    return any(step.name == "rzz" and step.is_parameterized() for step, _ in steps)
+
+
 def uncoupled_pairs(dag: DAGCircuit, device: Device) -> list[Place]:
     """Those that hold a gate, although the device couples them neither way."""
     links = device.links

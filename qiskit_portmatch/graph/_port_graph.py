@@ -116,6 +116,10 @@ def tape_in(graph: PortGraph) -> NativeTape:
     return graph._tape
 
 
+def qubit_count(graph: PortGraph) -> int:
+    return len(graph._codec.qubits)
+
+
 def linked_in(graph: PortGraph) -> LinkedGraph:
     return graph._linked
 

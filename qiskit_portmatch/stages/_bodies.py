@@ -6,7 +6,7 @@ from functools import partial
 
 from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import lifted, regions_of
-from qiskit_portmatch.graph import PortGraph, tape_in, with_tape
+from qiskit_portmatch.graph import PortGraph, qubit_count, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.routing import Interactions, SwapRouting, without_swaps
 from qiskit_portmatch.search import Run
@@ -14,10 +14,13 @@ from qiskit_portmatch.stages._candidates import Problem
 
 
 def rerouted_in_place(body: PortGraph, cost: Cost, problem: Problem, run: Run) -> PortGraph:
-    """Every qubit ends where it starts, so the same routing serves each turn of a loop."""
+    """Every qubit ends where it starts, so the same routing serves each turn of a loop.
+
+    Nothing but a barrier across the whole body could be checked on other qubits.
+    """
     tape, regions = tape_in(body), regions_of(body, cost.device)
     size = 1 + max(map(max, cost.device.pairs or [(0,)]))
-    is_plain = not any(region.needs_edges for region in regions)
+    is_plain = all(one.name == "barrier" and one.width == qubit_count(body) for one in regions)
     if not (size > 2 and is_plain and problem.contract.moves_end and cost.device.names):
         return body
     whole, homes = lifted(tape), list(range(size))

@@ -83,10 +83,7 @@ class Race:
             kept = field[:1] + [one for one in field[1:] if _is_near(one[0], field[0][0], problem)]
             kept = kept[: max(most, ceil(len(field) / 2))]
             dropped[:0] = [_standing(entry[1], number) for entry in field if entry not in kept]
-            leader = field[0][1]
-            problem.run.note(
-                leader.tape.count(2) + gates_within(leader.tape, leader.origin.regions)
-            )
+            problem.run.note(_gates_of(field[0][1]))
             if len(kept) <= most:
                 break
             self._sweeps, number = 2 * self._sweeps, number + 1
@@ -160,7 +157,11 @@ class Race:
 
 
 def _standing(loser: Entrant, round_number: int) -> Standing:
-    return Standing(loser.name, loser.tape.count(2), f"dropped in round {round_number}")
+    return Standing(loser.name, _gates_of(loser), f"dropped in round {round_number}")
+
+
+def _gates_of(entrant: Entrant) -> int:
+    return entrant.tape.count(2) + gates_within(entrant.tape, entrant.origin.regions)
 
 
 def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee) -> _Prospect:

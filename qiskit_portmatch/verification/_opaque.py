@@ -65,7 +65,9 @@ class Reading:
         return None
 
     def _add_opaque(self, node: Any, on: list[int]) -> None:
-        place = len(on) if self._is_moved else tuple(on)
+        # A body that is routed again meets a barrier across it with its qubits in another order.
+        is_across = node.name == "barrier" and len(on) == self._dag.num_qubits()
+        place = len(on) if self._is_moved or is_across else tuple(on)
         label = node.label if self.is_left_alone else None
         likeness = node.name, label, place, tuple(map(self._key, node.cargs))
         self._seen[likeness] += 1

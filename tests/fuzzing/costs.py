@@ -4,6 +4,7 @@ from collections import Counter
 from math import isclose, log1p
 
 from losses import distinct_layers, error_of, loss, schedule
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.quantum_info import get_clifford_gate_names
 
 NOT_GATES = ("barrier", "delay", "store", "break_loop", "continue_loop")
@@ -17,6 +18,7 @@ ORDERS = {
     "layers": ("distinct layers",),
 }
 CLIFFORD_T_BASIS = {*get_clifford_gate_names(), "t", "tdg", "measure", "reset", "delay"}
+CLIFFORD_T_BASIS |= {*CONTROL_FLOW_OP_NAMES, *NOT_GATES}
 
 
 def executions(circuit, places=None):

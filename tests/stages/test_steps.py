@@ -122,6 +122,24 @@ def test_the_body_of_a_loop_is_routed_again(terms):
     assert distance(subject, result) < 1e-9 and report.is_verified
 
 
+@pytest.mark.parametrize("pause", ["barrier", "short barrier", "measure"])
+def test_a_loop_with_more_than_gates_in_its_body_is_verified(pause):
+    subject, target = QuantumCircuit(6, 6), target_on(line(6))
+    subject.h([0, 3])
+    with subject.for_loop(range(3)):
+        subject.compose(lattice(1, ("rzz",), (2, 3)), inplace=True)
+        if pause == "measure":
+            subject.measure(4, 4)
+        else:
+            subject.barrier(range(6) if pause == "barrier" else [0, 4])
+        subject.compose(lattice(1, ("rzz",), (2, 3)), inplace=True)
+    subject.measure(range(6), range(6))
+    result, report = reported(subject, target=target, initial_layout=range(6), verify=True)
+    assert distance(subject, result) < 1e-9 and report.is_verified
+    assert ("swaps" in report.seconds) == (pause == "barrier")
+    assert all(one.two_qubit_gates for one in report.candidates)
+
+
 @under(OPTIMIZATION, ALL)
 @pytest.mark.parametrize(("label", "gates"), [(None, 1), ("mine", 4)])
 def test_a_box_is_optimised_in_place_unless_it_is_marked(stages, label, gates):
