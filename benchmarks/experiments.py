@@ -1,7 +1,7 @@
 """Whole experiments on a model of a device, by their estimated loss."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import rustworkx as rx
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import PassManager
+from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import LightCone
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
     Commuting2qGateRouter,
@@ -70,7 +70,8 @@ def run(options: Options) -> Result:
     widths = [one.circuit.num_qubits for one in cases]
     paragraphs = [
         f"Geometric means over {BASELINE} of {len(cases)} experiments on {min(widths)} to "
-        f"{max(widths)} qubits, for {TARGET}. The loss is our own estimate from the calibration: "
+        f"{max(widths)} qubits, for {TARGET} without its dead qubits and edges. "
+        "The loss is our own estimate from the calibration: "
         "gates and waiting, without readout. It is not measured on hardware. Qiskit's level 3 maps "
         "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The "
         "better of with and without the swap strategy counts.",
@@ -79,6 +80,27 @@ def run(options: Options) -> Result:
         "`qiskit-ibm-transpiler` is left out: its local mode must download a model.",
     ]
     return Result(paragraphs, rows, plot(by_tool), ["qiskit-ibm-runtime", "pytket", "ucc"])
+
+
+@cache
+def working_part() -> Target:
+    """Qiskit routes over dead edges, and their loss would decide every ratio."""
+    whole = target_named(TARGET)
+    device = device_of(whole)
+    graph = rx.PyGraph()
+    graph.extend_from_edge_list(sorted(device.pairs))
+    numbers = {
+        old: new for new, old in enumerate(sorted(max(rx.connected_components(graph), key=len)))
+    }
+    part = Target(dt=whole.dt, qubit_properties=[whole.qubit_properties[old] for old in numbers])
+    for name in "rz", "sx", "x", "cz", "measure", "reset", "delay":
+        kept = {
+            tuple(map(numbers.get, place)): properties
+            for place, properties in whole[name].items()
+            if numbers.keys() >= set(place) and (name, place) not in device.dead
+        }
+        part.add_instruction(whole.operation_from_name(name), kept)
+    return part
 
 
 def measured(tool: Tool, experiment: Experiment) -> Row:
@@ -93,7 +115,7 @@ def measured(tool: Tool, experiment: Experiment) -> Row:
 
 
 def figures_of(circuit: QuantumCircuit) -> Figures:
-    return Figures(circuit, device_of(target_named(TARGET)))
+    return Figures(circuit, device_of(working_part()))
 
 
 def read_qubits(observable: SparsePauliOp) -> list[int]:
@@ -111,7 +133,7 @@ def with_readout(circuit: QuantumCircuit, qubits: list[int]) -> QuantumCircuit:
 
 def by_qiskit(level: int, experiment: Experiment, **options: Any) -> QuantumCircuit:
     circuit, observable = experiment[1:3]
-    options |= {"target": target_named(TARGET), "optimization_level": level, "seed_transpiler": 1}
+    options |= {"target": working_part(), "optimization_level": level, "seed_transpiler": 1}
     if observable is None:
         return transpile(circuit.measure_all(inplace=False), **options)
     result = transpile(circuit, **options)
@@ -121,9 +143,7 @@ def by_qiskit(level: int, experiment: Experiment, **options: Any) -> QuantumCirc
 def by_pubs(level: int, experiment: Experiment) -> QuantumCircuit:
     circuit, observable = experiment[1:3]
     pub = circuit.measure_all(inplace=False) if observable is None else (circuit, observable)
-    [done] = compile_pubs(
-        [pub], target=target_named(TARGET), optimization_level=level, seed_transpiler=1
-    )
+    [done] = compile_pubs([pub], target=working_part(), optimization_level=level, seed_transpiler=1)
     if observable is None:
         return done.circuit
     return with_readout(done.circuit, read_qubits(observable.apply_layout(done.circuit.layout)))
