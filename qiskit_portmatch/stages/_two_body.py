@@ -210,17 +210,15 @@ def by_dense_schedules(problem: Problem) -> Iterator[Candidate]:
         most = most_gates(problem.routed.tape.count(2), problem)
         work = problem.spending.swap_router_work * len(body.interactions.all) / 8
         routing = SwapRouting(coupling, problem.cost.wait_price, work, run.next_seed(), run.is_late)
-        is_all_core = all(
+        is_all_terms = all(
             one.block and one.block.term for one in body.interactions.all if one.needs_edge
         )
         for name, schedule in ("twine", twined), ("ladders", laddered):
             on_the_line = partial(schedule, coupling=coupling, contract=contract, most_gates=most)
             with run.timing("frames"):
-                routed = (
-                    on_the_line(body.candidate.tape)
-                    if is_all_core
-                    else round_a_core(body.interactions, on_the_line, routing)
-                )
+                found = [round_a_core(body.interactions, on_the_line, routing)]
+                found += [on_the_line(body.candidate.tape)] if is_all_terms else []
+            routed = min(filter(None, found), key=lambda one: one.form.count(2), default=None)
             is_unmoved = routed and list(routed.relocation.starts) == list(range(coupling.size))
             if routed and (contract.moves_start or is_unmoved):
                 yield _credited(body, name, routed, problem, "frames")
