@@ -56,7 +56,7 @@ def replayed(
                 kept = len(replay.moves)
         cuts.append(len(replay.moves))
     steps = [replay.moves[first : min(end, kept)] for first, end in pairwise(cuts) if first < kept]
-    done = set(replay.moves)
+    done = set(replay.moves[:kept])
     return steps, [number for number in range(len(source.all)) if number not in done]
 
 

@@ -187,6 +187,17 @@ def test_what_surrounds_the_steps_is_routed_too():
     check(subject, graph, routed, coupling)
 
 
+def test_replayed_steps_keep_a_barrier_after_every_gate():
+    subject, coupling = QuantumCircuit(6), graph_of(line(6))
+    for step in trotter(TANGLE, 3).data:
+        subject.append(step)
+        subject.barrier()
+    graph, source = read(subject)
+    routed = routing_on(coupling).step_by_step(source, repeat_in(source), range(6), True)
+    assert sorted(routed.form.tags())[-len(subject) // 2 :] == [t for t in source.tags if t >= 0]
+    check(subject, graph, routed, coupling)
+
+
 def test_a_random_circuit_has_no_repeat():
     assert repeat_in(read(random_circuit(1, 6, 200, ("rxx", "rzz"), (0.3,)))[1]) is None
 
@@ -255,6 +266,20 @@ def test_a_fourier_transform_within_a_circuit_gets_the_twine(is_inverse):
         source, lambda form: twined(form, coupling, FREE, 99), routing_on(coupling)
     )
     assert routed.form.count(2) <= 7**2 + 2 * 7
+    check(subject, graph, routed, coupling)
+
+
+@pytest.mark.parametrize("is_inverse", [False, True])
+@pytest.mark.parametrize(("steps_before", "steps_after"), [(1, 0), (0, 1), (1, 1)])
+def test_a_sparse_layer_costs_the_twine_no_second_round(steps_before, steps_after, is_inverse):
+    core, coupling = synth_qft_full(8, do_swaps=False, inverse=is_inverse), graph_of(line(8))
+    turns = circuit(8, ("ry", 0.4, range(8)))
+    subject = trotter(line(8), steps_before) & core & turns & trotter(line(8), steps_after)
+    graph, source = read(subject)
+    routed = round_a_core(
+        source, lambda form: twined(form, coupling, FREE, inf), routing_on(coupling)
+    )
+    assert routed.form.count(2) <= 8**2 + 2 * 8 * (steps_before + steps_after)
     check(subject, graph, routed, coupling)
 
 
