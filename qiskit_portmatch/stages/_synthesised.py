@@ -66,7 +66,7 @@ def with_dense_windows(
         with run.timing("synthesis"):
             pieces = window_pieces(tape, width, pairs, failures, run.next_seed(), part.is_late)
         if pieces is not None:
-            new, own, _ = _of_pieces(graph, regions, pieces, (), problem)
+            new, own, _ = _of_pieces(graph, regions, pieces, Contract(), problem)
             if problem.referee.rank(tape_in(new), regions) < problem.referee.rank(tape, regions):
                 graph, trim = new, own.after(trim)
     return graph, trim
@@ -136,8 +136,7 @@ def _with_fermions(named: Origin | None, problem: Problem, contract: Contract) -
     gate_loss, is_late = _gate_loss(problem), problem.run.is_late
     if not (pieces := fermion_pieces(origin.tape, origin.regions, contract, gate_loss, is_late)):
         return None
-    zeros = range(origin.tape.wire_count * contract.may_use_zeros)
-    graph, trim, ends = _of_pieces(origin.graph, origin.regions, pieces, zeros, problem)
+    graph, trim, ends = _of_pieces(origin.graph, origin.regions, pieces, contract, problem)
     placement = origin.placement.after(Relocation(range(problem.size), ends))
     trim = trim.after(origin.trim)
     return replace(origin, name="free fermions", graph=graph, placement=placement, trim=trim)
@@ -147,14 +146,14 @@ def _of_pieces(
     graph: PortGraph,
     regions: Regions,
     pieces: Sequence[Piece],
-    zeros: Sequence[int],
+    contract: Contract,
     problem: Problem,
 ) -> tuple[PortGraph, Trim, list[int]]:
     """In the device's gates, and with where each wire ends."""
     raw, ends = reassembled(tape_in(graph), pieces)
     forms = FormRewriter(problem.cost, Run(0), regions)
     form = forms.lifted(raw, liftings(raw, problem.device.names)[-1])
-    proof = checks.same_pieces(graph, regions, pieces, zeros, problem.size)
+    proof = checks.same_pieces(graph, regions, pieces, contract, problem.size)
     lowering = checks.same_operator(with_tape(graph, raw), form, Relocation.none(problem.size))
     saved = cx_count_of_tape(tape_in(graph)) - cx_count_of_tape(raw)
     spent = sum(one.spent for one in pieces)

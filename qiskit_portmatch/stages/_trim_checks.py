@@ -63,7 +63,7 @@ def plainly(form: PauliForm, graph: PortGraph) -> PortGraph:
 
 
 def same_pieces(
-    graph: PortGraph, regions: Regions, pieces: Sequence[Piece], zeros: Sequence[int], size: int
+    graph: PortGraph, regions: Regions, pieces: Sequence[Piece], contract: Contract, size: int
 ) -> tuple[Check, Check]:
     """That the pieces are the graph's gates, and that each new one does what its old one did."""
     tape = tape_in(graph)
@@ -82,7 +82,11 @@ def same_pieces(
                     old.append(Vocabulary().make(kind, angles), [*map(wires.index, on)])
             yield Claim(wires, old, *cast(Any, rest))
 
-    return in_their_order, lambda run: verify_pieces(claims(), zeros, run)
+    zeros, wants_phase = (
+        range(tape.wire_count * contract.may_use_zeros),
+        contract.reads == "operator",
+    )
+    return in_their_order, lambda run: verify_pieces(claims(), zeros, wants_phase, run)
 
 
 def same_gate(made: Synthesis) -> Check:

@@ -42,15 +42,18 @@ class Claim(NamedTuple):
     spent: float = 0.0
 
 
-def verify_pieces(claims: Iterable[Claim], zeros: Iterable[int], run: Run) -> Verification:
+def verify_pieces(
+    claims: Iterable[Claim], zeros: Iterable[int], wants_phase: bool, run: Run
+) -> Verification:
     """Args:
     claims: For all pieces of a circuit, in order.
-    zeros: The wires that start so. If there are any, the global phase does not count.
+    zeros: The wires that start so.
+    wants_phase: Whether the operator is kept, and so its global phase.
     """
 
     def compare(question: Question) -> Verification:
         states, answers = dict.fromkeys(zeros, np.array([1.0, 0.0])), [equal(BY_MATRIX, True)]
-        wants_phase, unread, read = not states, set[int](), set[int]()
+        unread, read = set[int](), set[int]()
         for claim in claims:
             known = {at: states.pop(wire) for at, wire in enumerate(claim.wires) if wire in states}
             if claim.old not in ("barrier", "measure") and not unread.isdisjoint(claim.wires):

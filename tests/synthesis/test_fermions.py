@@ -116,6 +116,20 @@ def test_outcomes_are_kept_with_empty_full_and_measured_modes(seed, kind, is_mea
         assert state_fidelity(state, Statevector(subject)) > 1 - 1e-8
 
 
+@pytest.mark.parametrize("is_measured", [False, True])
+def test_outcomes_from_any_start_are_proved_without_their_phase(is_measured):
+    subject, start = network(4, 12, 3), network(4, 4, 0, "ising")
+    subject.measure_all() if is_measured else None
+    options = {"basis_gates": BASIS, "preserve": "outcomes", "qubits_initially_zero": False}
+    result, report = compiled(subject, ALL, **options)
+    assert "free fermions" in report.winner and report.is_verified
+    before, after = (one.compose(start, front=True) for one in (subject, result))
+    if is_measured:
+        assert distance(before, after) < 1e-5
+    else:
+        assert Operator.from_circuit(result).equiv(Operator(subject))
+
+
 def test_unbound_angles_are_left_to_the_rest():
     subject = network(4, 12, 3) & circuit(4, ("rz", A, 1)) & network(4, 12, 4)
     result, _ = compiled(subject, ALL, basis_gates=BASIS)
