@@ -61,7 +61,7 @@ def best_finish(
                 race.enter([candidate for generate in wave for candidate in each.made_by(generate)])
         finalists, dropped, reserves, best_so_far = race.finalists()
         verdict = judged_with(finalists, each)
-        if reserves and verdict.refusals and verdict.winner is plain.final:
+        if reserves and verdict.winner is plain.final and (verdict.refusals or each.needed_swaps):
             verdict = judged_with(reserves, each)
         most = OVERTAKEN * verdict.winner.figures.two_qubit_gates
         if best_so_far and best_so_far[0].tape.count(2) < most and not run.is_late():

@@ -27,7 +27,7 @@ RELOCATION_MARGIN = 1.25  # over the fewest gates
 class Finalists(NamedTuple):
     candidates: list[Entrant]
     dropped: list[Standing]
-    reserves: Sequence[Entrant] = ()  # to finish if the referee refuses the candidates
+    reserves: Sequence[Entrant] = ()  # to finish if the candidates are refused or lose
     best_so_far: Sequence[Entrant] = ()  # to finish if those do not shrink as forecast
 
 

@@ -64,6 +64,14 @@ def test_the_router_keeps_the_user_s_start():
     assert_compiles_to(subject, result)
 
 
+def test_qiskit_s_routing_is_finished_after_all_if_the_finalists_lose(monkeypatch):
+    finalists = Race.finalists
+    monkeypatch.setattr(Race, "finalists", lambda race: finalists(race)._replace(candidates=[]))
+    _, report = with_report(qaoa(20), OPTIMIZATION, target=HEAVY_HEX)
+    assert report.winner == "Qiskit's routing"
+    assert report.after.two_qubit_gates < report.stock.two_qubit_gates
+
+
 @pytest.mark.skipif(IS_OLDEST_QISKIT, reason="its own result varies under one seed")
 def test_three_stages_have_plain_qiskit_s_routing_to_beat():
     subject = qaoa(40).measure_all(inplace=False)
