@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from circuits import IS_OLDEST_QISKIT
 from qiskit import qasm2
 from qiskit.synthesis import adder_ripple_c04
 
@@ -63,6 +64,8 @@ def test_the_cluster_example():
 def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib").use("agg")
     pytest.importorskip("qiskit_ibm_runtime")
+    if page.name == "synthesis.md" and IS_OLDEST_QISKIT:
+        pytest.skip("its own unitary synthesis panics beside a plugin, given only basis gates")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(page, "python")), {"__name__": "manual"})
     qasm2.dump(adder_ripple_c04(2), "in.qasm")

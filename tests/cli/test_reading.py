@@ -7,7 +7,7 @@ from math import cos, pi, sin, tau
 import numpy as np
 import openqasm3
 import pytest
-from circuits import A, assert_equal, circuit, placed
+from circuits import IS_OLDEST_QISKIT, A, assert_equal, circuit, placed
 from outcomes import distribution
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import Gate
@@ -422,6 +422,8 @@ def with_deep_definitions():
     ],
 )
 def test_a_sound_qpy_file_that_does_not_load_gets_its_true_cause(read, content, message):
+    if content is with_deep_definitions and IS_OLDEST_QISKIT:
+        pytest.skip("it loads those")
     with pytest.raises(ValueError, match=message) as caught:
         read(content())
     assert "damaged" not in str(caught.value)

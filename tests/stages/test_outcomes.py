@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from circuits import COARSE, SYMBOLS, A, bound, circuit, random_circuit, seeds
+from circuits import COARSE, IS_OLDEST_QISKIT, SYMBOLS, A, bound, circuit, random_circuit, seeds
 from fuzzing.subjects import GENERIC, Sketch, make_subject
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -70,6 +70,9 @@ def test_the_distribution_of_the_bits_is_kept(seed, names, stages, device, size)
             subject.barrier()
         for qubit in rng.permutation(5)[: rng.integers(1, 5) if part else rng.integers(4) // 3]:
             subject.measure(qubit, rng.integers(3))  # so a bit may be written twice
+    if IS_OLDEST_QISKIT:  # it may reorder two measurements into one bit
+        stock = transpile(subject, seed_transpiler=5, **options_for(device, seed))
+        assume(distance(bound(subject), bound(stock)) < 1e-9)
     result, report = outcomes(subject, stages, **options_for(device, seed))
     assert distance(bound(subject), bound(result)) < 1e-9
     assert report is None or report.after.two_qubit_gates <= report.stock.two_qubit_gates

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from circuits import A, B, circuit
+from circuits import IS_OLDEST_QISKIT, A, B, circuit
 from qiskit import ClassicalRegister
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
@@ -98,6 +98,7 @@ def test_a_bad_pub_is_named(pub, message):
         compile_pubs([(MEASURED, [0]), pub], **OPTIONS)
 
 
+@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="it drops a cancelled parameter when it pickles")
 def test_a_lost_worker_loses_no_pub(tmp_path):
     distributed = pytest.importorskip("distributed")
     pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(6)]

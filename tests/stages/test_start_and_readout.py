@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from circuits import A, circuit, random_circuit, seeds
+from circuits import IS_OLDEST_QISKIT, A, circuit, random_circuit, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from outcomes import distance
@@ -136,6 +136,7 @@ def test_a_wide_stabiliser_state_takes_far_fewer_gates_than_its_clifford():
 
 
 @pytest.mark.parametrize("width", [8, 24])
+@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="it expands these strings into thrice the gates")
 def test_strings_lose_the_qubits_that_are_still_zero(width):
     terms = [("X" + "Z" * (width - 2 * n - 2) + "Y", range(n, width - n), 0.3) for n in range(3)]
     subject = circuit(width, ("x", width // 2), ("ry", 0.4, [0, 1, 2]))
