@@ -21,18 +21,21 @@ from qiskit_portmatch.passes import PortmatchOptimization
 
 CX_WIDTHS = (6, 8, 10, 12)
 CX_PER_QUBIT = 10
+CX_SEEDS = range(10)  # one small circuit's count moves by a quarter with the search's luck
 
 
 def run(options: Options) -> Result:
     circuits = list(map(read_circuit, options.suite("workloads")))
     summary, rows = ablate(circuits)
+    dense = [cx_circuit(width, seed) for width in CX_WIDTHS for seed in CX_SEEDS]
     paragraphs = [
         "`PortmatchOptimization` with one part left out, over the whole pass: geometric means of "
         f"{len(circuits)} circuits, routed and translated for FakeTorino by Qiskit's level 2.",
         table(summary),
-        "RowCol is for dense CX blocks, which those circuits lack. The same for random circuits of "
-        f"{CX_PER_QUBIT} CX a qubit, on {CX_WIDTHS[0]} to {CX_WIDTHS[-1]} qubits:",
-        table(ablate(list(map(cx_circuit, CX_WIDTHS)))[0]),
+        "RowCol is for dense CX blocks, which those circuits lack. The same for "
+        f"{len(dense)} random circuits of {CX_PER_QUBIT} CX a qubit, on {CX_WIDTHS[0]} to "
+        f"{CX_WIDTHS[-1]} qubits:",
+        table(ablate(dense)[0]),
         "The frame router works in the stage, and not in the pass. Level 2 without it, over that "
         "with it, on the circuits of the size that people run:",
         table([ablate_router(options.suite("utility"))]),
@@ -123,8 +126,8 @@ def ablate_wide_rules(title: str, circuits: list[QuantumCircuit]) -> Row:
     return {"Circuits": title} | mean_ratios(*outcomes)
 
 
-def cx_circuit(width: int) -> QuantumCircuit:
-    generator, circuit = random.Random(width), QuantumCircuit(width)
+def cx_circuit(width: int, seed: int) -> QuantumCircuit:
+    generator, circuit = random.Random(100 * seed + width), QuantumCircuit(width)
     for _ in range(CX_PER_QUBIT * width):
         circuit.cx(*generator.sample(range(width), 2))
     return circuit
