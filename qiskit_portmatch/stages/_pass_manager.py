@@ -12,6 +12,7 @@ from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
     StagedPassManager,
+    Target,
     generate_preset_pass_manager,
 )
 
@@ -87,6 +88,7 @@ def generate_pass_manager(
     """
     if isinstance(stages, str) or not set(stages) <= set(STAGES):
         raise ValueError(f"stages must be a list from {list(STAGES)}, not {stages!r}")
+    _check_backend(backend)
     options = Options(
         preserve=preserve,
         budget=budget,
@@ -108,3 +110,10 @@ def generate_pass_manager(
         return generate_preset_pass_manager(optimization_level, backend, **methods)
     finally:
         _OPTIONS.reset(token)
+
+
+def _check_backend(backend: Any) -> None:
+    if isinstance(backend, Target):
+        raise TypeError("give a Target as target=..., not as the backend")
+    if backend is not None and not isinstance(getattr(backend, "target", None), Target):
+        raise TypeError(f"backend must be a backend object, such as FakeTorino(), not {backend!r}")

@@ -12,14 +12,12 @@ from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from qiskit_portmatch._contract import Term
-from qiskit_portmatch.device import placed_instructions
 from qiskit_portmatch.graph import mentioning
 from qiskit_portmatch.passes import REPORT_KEY, Report
 from qiskit_portmatch.search import Workers
 from qiskit_portmatch.stages._pass_manager import READ_TERMS, generate_pass_manager
+from qiskit_portmatch.stages._pub_reading import nested_steps, read_pubs
 from qiskit_portmatch.verification import terms_of
-
-_BAD_INPUT = TypeError, ValueError, QiskitError
 
 
 class CompiledPubs(list[Any]):
@@ -58,11 +56,9 @@ def compile_pubs(
         budget: The infidelity that may be added to each circuit, where that saves more loss.
         **options: The others of `generate_pass_manager`, such as `target` or `initial_layout`.
     """
-    if isinstance(pubs, QuantumCircuit) or not isinstance(pubs, Iterable):
-        raise TypeError(f"pubs must be a list of PUBs, not one {type(pubs).__name__}")
+    given = read_pubs(pubs)
     options = {"preserve": "outcomes", **options, "budget": budget}
     generate_pass_manager(optimization_level, backend, **options)  # a bad option is told once
-    given = [_coerced(pub, number) for number, pub in enumerate(pubs)]
     jobs, owners = _distinct(given)
     workers = Workers(options.get("workers"), options.get("executor"))
     if len(jobs) > 1:  # the circuits have the workers, so their searches do not
@@ -76,41 +72,13 @@ def compile_pubs(
     return compiled
 
 
-def _coerced(pub: Any, number: int) -> Any:
-    parts = [*pub] if isinstance(pub, tuple | list) else [getattr(pub, "circuit", pub)]
-    if not (parts and isinstance(parts[0], QuantumCircuit)):
-        raise TypeError(f"PUB {number} does not start with a circuit")
-    pub = tuple(pub) if isinstance(pub, list) else pub
-    is_measured = any(step.name.startswith("measure") for step, _ in _steps(parts[0]))
-    own, other = (SamplerPub, EstimatorPub) if is_measured else (EstimatorPub, SamplerPub)
-    try:
-        return own.coerce(pub)
-    except _BAD_INPUT as error:
-        try:
-            other.coerce(pub)
-        except _BAD_INPUT:
-            raise ValueError(f"PUB {number}: {error}") from error
-    if is_measured:
-        raise ValueError(f"PUB {number} has observables, so its circuit must have no measurement")
-    raise ValueError(f"PUB {number} has no observable, so its circuit needs a measurement")
-
-
-def _steps(circuit: QuantumCircuit) -> Iterable[tuple[Any, Any]]:
-    """With those that a composite instruction holds, which may measure."""
-    for step, place in placed_instructions(circuit, range(circuit.num_qubits)):
-        yield step, place
-        is_composite = step.clbits and not step.is_control_flow()
-        if is_composite and (definition := getattr(step.operation, "definition", None)):
-            yield from _steps(definition)
-
-
 def _distinct(pubs: Sequence[Any]) -> tuple[list[_Job], list[int]]:
     """A job for each different circuit, and each PUB's."""
     jobs, owners, alike = list[_Job](), [], dict[Any, list[int]]()
     for number, pub in enumerate(pubs):
         circuit = pub.circuit
         # Qiskit's equality overlooks labels, and differences of 1e-10.
-        steps = tuple((s.name, s.label, on, *map(str, s.params)) for s, on in _steps(circuit))
+        steps = tuple((s.name, s.label, on, *map(str, s.params)) for s, on in nested_steps(circuit))
         known = alike.setdefault((type(pub), steps), [])
         owner = next((n for n in known if _is_same(jobs[n].circuit, circuit)), len(jobs))
         if owner == len(jobs):

@@ -9,6 +9,7 @@ from circuits import IS_OLDEST_QISKIT, A, B, circuit
 from qiskit import ClassicalRegister
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import SparseObservable, SparsePauliOp, Statevector
 from targets import line, timed
 
@@ -90,12 +91,36 @@ def test_ibm_s_primitives_run_them():
         ((ANSATZ, [1, 2]), "PUB 1 has no observable, so its circuit needs a measurement"),
         ((MEASURED, "ZZZZ", [1]), "PUB 1 has observables, so its circuit must have no measurement"),
         ((ANSATZ, "ZZZZ", [1]), "PUB 1: "),
+        (ANSATZ, "PUB 1 has no observable, so its circuit needs a measurement"),
+        (MEASURED, "PUB 1 has no values for its 1 parameters. Give any"),
+        ((ANSATZ, "ZZZZ"), "PUB 1 has no values for its 2 parameters"),
+        ((ANSATZ, [1, 2], "ZZZZ"), r"PUB 1: .* read as \(circuit, observables, values\)"),
         ("h 0", "PUB 1 does not start with a circuit"),
     ],
 )
 def test_a_bad_pub_is_named(pub, message):
     with pytest.raises((TypeError, ValueError), match=message):
         compile_pubs([(MEASURED, [0]), pub], **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("pubs", "backend", "message"),
+    [
+        ((ANSATZ, "ZZZZ", [1, 2]), None, "put this one in a list"),
+        ([(MEASURED, [0])], OPTIONS["target"], "as target="),
+        ([(MEASURED, [0])], line(5), "must be a backend object"),
+        ([(MEASURED, [0])], "ibm_torino", "must be a backend object"),
+        ([(MEASURED, [0])], GenericBackendV2, "must be a backend object"),
+    ],
+)
+def test_a_misplaced_argument_is_named(pubs, backend, message):
+    with pytest.raises(TypeError, match=message):
+        compile_pubs(pubs, backend)
+
+
+def test_a_tuple_of_pubs_is_not_taken_for_one():
+    bare = MEASURED.assign_parameters([0])
+    assert len(compile_pubs((bare, bare, (MEASURED, [0])), **OPTIONS)) == 3
 
 
 @pytest.mark.skipif(IS_OLDEST_QISKIT, reason="it drops a cancelled parameter when it pickles")
