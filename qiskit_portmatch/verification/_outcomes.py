@@ -41,7 +41,7 @@ def same_outcomes(
     answer = proof or by_outcomes(*sides, readout.terms, readout.starts_at_zero, question)
     if answer:
         return replace(
-            answer, detail=answer.detail.replace("up to global phase", "in their outcomes")
+            answer, detail=answer.detail.replace("up to global phase", "for all that is read")
         )
     return (
         undecided(f"{proof.detail}; {answer.detail}") if answer.verdict == "undecided" else answer
