@@ -69,6 +69,15 @@ class Referee:
             winner, "less two-qubit depth, for nearly the fewest gates", verdict.refusals
         )
 
+    def judge_spenders(self, holder: Compilation, spent: Mapping[Compilation, float]) -> Verdict:
+        """As `judge_finals`, but an approximation must save more loss than the budget it spent."""
+        verdict = self.judge_finals(holder, list(spent))
+        if not (spent.get(verdict.winner) and self._cost.device.calibration.typical_pair_loss):
+            return verdict
+        exact = self.judge_finals(holder, [one for one, own in spent.items() if not own])
+        saved = exact.winner.figures.loss - verdict.winner.figures.loss
+        return exact if _is_sound(exact.winner) and saved < spent[verdict.winner] else verdict
+
     def leader(self, ranks: Sequence[tuple[float, ...]]) -> int:
         """Which of these ranks, in rising order, `judge_finals` would put first."""
         return ranks.index(

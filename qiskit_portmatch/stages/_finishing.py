@@ -62,6 +62,10 @@ class Finish:
     verify: Callable[[Run], Verification] = lambda run: UNCHANGED  # as in Qiskit's result
     trim: Trim | None = None
 
+    @property
+    def spent(self) -> float:
+        return self.trim.spent if self.trim else 0.0
+
 
 # What Qiskit makes of a DAG of ours: each output that it could be, with its final form.
 RemainingStages = Callable[[Entrant, DAGCircuit], Iterator[tuple[State, Compilation]]]

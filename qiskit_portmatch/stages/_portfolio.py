@@ -44,7 +44,8 @@ def best_finish(
             share = run.branch(1 / (len(finalists) - done))
             entries.update({f.final: f for f in finishes(finalist, each, remaining_stages, share)})
         with run.timing("comparison"):
-            return problem.referee.judge_finals(plain.final, list(entries)[1:])
+            spent = {final: one.spent for final, one in list(entries.items())[1:]}
+            return problem.referee.judge_spenders(plain.final, spent)
 
     firsts: list[float] = []  # the winner's first figure, after each round
     parts = [

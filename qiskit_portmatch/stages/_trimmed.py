@@ -46,8 +46,14 @@ def problems_under_the_contract(whole: Problem) -> Iterator[Problem]:
         return
     free = replace(whole.again(whole.options, whole.run), contract=whole.goal)
     with whole.run.timing("trimming"):
-        gain, trimmed = _trimmed_problem(_with_marked_rules(free))
+        free = _with_marked_rules(free)
+        gain, trimmed = _trimmed_problem(free)
+        approximate = [trimmed] if trimmed and _has_dropped_rotations(trimmed) else []
+        if approximate:  # its fewer gates may take longer, as a banded QFT's do
+            exact = replace(free, contract=replace(free.contract, budget=0.0))
+            gain, trimmed = _trimmed_problem(exact)
     yield from worth_solving(whole, trimmed, gain)
+    yield from approximate
 
 
 def worth_solving(whole: Problem, smaller: Problem | None, gain: float) -> Iterator[Problem]:
@@ -57,6 +63,11 @@ def worth_solving(whole: Problem, smaller: Problem | None, gain: float) -> Itera
         yield whole
     if smaller and (gain >= LEAST_GAIN or is_small):
         yield smaller
+
+
+def _has_dropped_rotations(trimmed: Problem) -> bool:
+    origin = trimmed.source or trimmed.routed
+    return bool(origin and origin.trim and origin.trim.rotations)
 
 
 def _with_marked_rules(problem: Problem) -> Problem:

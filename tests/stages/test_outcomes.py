@@ -234,6 +234,15 @@ def test_the_true_infidelity_stays_within_twice_the_budget(subject, budget, pres
     assert 1 - 2 * budget < fidelity < 1 - 1e-9
 
 
+@pytest.mark.parametrize("preserve", ["operator", "outcomes"])
+@pytest.mark.parametrize("width", [10, 12, 16])
+def test_a_budget_saves_more_loss_than_it_spends(width, preserve):
+    subject = random_circuit(0, width, 3 * width, ("ry",), GENERIC) & synth_qft_full(width)
+    options = {"target": timed(line(width)), "preserve": preserve}
+    exact, rough = (with_report(subject, ALL, budget=own, **options)[1] for own in (0, 0.01))
+    assert rough.after.loss + rough.spent <= exact.after.loss
+
+
 def test_a_budget_is_not_spent_on_unbound_angles_or_on_good_gates():
     for angle, error in (1e-3 * A, 5e-3), (0.02, 1e-6):
         target = target_on(line(2), errors={("cz", 0, 1): error})
