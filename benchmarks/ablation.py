@@ -27,7 +27,7 @@ CX_SEEDS = range(10)  # one small circuit's count moves by a quarter with the se
 def run(options: Options) -> Result:
     circuits = list(map(read_circuit, options.suite("workloads")))
     summary, rows = ablate(circuits)
-    dense = [cx_circuit(width, seed) for width in CX_WIDTHS for seed in CX_SEEDS]
+    dense = dense_cx_circuits()
     paragraphs = [
         "`PortmatchOptimization` with one part left out, over the whole pass: geometric means of "
         f"{len(circuits)} circuits, routed and translated for FakeTorino by Qiskit's level 2.",
@@ -124,6 +124,10 @@ def ablate_wide_rules(title: str, circuits: list[QuantumCircuit]) -> Row:
         manager.run(circuits[0])
         outcomes.append([Outcome(*timed(manager.run, circuit)) for circuit in circuits])
     return {"Circuits": title} | mean_ratios(*outcomes)
+
+
+def dense_cx_circuits() -> list[QuantumCircuit]:
+    return [cx_circuit(width, seed) for width in CX_WIDTHS for seed in CX_SEEDS]
 
 
 def cx_circuit(width: int, seed: int) -> QuantumCircuit:

@@ -14,7 +14,7 @@ from benchmarks._experiments import ising
 from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes, timed
 from benchmarks._options import Options
 from benchmarks._results import Result, Row, is_installed, table
-from benchmarks.ablation import CX_WIDTHS, cx_circuit, stage_inputs
+from benchmarks.ablation import dense_cx_circuits, stage_inputs
 from qiskit_portmatch import compile_pubs, generate_pass_manager
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.search import _maxsat
@@ -105,7 +105,7 @@ def stage_outcomes(paths: Sequence[Path], level: int, **options: Any) -> list[Ou
 
 def on_dense_cx() -> list[Row]:
     target = target_named(TARGET)
-    circuits = stage_inputs([small_circuit(), *map(cx_circuit, CX_WIDTHS)], target)
+    circuits = stage_inputs([small_circuit(), *dense_cx_circuits()], target)
 
     def outcomes(**choice: Any) -> list[Outcome]:
         optimiser = PortmatchOptimization(target=target, **choice)
