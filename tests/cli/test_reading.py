@@ -103,14 +103,20 @@ def principal_power(matrix, power):
     return vectors * turn(power * phases) @ np.linalg.inv(vectors)
 
 
-OWN_GATES = """gate one(t) a { h a; p(t) a; h a; gphase(t); } gate none(t) a { gphase(t); }
-gate two(t) a, b { h a; rzz(t) a, b; h a; } gate back(t) a, b { crx(t) b, a; }
-gate three(t) a, b, c { cp(t) c, a; cx a, b; }"""
+OWN_GATES = {
+    "one(": "gate one(t) a { h a; p(t) a; h a; gphase(t); }",
+    "none(": "gate none(t) a { gphase(t); }",
+    "two(": "gate two(t) a, b { h a; rzz(t) a, b; h a; }",
+    "back(": "gate back(t) a, b { crx(t) b, a; }",
+    "three(": "gate three(t) a, b, c { cp(t) c, a; cx a, b; }",
+}
 
 
 def matrix_read(read, call, width):
     on = ", ".join(f"q[{index}]" for index in range(width))
-    return Operator(read(f"{NEW}{OWN_GATES} qubit[{width}] q; {call} {on};")).data
+    # Definitions are slow to parse, so only the one that is called is given.
+    own = "".join(definition for name, definition in OWN_GATES.items() if name in call)
+    return Operator(read(f"{NEW}{own} qubit[{width}] q; {call} {on};")).data
 
 
 @pytest.mark.parametrize(
