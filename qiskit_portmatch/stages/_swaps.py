@@ -41,7 +41,9 @@ MOST_ROUTED_GATES = 200_000
 
 def by_sabre(problem: Problem) -> Iterator[Candidate]:
     """Each form is routed once, and those that do best again."""
-    if not _may_route(problem) or _is_outclassed(problem) or replaces_sabre(problem):
+    if not _may_route(problem) or _is_outclassed(problem):
+        return
+    if replaces_sabre(problem) and not _is_best_but_dead(problem):
         return
     entries = problem.made_by(shortened) + problem.made_by(unrouted)
     if not entries:
@@ -153,6 +155,13 @@ def _is_outclassed(problem: Problem) -> bool:
     )
     best = min((one.gates for one in problem.forecasts.values() if not one.is_dead), default=None)
     return bool(own and best and own.gates > problem.spending.sabre_cutoff * best)
+
+
+def _is_best_but_dead(problem: Problem) -> bool:
+    """Whether Qiskit's routing leads, so that one like it on live edges may win."""
+    own = problem.forecasts.get(problem.routed.name) if problem.routed else None
+    others = problem.forecasts.values()
+    return bool(own and own.is_dead and all(own.gates <= one.gates for one in others))
 
 
 def _may_route(problem: Problem) -> bool:

@@ -1,6 +1,7 @@
 """What has an error of 1 is left wherever the contract allows, and else named once."""
 
 import warnings
+from itertools import combinations
 
 import pytest
 from circuits import circuit
@@ -22,8 +23,8 @@ from pipelines import (
     with_report,
 )
 from qiskit import QuantumCircuit
-from qiskit.transpiler import PassManager
-from targets import illegal_gates, line, physical_gates, ring, target_on
+from qiskit.transpiler import CouplingMap, PassManager
+from targets import gates_on_dead_edges, illegal_gates, line, physical_gates, ring, target_on
 
 from qiskit_portmatch.passes import MergeRotations, PortmatchOptimization
 
@@ -177,3 +178,18 @@ def test_a_perfect_fit_is_not_given_up_for_a_dead_qubit():
     with pytest.warns(RuntimeWarning, match="sx on 2"):
         result = compiled(subject, OPTIMIZATION, target=target)
     assert result.num_nonlocal_gates() == 12
+
+
+@pytest.mark.parametrize("dead", [(0, 9), (3, 9), (5, 16)])
+def test_a_dense_circuit_that_fills_the_map_leaves_a_dead_edge_at_no_cost(dead):
+    """No line is long enough for a dense schedule, and the swap router is far behind Sabre."""
+    edges = {tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(3).get_edges()}
+    target, subject = target_on(sorted(edges), errors={("cz", *dead): 1}), QuantumCircuit(19)
+    for first, second in combinations(range(19), 2):
+        if second == first + 1:
+            subject.h(first)
+        subject.cp(0.3 + 0.01 * second, first, second)
+    stock = plain(subject, target=target, seed_transpiler=1)
+    result = compiled(subject, ALL, target=target, seed_transpiler=1, effort=1, verify=True)
+    assert gates_on_dead_edges(stock, target) and not gates_on_dead_edges(result, target)
+    assert result.num_nonlocal_gates() <= stock.num_nonlocal_gates()
