@@ -44,6 +44,8 @@ DENSE_SHARE, LEAST_DENSE_QUBITS = 0.55, 10
 STEP_SWEEPS = 0.4  # against the final search's
 LEAST_TIGHT_GATES, TIGHT_SHARE = 100, 0.4
 FULL_SEARCH_STEPS = 4  # more steps than these get no more search in all
+# Below this many gates the frame router is quick, and its drift often beats a repeated routing.
+LEAST_GATES_TO_REPEAT = 600
 
 
 class TwoBody(NamedTuple):
@@ -121,7 +123,8 @@ def replaces_frames(problem: Problem) -> bool:
         return False
     if problem.made_by(tight_form):
         return True
-    is_repeated = any(body.steps > 1 for body in problem.made_by(two_body))
+    is_long = problem.stock_gates >= LEAST_GATES_TO_REPEAT
+    is_repeated = is_long and any(body.steps > 1 for body in problem.made_by(two_body))
     is_routed = is_repeated and (problem.made_by(by_swap_router) or problem.made_by(by_layers))
     return bool(is_routed) or _has_a_twine(problem)
 

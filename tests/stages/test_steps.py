@@ -62,6 +62,18 @@ def test_more_steps_take_no_more_gates_each_and_little_more_search(terms):
     assert many.attempts < 2 * few.attempts
 
 
+@pytest.mark.parametrize("width", [5, 6])
+def test_short_steps_may_drift_with_the_frame_router(width):
+    subject = QuantumCircuit(width)
+    for step in range(10):
+        for qubit in range(width):
+            subject.rzz(0.3 + step / 50, qubit, (qubit + 1) % width)
+            subject.rx(0.2, qubit)
+    result, report = reported(subject, ALL, target=timed(line(width)), effort=1)
+    assert "frame router" in report.winner
+    assert Operator.from_circuit(result) == Operator(subject)
+
+
 @MODELS
 def test_the_state_at_each_barrier_is_the_source_s(terms):
     subject = lattice(2, terms, (2, 3), barriers=True)
