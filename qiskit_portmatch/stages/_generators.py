@@ -25,6 +25,7 @@ from qiskit_portmatch.stages._unplaced import (
     resynthesised,
     shortened,
     unrouted,
+    with_exact_toffolis,
 )
 
 
@@ -72,9 +73,15 @@ def by_frames(problem: Problem) -> Iterator[Candidate]:
         )
 
 
+def by_frames_with_exact_toffolis(problem: Problem) -> Iterator[Candidate]:
+    if problem.device.pairs is not None and not replaces_frames(problem):
+        for candidate in problem.made_by(with_exact_toffolis):
+            yield from on_the_map(candidate, problem)
+
+
 WAVES: tuple[tuple[Generator, ...], ...] = (
     (qiskit_s_routing, with_blocks_in_place, without_a_map, by_swap_router),
     (by_layers, by_dense_schedules),
-    (by_frames,),
+    (by_frames, by_frames_with_exact_toffolis),
     (by_sabre, by_rowcol, round_dead_edges),
 )

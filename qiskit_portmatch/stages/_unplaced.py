@@ -43,9 +43,20 @@ def unrouted(problem: Problem) -> Iterator[Candidate]:
         yield replace(as_a_form(problem.routed, problem), name=f"{prefix}swaps undone")
 
 
-def as_a_form(origin: Origin, problem: Problem) -> Candidate:
+def with_exact_toffolis(problem: Problem) -> Iterator[Candidate]:
+    """Relative phases shorten a carry chain, but the frame router often does better without."""
+    for shortest in problem.made_by(unrouted)[:1]:
+        if shortest.credit.saved["rules"] > 0:
+            exact = as_a_form(shortest.origin, problem, uses_relative_phases=False)
+            if exact.credit.saved["rules"] < shortest.credit.saved["rules"]:
+                yield replace(exact, name=f"{shortest.name}, exact Toffolis")
+
+
+def as_a_form(origin: Origin, problem: Problem, *, uses_relative_phases: bool = True) -> Candidate:
     run = problem.run.branch()
-    tape = with_wide_gates_rewritten(origin.tape, problem, run)
+    tape = with_wide_gates_rewritten(
+        origin.tape, problem, run, uses_relative_phases=uses_relative_phases
+    )
     with run.timing("conversion"):
         form, moves = lifted(tape, _kinds_to_lift(tape, problem)), None
         if problem.contract.moves_end:

@@ -17,7 +17,9 @@ SWEEPS, HADAMARD_SWEEPS = 30, 4
 _COST = TwoQubitCost(Device())
 
 
-def with_wide_gates_rewritten(tape: NativeTape, problem: Problem, run: Run) -> NativeTape:
+def with_wide_gates_rewritten(
+    tape: NativeTape, problem: Problem, run: Run, *, uses_relative_phases: bool = True
+) -> NativeTape:
     """A rule may part a Toffoli gate from the one that uncomputes it, so both orders are tried."""
     if not tape.count(3) or "rules" not in problem.options.rewriters:
         return tape
@@ -36,7 +38,8 @@ def with_wide_gates_rewritten(tape: NativeTape, problem: Problem, run: Run) -> N
     bare = _searched(tape, _hadamard_rules(), HADAMARD_SWEEPS, run) if "h" in names else tape
     options, device = [by_rules(bare)], problem.device
     is_routed = device.pairs is not None or problem.is_routed_later
-    if is_routed or (device.names is not None and "ccx" not in device.names):  # so it is expanded
+    is_expanded = is_routed or (device.names is not None and "ccx" not in device.names)
+    if is_expanded and uses_relative_phases:
         options = [with_relative_phases(options[0])]
         if (paired := with_relative_phases(bare)) is not bare:
             options.append(by_rules(paired))

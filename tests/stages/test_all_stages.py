@@ -13,16 +13,20 @@ from circuits import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pipelines import with_report
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import LinearFunction
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford
-from qiskit.synthesis import adder_ripple_c04
+from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch import generate_pass_manager, rowcol
+from qiskit_portmatch.stages import _portfolio
+from qiskit_portmatch.stages._generators import by_frames_with_exact_toffolis
 
 BASIS = ["rz", "sx", "x", "cx"]
-ALL = {f"{stage}_method": "portmatch" for stage in ("init", "routing", "optimization")}
+STAGES = ("init", "routing", "optimization")
+ALL = {f"{stage}_method": "portmatch" for stage in STAGES}
 GATE_MIXES = [("cx",), ("cx", "cx", "swap", "rz"), (*CLIFFORD_T, "swap", "ccx"), ("h", "s", "cx")]
 stage_sets = st.sets(st.sampled_from(sorted(ALL)), min_size=1)
 
@@ -119,6 +123,24 @@ def test_the_preset_pass_manager_takes_our_options():
 def test_a_native_toffoli_is_not_unrolled_into_more_gates():
     subject, basis = adder_ripple_c04(2), [*BASIS, "ccx"]
     assert generate_pass_manager(basis_gates=basis).run(subject).num_nonlocal_gates() <= 13
+
+
+@pytest.mark.parametrize("bits", [14, 20])
+def test_relative_phases_do_not_spoil_the_routing_of_a_carry_chain(bits):
+    options = {"coupling_map": CouplingMap.from_heavy_hex(7), "basis_gates": BASIS, "effort": 1}
+    subject = adder_ripple_v95(bits)
+    bare = transpile(subject, basis_gates=BASIS, optimization_level=0)
+    _, expanded = with_report(bare, STAGES, **options)
+    _, named = with_report(subject, STAGES, **options)
+    assert named.after.two_qubit_gates < 1.15 * expanded.after.two_qubit_gates
+
+
+def test_a_carry_chain_with_exact_toffolis_keeps_its_operator(monkeypatch):
+    monkeypatch.setattr(_portfolio, "WAVES", ((by_frames_with_exact_toffolis,),))
+    subject, line = adder_ripple_c04(3), CouplingMap.from_line(8)
+    result, report = with_report(subject, STAGES, coupling_map=line, basis_gates=BASIS)
+    assert "exact Toffolis" in report.winner
+    assert Operator.from_circuit(result) == Operator(subject)
 
 
 @pytest.mark.parametrize("seed", range(2))
