@@ -13,6 +13,7 @@ from circuits import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pipelines import ALL as STAGES
 from pipelines import with_report
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import LinearFunction
@@ -25,7 +26,6 @@ from qiskit_portmatch.stages import _portfolio
 from qiskit_portmatch.stages._generators import by_frames_with_exact_toffolis
 
 BASIS = ["rz", "sx", "x", "cx"]
-STAGES = ("init", "routing", "optimization")
 ALL = {f"{stage}_method": "portmatch" for stage in STAGES}
 GATE_MIXES = [("cx",), ("cx", "cx", "swap", "rz"), (*CLIFFORD_T, "swap", "ccx"), ("h", "s", "cx")]
 stage_sets = st.sets(st.sampled_from(sorted(ALL)), min_size=1)
