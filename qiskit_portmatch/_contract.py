@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
-# The operator with its phase, the final state, the classical bits, or the values of some terms.
+# The operator with its phase, the final state, the classical bits, or those and some terms.
 Reading = Literal["operator", "state", "bits", "observables"]
 Term = Mapping[int, str]  # by the input's qubit: X, Y, Z, or one of a projector's letters
+
+
+class Readout(NamedTuple):
+    """The qubits that an Estimator may read, once the circuit has ended."""
+
+    qubits: frozenset[int] | None = None  # None for all
+    is_sure: bool = False  # or else only those in use are read, and none of a circuit that measures
+
+    def among(self, busy: Iterable[int], is_measured: bool) -> list[int]:
+        if self.is_sure:
+            return sorted(self.qubits or ())
+        return sorted(q for q in busy if not is_measured and q in (self.qubits or (q,)))
+
+
+ANY_QUBIT = Readout()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +51,12 @@ class Contract:
         """With its terms on the wires where the input's qubits end."""
         terms = ({ends[qubit]: letter for qubit, letter in term.items()} for term in self.terms)
         return replace(self, terms=tuple(terms))
+
+    def readout(self, ends: Sequence[int]) -> Readout:
+        """Args: ends: Of the input's qubits, without the ancillas."""
+        if self.reads != "observables":
+            return Readout(frozenset(ends))
+        return Readout(frozenset(ends[qubit] for term in self.terms for qubit in term), True)
 
     def before_layout(self, moves_end: bool) -> Contract:
         """For the same circuit while it has no physical qubits."""

@@ -1,10 +1,12 @@
-"""Measurements and resets, under their usual names and those that a device gives them."""
+"""Knows measurements and resets, also by the names that a device gives them, and our fences."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from qiskit.circuit import Gate
+
+FENCE_LABEL = "portmatch.fence"
 
 
 def is_measurement(operation: Any) -> bool:
@@ -25,6 +27,11 @@ def is_reset(operation: Any) -> bool:
     return operation.name.startswith("reset") and _is_primitive(
         operation, "reset", "MidCircuitReset", clbits=0
     )
+
+
+def is_fence(operation: Any) -> bool:
+    """Whether it is a barrier that we have put beside a gate of an error check."""
+    return operation.name == "barrier" and operation.label == FENCE_LABEL
 
 
 def _is_primitive(holder: Any, usual_name: str, ibm_class: str, clbits: int) -> bool:

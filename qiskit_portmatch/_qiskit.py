@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from copy import copy
+from dataclasses import fields
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -158,8 +160,37 @@ def set_layout(circuit: QuantumCircuit, layout: TranspileLayout | None) -> None:
     circuit._layout = layout
 
 
+class GuardedLayout(TranspileLayout):
+    """Calls `guard` with each observable that it is applied to, or None if that is out of sight.
+
+    Every `apply_layout` of Qiskit's asks for the qubits first, and those in Rust leave no frame.
+    """
+
+    def __init__(self, layout: TranspileLayout, guard: Callable[[Any], None]) -> None:
+        self.__dict__.update(vars(layout), _guard=guard)
+
+    def __eq__(self, other: object) -> bool:
+        own = (one.name for one in fields(TranspileLayout))
+        return isinstance(other, TranspileLayout) and all(
+            vars(self)[name] == vars(other)[name] for name in own
+        )
+
+    @property
+    def _output_qubit_list(self) -> Any:
+        caller = sys._getframe(1)
+        if caller.f_code.co_name == "apply_layout":
+            self._guard(caller.f_locals.get("self"))
+        elif "apply_layout" in caller.f_code.co_names:
+            self._guard(None)
+        return vars(self)["_output_qubit_list"]
+
+    @_output_qubit_list.setter
+    def _output_qubit_list(self, qubits: Any) -> None:
+        self.__dict__["_output_qubit_list"] = qubits
+
+
 def layout_from(
-    initial: Layout, final: Layout, virtual: list[Any], count: int, physical: Iterable[Any]
+    initial: Layout, final: Layout | None, virtual: list[Any], count: int, physical: Iterable[Any]
 ) -> TranspileLayout:
     """Args: count: How many of the virtual qubits are not ancillas."""
     numbers = {qubit: index for index, qubit in enumerate(virtual)}

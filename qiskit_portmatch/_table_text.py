@@ -32,3 +32,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.3f}"
     return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    return ", ".join([*items[:most], *[f"{len(items) - most} more"] * (len(items) > most)])

@@ -15,6 +15,7 @@ LAYERS = (
     ["optimiser"],
     ["costs", "trimming"],
     ["synthesis"],
+    ["checks"],
     ["device"],
     ["routing"],
     ["windows"],

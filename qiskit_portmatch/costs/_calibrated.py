@@ -8,6 +8,7 @@ from functools import cached_property
 from math import inf
 from statistics import median, median_low
 
+from qiskit_portmatch._contract import ANY_QUBIT, Readout
 from qiskit_portmatch.costs._cost import Cost, Shape, Steering
 from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
 from qiskit_portmatch.device import Device, Estimate, Regions
@@ -45,9 +46,13 @@ class LossCost(Cost):
         return TwoQubitCost(self.device)
 
     def score(
-        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+        self,
+        tape: NativeTape,
+        regions: Regions = (),
+        vocabulary: Vocabulary | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
-        return Estimate(tape, regions, self.device).loss, tape.count(2), len(tape)
+        return Estimate(tape, regions, self.device, readout).loss, tape.count(2), len(tape)
 
     def _edge_burdens(self) -> Mapping[Pair, float]:
         """With the waiting that a busy qubit does for each of its gates."""
@@ -93,9 +98,13 @@ class LayersCost(LossCost):
         return None
 
     def score(
-        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+        self,
+        tape: NativeTape,
+        regions: Regions = (),
+        vocabulary: Vocabulary | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
-        return layering_of(tape).distinct, *super().score(tape, regions, vocabulary)
+        return layering_of(tape).distinct, *super().score(tape, regions, vocabulary, readout)
 
 
 class DurationCost(Cost):
@@ -108,7 +117,11 @@ class DurationCost(Cost):
         return None if device.calibration.durations else "gate durations"
 
     def score(
-        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+        self,
+        tape: NativeTape,
+        regions: Regions = (),
+        vocabulary: Vocabulary | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
         return round(Estimate(tape, regions, self.device).duration, 15), tape.count(2), len(tape)
 

@@ -34,7 +34,7 @@ COST_NAMES = tuple(_NAMED)
 
 
 def cost_for(choice: CostChoice | None, device: Device, keeps_operator: bool = True) -> Cost:
-    """Args: keeps_operator: Or else a clear gain may cost the circuit its own layers."""
+    """Args: keeps_operator: Or else half the loss may cost the circuit its own layers."""
     if isinstance(choice, Mapping):
         return WeightedCost(device, choice)
     return _named_cost(choice, device, keeps_operator)

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from statistics import median_low
 from typing import Any, NamedTuple
 
+from qiskit_portmatch._contract import ANY_QUBIT, Readout
 from qiskit_portmatch.costs._guarantees import Guarantee
 from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures, Regions, gates_within
 from qiskit_portmatch.graph import NativeTape, Prices, PriceTable, Vocabulary, gate_kinds
@@ -105,7 +106,11 @@ class Cost:
         return ((_ADVANTAGES[name], getattr(figures, name)) for name in self.order)
 
     def score(
-        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+        self,
+        tape: NativeTape,
+        regions: Regions = (),
+        vocabulary: Vocabulary | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
         """Of an unfinished circuit. Less is better."""
         prices = self.prices(vocabulary)

@@ -14,7 +14,7 @@ from qiskit_portmatch.graph import NativeTape
 
 # Learning a device's noise takes time for each distinct layer, and people lay out circuits for it.
 FEW, MOST_LAYER_GROWTH = 8, 2
-WORTH_THE_LAYERS = 0.9  # of the two-qubit gates, when only the outcomes are kept
+WORTH_THE_LAYERS = 0.5  # of the loss, when only the outcomes are kept
 ROUNDING = 1e-9
 
 
@@ -42,8 +42,6 @@ def _has_more_loss(ours: Compilation, theirs: Compilation, contract: Contract) -
     """With readout or without, since users mitigate it, and whichever qubits they may then read."""
     own, other = (one.figures.final_waits[one.placement.ends] for one in (ours, theirs))
     waits = np.maximum(own - other, 0) if contract.reads == "operator" else own - other
-    if contract.reads == "observables":
-        waits = waits[sorted(set().union(*contract.terms))]
     excess = ours.figures.inner_loss - theirs.figures.inner_loss + waits.sum()
     return bool(max(excess, ours.figures.loss - theirs.figures.loss) > ROUNDING)
 
@@ -58,8 +56,13 @@ def _has_many_layers(ours: Compilation, theirs: Compilation, contract: Contract)
 
 
 def _has_needless_layers(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
-    gains_little = ours.figures.two_qubit_gates > WORTH_THE_LAYERS * theirs.figures.two_qubit_gates
-    return gains_little and _has_many_layers(ours, theirs, contract)
+    """With readout or without. Where no gate has an error rate, two-qubit gates stand for it."""
+    if not _has_many_layers(ours, theirs, contract):
+        return False
+    own, other = ours.figures, theirs.figures
+    is_calibrated = own.device.calibration.typical_pair_loss
+    names = ("loss", "loss_without_readout") if is_calibrated else ("two_qubit_gates",)
+    return any(getattr(own, name) > WORTH_THE_LAYERS * getattr(other, name) for name in names)
 
 
 def _layers_of(tape: NativeTape, regions: Regions) -> float:

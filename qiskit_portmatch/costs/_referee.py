@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch._contract import Contract
+from qiskit_portmatch._contract import ANY_QUBIT, Contract, Readout
 from qiskit_portmatch.costs._cost import Cost
 from qiskit_portmatch.device import Compilation, Regions
 from qiskit_portmatch.graph import NativeTape, Vocabulary, gate_kinds
@@ -55,7 +55,11 @@ class Referee:
         verdict = self.judge(holder, challengers)
 
         def is_sound(rival: Compilation) -> bool:
-            if not rival.is_legal or bool(rival.dead) > bool(verdict.winner.dead):
+            if (
+                not rival.is_legal
+                or rival.cuts_a_check
+                or bool(rival.dead) > bool(verdict.winner.dead)
+            ):
                 return False
             return rival is holder or not (
                 self.advantage(holder, rival) or self.objection(rival, holder)
@@ -103,6 +107,8 @@ class Referee:
         """What makes the first better, if it is. Ties are measured only as far as they go."""
         if first.is_legal != second.is_legal:
             return "only legal gates" if first.is_legal else None
+        if first.cuts_a_check != second.cuts_a_check:
+            return None if first.cuts_a_check else "an error check that Qiskit's passes cancel"
         if bool(first.dead) != bool(second.dead):
             return None if first.dead else "no gate that the calibration marks as broken"
         pairs = zip(self._figures(first), self._figures(second), strict=True)
@@ -149,12 +155,18 @@ class Referee:
         return next((guarantee.objection for guarantee in broken), None)
 
     def rank(
-        self, tape: NativeTape, regions: Regions = (), vocabulary: Vocabulary | None = None
+        self,
+        tape: NativeTape,
+        regions: Regions = (),
+        vocabulary: Vocabulary | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
         """For unfinished circuits in native gates, where less is better. Faults come first."""
         is_over = self.is_over_a_limit(tape, regions)
-        fault = DEAD if self.seems_dead(tape) else OVER_A_LIMIT if is_over else 0
-        return fault, *self._cost.score(tape, regions, vocabulary)
+        read = (("measure", (qubit,)) for qubit in readout.qubits or () if readout.is_sure)
+        is_dead = self.seems_dead(tape) or not self._cost.device.dead.isdisjoint(read)
+        fault = DEAD if is_dead else OVER_A_LIMIT if is_over else 0
+        return fault, *self._cost.score(tape, regions, vocabulary, readout)
 
     def is_over_a_limit(self, tape: NativeTape, regions: Regions, share: float = 1.0) -> bool:
         """Args: share: Of its figures, which it is expected to keep."""
@@ -197,4 +209,4 @@ class Referee:
 
 def _is_sound(holder: Compilation) -> bool:
     """Guarantees hold only against a circuit that could run."""
-    return holder.is_legal and not holder.dead
+    return holder.is_legal and not (holder.dead or holder.cuts_a_check)

@@ -5,10 +5,18 @@ from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._estimate import Estimate
 from qiskit_portmatch.device._figures import Figures, placed_instructions
 from qiskit_portmatch.device._legality import has_rzz_out_of_range, is_legal
-from qiskit_portmatch.device._lifting import ALL_KINDS, ENTANGLERS, SMALL_KINDS, lifted, liftings
+from qiskit_portmatch.device._lifting import (
+    ALL_KINDS,
+    ENTANGLERS,
+    SMALL_KINDS,
+    controlled_origins,
+    lifted,
+    liftings,
+)
 from qiskit_portmatch.device._lowering import Lowering
 from qiskit_portmatch.device._metrics import FIGURES, Metrics, comparison, figures_of
 from qiskit_portmatch.device._native_gates import ONE_QUBIT_NAMES, native_gates
+from qiskit_portmatch.device._parameters import with_parameters_in_gates
 from qiskit_portmatch.device._regions import (
     Region,
     Regions,
@@ -17,6 +25,7 @@ from qiskit_portmatch.device._regions import (
     placed_regions,
     regions_of,
 )
+from qiskit_portmatch.device._rounding import gates_at_risk_of_rounding
 from qiskit_portmatch.device._targets import device_of
 from qiskit_portmatch.device._timeline import layer_digests
 from qiskit_portmatch.device._translation import translated
@@ -40,8 +49,10 @@ __all__ = [
     "Region",
     "Regions",
     "comparison",
+    "controlled_origins",
     "device_of",
     "figures_of",
+    "gates_at_risk_of_rounding",
     "gates_by_pair",
     "gates_within",
     "has_rzz_out_of_range",
@@ -56,4 +67,5 @@ __all__ = [
     "translated",
     "warn_of_dead",
     "warn_of_uncoupled",
+    "with_parameters_in_gates",
 ]

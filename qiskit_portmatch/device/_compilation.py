@@ -8,6 +8,7 @@ from functools import cached_property
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
+from qiskit_portmatch._contract import ANY_QUBIT, Readout
 from qiskit_portmatch.device._calibration import Place
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._figures import Figures
@@ -24,11 +25,18 @@ class Compilation:
     """A finished circuit on physical qubits, and where each qubit starts and ends."""
 
     def __init__(
-        self, name: str, dag: DAGCircuit, device: Device, placement: Placement | None = None
+        self,
+        name: str,
+        dag: DAGCircuit,
+        device: Device,
+        placement: Placement | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> None:
         self.name, self.dag, self._device = name, dag, device
         self.placement = placement or Placement.trivial(dag.num_qubits())
-        self.figures = Figures(dag_to_circuit(dag, copy_operations=False), device)
+        self.figures = Figures(dag_to_circuit(dag, copy_operations=False), device, readout=readout)
+        self.cuts_a_check = False  # loose, as Qiskit's passes may
+        self._readouts = [("measure", (q,)) for q in readout.qubits or () if readout.is_sure]
 
     @cached_property
     def is_legal(self) -> bool:
@@ -39,8 +47,8 @@ class Compilation:
         """The operations that are sure to fail, by name and physical qubits."""
         dead = self._device.dead
         if {name for name, _ in dead}.isdisjoint(self.figures.counts):
-            return Counter()
-        found = self.figures.operations
+            return Counter(dead.intersection(self._readouts))
+        found = self.figures.operations + Counter(self._readouts)
         return Counter({key: n for key, n in found.items() if key in dead or (key[0], ()) in dead})
 
     @cached_property

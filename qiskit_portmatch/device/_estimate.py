@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from qiskit_portmatch._contract import ANY_QUBIT, Readout
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._regions import Region, Regions, pairs_within, placed_regions
 from qiskit_portmatch.device._timeline import Timeline
@@ -14,8 +15,10 @@ from qiskit_portmatch.graph import NativeTape
 class Estimate:
     """What `Figures` will find, but for Qiskit's last passes and for waiting within regions."""
 
-    def __init__(self, tape: NativeTape, regions: Regions, device: Device) -> None:
-        self._tape, self._regions, self._device = tape, regions, device
+    def __init__(
+        self, tape: NativeTape, regions: Regions, device: Device, readout: Readout = ANY_QUBIT
+    ) -> None:
+        self._tape, self._regions, self._device, self._readout = tape, regions, device, readout
         self._calibration = device.calibration
         lengths = [*map(self._seconds, regions)]
         is_pause = [region.pause is not None for region in regions]
@@ -32,16 +35,21 @@ class Estimate:
         for pair, count in pairs_within(self._tape, self._regions):
             total += count * losses.get((min(pair), max(pair)), calibration.typical_pair_loss)
         total += sum(calibration.loss(name, (wire,)) for name, wire in self._lone_operations)
+        total += calibration.qubit_losses("measure", self._tape.wire_count)[self._read].sum()
         return round(float(total), 12)
 
     def qubit_losses(self, size: int) -> dict[int, Any]:
         """By wire, what it would lose on each of the first qubits, but for two-qubit gates."""
         calibration, pulses = self._calibration, self._timeline.pulses()
-        names = {calibration.pulse, *(name for name, _ in self._lone_operations)}
+        lone = [*self._lone_operations, *(("measure", wire) for wire in self._read if wire < size)]
+        names = {calibration.pulse, *(name for name, _ in lone)}
         own = {name: calibration.qubit_losses(name, size) for name in names}
-        rates, wires = calibration.decay(size), self._busy_wires(size)
+        rates, wires = (
+            calibration.decay(size),
+            sorted({*self._busy_wires(size), *(w for _, w in lone)}),
+        )
         losses = {w: self._waits[w] * rates + pulses[w] * own[calibration.pulse] for w in wires}
-        for name, wire in self._lone_operations:
+        for name, wire in lone:
             losses[wire] += own[name]
         return losses
 
@@ -50,9 +58,14 @@ class Estimate:
 
     @cached_property
     def _waits(self) -> Any:
-        """With no measurement in sight, the qubits are taken to be read at the end."""
-        is_measured = any(region.name.startswith("measure") for region in self._regions)
-        return self._timeline.waits() + (0 if is_measured else self._timeline.tails())
+        waits = self._timeline.waits()
+        waits[self._read] += self._timeline.tails()[self._read]
+        return waits
+
+    @cached_property
+    def _read(self) -> list[int]:
+        is_measured = any(region.measures for region in self._regions)
+        return self._readout.among(self._timeline.busy_wires(), is_measured)
 
     @cached_property
     def _lone_operations(self) -> list[tuple[str, int]]:
@@ -63,4 +76,4 @@ class Estimate:
         if region.pause is not None:
             return region.pause
         own = self._calibration.seconds(region.name, ())
-        return own or region.layers * self._calibration.layer_seconds
+        return own or max(region.seconds or 0, region.layers * self._calibration.layer_seconds)

@@ -8,11 +8,14 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.circuit.classical import expr
 from qiskit.utils import apply_prefix
 
+from qiskit_portmatch._contract import ANY_QUBIT, Readout
+from qiskit_portmatch._operations import is_measurement
 from qiskit_portmatch.device._calibration import Calibration, Place
 from qiskit_portmatch.device._device import Device, unpacked
 from qiskit_portmatch.device._timeline import GateTable, Timeline, layer_digests
@@ -32,6 +35,8 @@ class _Operation(NamedTuple):
     is_directive: bool = False
     bodies: Sequence[Figures] | None = None  # None unless it is control flow
     turns: int = 1
+    seconds: float | None = None  # that a box is stated to last
+    measures: bool = False
 
 
 class Figures:
@@ -41,16 +46,29 @@ class Figures:
     """
 
     def __init__(
-        self, circuit: QuantumCircuit, device: Device, places: Place | None = None
+        self,
+        circuit: QuantumCircuit,
+        device: Device,
+        places: Place | None = None,
+        readout: Readout = ANY_QUBIT,
     ) -> None:
         """Args: places: For a body, its physical qubits."""
+        self._readout = readout
         self.circuit, self.device, self._is_body = circuit, device, places is not None
         self._places = range(circuit.num_qubits) if places is None else places
         self._size = max(self._places, default=-1) + 1
 
     def __getstate__(self) -> dict[str, Any]:
         """A report goes to another process with what was read, since a circuit is slow to send."""
-        names = "_is_body", "_places", "_size", "_read", "_own_counts", "two_qubit_gates"
+        names = (
+            "_is_body",
+            "_readout",
+            "_places",
+            "_size",
+            "_read",
+            "_own_counts",
+            "two_qubit_gates",
+        )
         return {name: getattr(self, name) for name in names} | {"device": self.device.packed}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -116,22 +134,39 @@ class Figures:
     @cached_property
     def loss(self) -> float:
         """Minus the logarithm of the estimated fidelity: gates, waiting and readout."""
-        return round(self.inner_loss + self.readout_loss + float(self.final_waits.sum()), 12)
+        return round(self.loss_without_readout + self.readout_loss, 12)
+
+    @cached_property
+    def loss_without_readout(self) -> float:
+        return self.inner_loss + float(self.final_waits.sum())
 
     @cached_property
     def readout_loss(self) -> float:
-        return self._loss_of(lambda name: name.startswith("measure"))
+        """Of its own measurements, and of those that an Estimator will add."""
+        added = sum(self.device.calibration.loss("measure", (q,)) for q in self.read_afterwards)
+        return self._loss_of(self.measurements.__contains__) + added
+
+    @cached_property
+    def read_afterwards(self) -> list[int]:
+        return self._readout.among(self.busy_qubits, bool(self.measurements))
+
+    @cached_property
+    def measurements(self) -> set[str]:
+        """Their names."""
+        inner = (body.measurements for one in self._distinct for body in one.bodies or ())
+        return {one.name for one in self._distinct if one.measures}.union(*inner)
 
     @cached_property
     def inner_loss(self) -> float:
         """Of the gates, and of the waiting between each qubit's first operation and its last."""
-        return self._loss_of(lambda name: not name.startswith("measure")) + self._waiting_loss
+        return self._loss_of(lambda name: name not in self.measurements) + self._waiting_loss
 
     @cached_property
     def final_waits(self) -> Any:
-        """By qubit, the loss of waiting to be read at the end, if nothing is measured before."""
-        is_measured = any(name.startswith("measure") for name in self.counts)
-        return self._timeline.tails()[: self._size] * self._rates * (not is_measured)
+        """By qubit, the loss of waiting for an Estimator to read it."""
+        waits, read = np.zeros(self._size), self.read_afterwards
+        waits[read] = self._timeline.tails()[read] * self._rates[read]
+        return waits
 
     def schedule(self) -> list[tuple[Place, float, float]]:
         """Each operation's qubits, start and end, as late as it can run. Pauses are left out."""
@@ -158,6 +193,9 @@ class Figures:
             waits[list(self._places)] = self._timeline.duration
             for one, seconds in zip(self._distinct, self._seconds, strict=True):
                 waits[list(one.place)] -= one.uses * seconds * (one.pause is None)
+        for one in self._distinct:
+            if one.seconds is not None and one.bodies:
+                waits[list(one.place)] += max(one.seconds - one.bodies[0].duration, 0)
         inner = (
             one.turns * body._waiting_loss for one in self._distinct for body in one.bodies or ()
         )
@@ -171,7 +209,7 @@ class Figures:
     def _seconds(self) -> list[float]:
         def own(one: _Operation) -> float:
             if one.bodies is not None:
-                return one.turns * sum(body.duration for body in one.bodies)
+                return max(one.seconds or 0, one.turns * sum(b.duration for b in one.bodies))
             is_pause = one.pause is not None
             return one.pause or 0.0 if is_pause else self.device.calibration.seconds(*one[:2])
 
@@ -230,11 +268,12 @@ class Figures:
         plain = _Operation(step.name, place, 1)
         if step.is_control_flow():
             bodies = [Figures(body, self.device, place) for body in step.operation.blocks]
-            return plain._replace(bodies=bodies, turns=turns_of(step.operation))
+            seconds = stated_seconds(step, self.device.calibration)
+            return plain._replace(bodies=bodies, turns=turns_of(step.operation), seconds=seconds)
         if step.is_directive() or step.name == "delay":
-            pause = pause_seconds(step, self.device.calibration)
+            pause = stated_seconds(step, self.device.calibration) or 0.0
             return plain._replace(pause=pause, is_directive=step.is_directive())
-        return plain
+        return plain._replace(measures=is_measurement(step))
 
     @cached_property
     def _own_counts(self) -> Mapping[str, int]:
@@ -260,14 +299,14 @@ def turns_of(control_flow: Any) -> int:
     return len(indices) if isinstance(indices, Sized) else 1
 
 
-def pause_seconds(step: Any, calibration: Calibration) -> float:
-    """Of a delay whose length is known, and else 0."""
-    delay = getattr(step, "op", None) or step.operation
-    if step.name != "delay":
-        return 0.0
-    length, unit = delay.duration, delay.unit
+def stated_seconds(step: Any, calibration: Calibration) -> float | None:
+    """Of a delay or a box whose length is known."""
+    if step.name not in ("delay", "box"):
+        return None
+    operation = getattr(step, "op", None) or step.operation
+    length, unit = operation.duration, operation.unit
     if isinstance(length, expr.Value):
         length, unit = length.value.value(), length.value.unit()
     if not isinstance(length, Real):
-        return 0.0
+        return None
     return float(length) * (calibration.dt or 0.0) if unit == "dt" else apply_prefix(length, unit)

@@ -49,6 +49,13 @@ def lifted(
     return PauliForm(Templates(map(pauli_form, present)).expand(tape, present, marks_origins))
 
 
+def controlled_origins(tape: NativeTape) -> list[int]:
+    """For each controlled gate of the lifted tape, in order, the gate that it came from."""
+    marked = lifted(tape, marks_origins=True)
+    pairs = zip(marked.kinds(), marked.tags(), strict=True)
+    return [origin for kind, origin in pairs if kind in gate_kinds.CONTROLLED]
+
+
 @cache
 def pauli_form(kind: int) -> tuple[GateRecord, ...]:
     """A gate's Pauli form, with a variable for each of its angles."""

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from qiskit_portmatch._operations import is_fence, is_measurement, is_reset
 from qiskit_portmatch.device._device import Device
-from qiskit_portmatch.device._figures import Figures, pause_seconds, turns_of
+from qiskit_portmatch.device._figures import Figures, stated_seconds, turns_of
 from qiskit_portmatch.graph import PortGraph, Tape, opaque_nodes
 
 _GATES_IN_A_SWAP = 3
@@ -22,6 +23,17 @@ class Region(NamedTuple):
     layers: int = 0  # of those gates
     is_pinned: bool = False  # by a gate on three or more qubits, which no routing can place
     pause: float | None = None  # its seconds, if its qubits merely wait
+    seconds: float | None = None  # that it is stated to last
+    measures: bool = False  # one qubit, and does nothing else
+    resets: bool = False  # likewise
+    writes_bits: bool = False  # by a measurement among other things
+    is_barrier: bool = False
+    is_fence: bool = False  # a barrier of ours, beside a gate of an error check
+
+    @property
+    def only_waits(self) -> bool:
+        """As a barrier and a delay do. A saved state, say, takes no time but is looked at."""
+        return self.is_barrier or self.name == "delay"
 
     @property
     def needs_edges(self) -> bool:
@@ -38,9 +50,13 @@ def regions_of(graph: PortGraph, device: Device) -> Regions:
 def _region_of(node: Any, device: Device) -> Region:
     name, width = node.name, len(node.qargs)
     if node.is_directive() or name == "delay":
-        return Region(name, width, pause=pause_seconds(node, device.calibration))
+        pause, is_barrier = stated_seconds(node, device.calibration) or 0.0, name == "barrier"
+        return Region(name, width, pause=pause, is_barrier=is_barrier, is_fence=is_fence(node))
+    if is_measurement(node) or is_reset(node):
+        return Region(name, width, measures=bool(node.cargs), resets=not node.cargs)
     if not node.is_control_flow():
-        return Region(name, width, {(0, 1): 1} if width == 2 else {}, width == 2, width > 2)
+        own = {(0, 1): 1} if width == 2 else {}
+        return Region(name, width, own, width == 2, width > 2, writes_bits=bool(node.cargs))
     bodies, turns = [Figures(body, Device()) for body in node.op.blocks], turns_of(node.op)
     pairs, widest = Counter[tuple[int, int]](), 0
     for (inner, on), count in (item for body in bodies for item in body.operations.items()):
@@ -48,7 +64,9 @@ def _region_of(node: Any, device: Device) -> Region:
         if len(on) == 2:
             pairs[min(on), max(on)] += turns * count * (_GATES_IN_A_SWAP if inner == "swap" else 1)
     layers = turns * sum(body.two_qubit_depth for body in bodies)
-    return Region(name, width, pairs, layers, widest > 2)
+    seconds = stated_seconds(node, device.calibration)
+    measures = any(body.measurements for body in bodies)
+    return Region(name, width, pairs, layers, widest > 2, seconds=seconds, writes_bits=measures)
 
 
 def placed_regions(tape: Tape, regions: Regions) -> list[tuple[Region, tuple[int, ...]]]:

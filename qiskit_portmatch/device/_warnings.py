@@ -6,11 +6,11 @@ import warnings
 
 from qiskit.passmanager import PropertySet
 
+from qiskit_portmatch._table_text import listed
 from qiskit_portmatch.device._compilation import Compilation
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._legality import uncoupled_pairs
 
-MOST_NAMED = 12
 _WARNED_KEY = "portmatch_warned_of_dead"
 
 
@@ -20,7 +20,7 @@ def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
         properties[_WARNED_KEY] = True
         named = [f"{name} on {_qubits(place)}" for name, place in sorted(result.dead)]
         _warn(
-            f"the result uses dead operations, whose error is 1: {_listed(named)}. "
+            f"the result uses dead operations, whose error is 1: {listed(named)}. "
             "qiskit-portmatch found no way round them among the qubits that it may use"
         )
 
@@ -28,17 +28,12 @@ def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
 def warn_of_uncoupled(result: Compilation, device: Device) -> None:
     is_sure = device.target is not None and result.is_legal  # which is the quicker check
     if not is_sure and (pairs := uncoupled_pairs(result.dag, device)):
-        named = _listed([_qubits(pair) for pair in pairs])
+        named = listed([_qubits(pair) for pair in pairs])
         _warn(f"the circuit has gates on qubits that are not coupled: {named}. Route it first")
 
 
 def _qubits(place: tuple[int, ...]) -> str:
     return "-".join(map(str, place))
-
-
-def _listed(items: list[str]) -> str:
-    rest = [f"{len(items) - MOST_NAMED} more"] * (len(items) > MOST_NAMED)
-    return ", ".join(items[:MOST_NAMED] + rest)
 
 
 def _warn(message: str) -> None:

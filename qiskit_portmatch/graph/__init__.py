@@ -1,6 +1,7 @@
 """Circuits as port graphs, and rewrites of them. Private: `PortGraph` is exported at the top."""
 
 from qiskit_portmatch.graph import _compiled  # noqa: F401  # first, to say what is missing
+from qiskit_portmatch.graph._dag import with_blocks
 from qiskit_portmatch.graph._linear import (
     ANGLE_TOLERANCE,
     AngleValue,
@@ -13,6 +14,7 @@ from qiskit_portmatch.graph._linear import (
 )
 from qiskit_portmatch.graph._port_graph import (
     PortGraph,
+    bit_names,
     dag_with_barriers,
     graph_to_rewrite,
     linked_in,
@@ -22,6 +24,7 @@ from qiskit_portmatch.graph._port_graph import (
     symbolic_rzz_angles,
     symbols_of,
     tape_in,
+    with_fences,
     with_tape,
 )
 from qiskit_portmatch.graph._prices import Prices, PriceTable
@@ -51,6 +54,7 @@ __all__ = [
     "Templates",
     "Vocabulary",
     "as_linear",
+    "bit_names",
     "dag_with_barriers",
     "graph_to_rewrite",
     "linked_in",
@@ -65,5 +69,7 @@ __all__ = [
     "tape_of",
     "templates_from",
     "weighted_sum",
+    "with_blocks",
+    "with_fences",
     "with_tape",
 ]

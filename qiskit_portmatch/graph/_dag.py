@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
 from typing import Any
 
 from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
+from qiskit_portmatch._operations import FENCE_LABEL
 from qiskit_portmatch._qiskit import filled
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning, reduced
@@ -77,6 +79,24 @@ class DagCodec:
         known.shift_phase(tape.global_phase())
         return known
 
+    def with_fences(self, tape: NativeTape, gates: Collection[int]) -> tuple[DagCodec, NativeTape]:
+        codec, out = copy(self), NativeTape(Tape(tape.wire_count))
+        codec.opaque = list(self.opaque)
+        out.shift_phase(tape.global_phase())
+
+        def append_fence(wires: Sequence[int]) -> None:
+            out.append(gate_kinds.OPAQUE, wires, (), len(codec.opaque))
+            qubits = tuple(self.qubits[wire] for wire in wires)
+            codec.opaque.append(DAGOpNode(Barrier(len(wires), FENCE_LABEL), qubits))
+
+        for index, (gate, tag) in enumerate(zip(tape.records(), tape.tags(), strict=True)):
+            if index in gates:
+                append_fence(gate[1])
+            out.append(*gate, tag)
+            if index in gates:
+                append_fence(gate[1])
+        return codec, out
+
     def write(self, tape: NativeTape, barriers: Collection[int] = ()) -> DAGCircuit:
         """Args: barriers: The gates before which one stands across all qubits that have a pair."""
         gates: dict[Any, Any] = {}
@@ -93,6 +113,13 @@ class DagCodec:
         written = (angle for _, angles in gates for angle in angles)
         dag.global_phase = self._phase(tape.global_phase(), written)
         return dag
+
+    def bit_names(self, bits: Iterable[Any]) -> tuple[str, ...]:
+        places = sorted(map(self._empty.find_bit, bits), key=lambda place: place.index)
+        return tuple(
+            f"{registers[0][0].name}[{registers[0][1]}]" if registers else f"bit {index}"
+            for index, registers in ((place.index, place.registers) for place in places)
+        )
 
     def symbolic_rzz_angles(self) -> frozenset[Linear]:
         angles = map(self.symbols.read, self._rzz_values)
@@ -145,3 +172,10 @@ class DagCodec:
             read = sorted(self._wire[wire] for _, _, wire in dag.edges(node))
             wires.update(dict.fromkeys(read))
         return list(wires) or [self.wire_count - 1]
+
+
+def with_blocks(operation: Any, blocks: list[Any]) -> Any:
+    """Qiskit's `replace_blocks` drops the label of a switch."""
+    replaced = operation.replace_blocks(blocks)
+    replaced.label = operation.label
+    return replaced

@@ -5,7 +5,7 @@ The class is public. The functions below it open its storage to the other packag
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -112,6 +112,11 @@ def dag_with_barriers(graph: PortGraph, before: Collection[int]) -> DAGCircuit:
     return graph._codec.write(graph._tape, before)
 
 
+def with_fences(graph: PortGraph, gates: Collection[int]) -> PortGraph:
+    """With a fence before and after each of these gates."""
+    return PortGraph(*graph._codec.with_fences(graph._tape, gates))
+
+
 def tape_in(graph: PortGraph) -> NativeTape:
     return graph._tape
 
@@ -136,6 +141,11 @@ def symbolic_rzz_angles(graph: PortGraph) -> frozenset[Linear]:
 def opaque_nodes(graph: PortGraph) -> Sequence[DAGOpNode]:
     """By tag, with the qubits that they had when they were read."""
     return graph._codec.opaque
+
+
+def bit_names(graph: PortGraph, tags: Iterable[int]) -> tuple[str, ...]:
+    """Of the classical bits of these opaque gates, each once and in their order."""
+    return graph._codec.bit_names({bit for tag in tags for bit in opaque_nodes(graph)[tag].cargs})
 
 
 def with_tape(graph: PortGraph, tape: NativeTape) -> PortGraph:

@@ -6,7 +6,6 @@ from qiskit_portmatch.optimiser._blocks import (
     check_limits,
     read_graph,
     rewritten,
-    with_blocks,
     with_bodies_rewritten,
 )
 from qiskit_portmatch.optimiser._forms import FormRewriter
@@ -35,6 +34,5 @@ __all__ = [
     "rewritten",
     "rule_search",
     "strategy_for",
-    "with_blocks",
     "with_bodies_rewritten",
 ]

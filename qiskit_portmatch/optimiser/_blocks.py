@@ -9,9 +9,10 @@ from qiskit.circuit import BoxOp
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
+from qiskit_portmatch.checks import checks_in, fenced, without_fences
 from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.device import gates_within, regions_of
-from qiskit_portmatch.graph import PortGraph, graph_to_rewrite, tape_in
+from qiskit_portmatch.graph import PortGraph, graph_to_rewrite, tape_in, with_blocks
 from qiskit_portmatch.search import Run
 
 MOST_QUBITS = 1_000_000
@@ -54,10 +55,16 @@ def rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGC
     """The same object if nothing was gained."""
     dag = with_bodies_rewritten(dag, cost, rewrite, run)
     graph = read_graph(dag, run)
-    with run.beside(gates_within(tape_in(graph), regions_of(graph, cost.device))):
+    regions = regions_of(graph, cost.device)
+    is_fenced = any(region.is_fence for region in regions)  # by a caller, who will take them away
+    checks = [] if is_fenced else checks_in(tape_in(graph), regions)
+    graph = fenced(graph, regions, checks)
+    with run.beside(gates_within(tape_in(graph), regions)):
         result = rewrite(graph, cost, run)
+    if result is graph:
+        return dag
     with run.timing("conversion"):
-        return dag if result is graph else result.to_dag()
+        return without_fences(result.to_dag()) if checks else result.to_dag()
 
 
 def with_bodies_rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGCircuit:
@@ -74,13 +81,6 @@ def with_bodies_rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: 
             operation = with_blocks(operation, [*map(dag_to_circuit, bodies)])
         out.apply_operation_back(operation, node.qargs, node.cargs, check=False)
     return out
-
-
-def with_blocks(operation: Any, blocks: list[Any]) -> Any:
-    """Qiskit's `replace_blocks` drops the label of a switch."""
-    replaced = operation.replace_blocks(blocks)
-    replaced.label = operation.label
-    return replaced
 
 
 def _has_open_body(node: Any) -> bool:

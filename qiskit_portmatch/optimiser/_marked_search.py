@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from qiskit_portmatch.checks import Zeros
 from qiskit_portmatch.device import Regions
 from qiskit_portmatch.graph import NativeTape, Prices, tape_of
 from qiskit_portmatch.graph.gate_kinds import MARKS, OPAQUE, READOUT, START
@@ -23,8 +24,9 @@ def has_marks(rules: RuleSet | None) -> bool:
 def best_by_marked_rules(
     tape: NativeTape,
     regions: Regions,
-    zeros: Collection[int],
+    zeros: Zeros,
     read: Collection[int],
+    measurements: Collection[int],
     rules: RuleSet,
     prices: Prices,
     run: Run,
@@ -32,13 +34,13 @@ def best_by_marked_rules(
     """The same object if nothing was gained.
 
     Args:
-        zeros: The qubits that start so, as does each after a reset.
-        read: Those whose phases cannot be seen at the end, nor can any before a measurement.
+        read: The qubits whose phases cannot be seen at the end.
+        measurements: The tags of those before which none can be seen either.
     """
     gates = [(*gate, tag) for gate, tag in zip(tape.records(), tape.tags(), strict=True)]
-    backwards = _marked(reversed(gates), regions, READOUT, read)
+    backwards = _marked(reversed(gates), regions, READOUT, read, measurements)
     marked = NativeTape(
-        tape_of(tape.wire_count, _marked([*backwards][::-1], regions, START, zeros))
+        tape_of(tape.wire_count, _marked([*backwards][::-1], regions, START, *zeros))
     )
     table = prices.table
     table = replace(
@@ -52,18 +54,21 @@ def best_by_marked_rules(
 
 
 def _marked(
-    gates: Iterable[Any], regions: Regions, mark: int, at_first: Collection[int]
+    gates: Iterable[Any],
+    regions: Regions,
+    mark: int,
+    at_first: Collection[int],
+    after: Collection[int],
 ) -> Iterator[Any]:
     """A mark passes a barrier only before any gate, since a barrier keeps the state at it."""
     due, busy = set(at_first), set[int]()
     for gate in gates:
         kind, wires, _, tag = gate
-        name = regions[tag].name if kind == OPAQUE else ""
-        if not name:
+        if kind != OPAQUE:
             yield from ((mark, (wire,), (), -1) for wire in wires if wire in due)
             busy.update(wires)
-        if name != "barrier" or not busy.isdisjoint(wires):
+        if not (kind == OPAQUE and regions[tag].is_barrier) or not busy.isdisjoint(wires):
             due.difference_update(wires)
-        if name == MARKS[mark]:
+        if tag in after:
             due.add(wires[0])
         yield gate

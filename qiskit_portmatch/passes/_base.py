@@ -21,6 +21,7 @@ from qiskit_portmatch.device import (
     translated,
     warn_of_dead,
     warn_of_uncoupled,
+    with_parameters_in_gates,
 )
 from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.optimiser import Options, check_limits, rewritten
@@ -118,6 +119,7 @@ class PortmatchPass(ReportingPass):
         dag = rewritten(before.dag, self._cost, rewrite, run)
         if dag is before.dag:
             return before
+        dag = with_parameters_in_gates(dag, self._device)
         if is_native:  # a search goes by the same cost, but not by its guarantees
             after = Compilation("the result", dag, self._device)
             return before if Referee(self._cost).broken_guarantee(after, before) else after

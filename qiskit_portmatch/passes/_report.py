@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from html import escape
 from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
-from qiskit_portmatch._table_text import Table, as_html, as_text
+from qiskit_portmatch._table_text import Table, as_html, as_text, listed
 from qiskit_portmatch.device import Figures, Metrics, comparison, figures_of
 from qiskit_portmatch.passes._timeline_picture import draw_timelines
 from qiskit_portmatch.search import Credit, Log
@@ -40,6 +41,7 @@ class Contest(NamedTuple):
     dropped_rotations: int = 0
     is_classical: bool = False
     has_rough_syntheses: bool = False
+    checks: tuple[str, ...] = ()
 
 
 _NO_CONTEST = Contest()
@@ -59,7 +61,8 @@ class Report:
         reason: Why it won, or why nothing was gained.
         spent: The infidelity that was added on purpose, out of the budget.
         dropped_rotations: How many small rotations it was spent on.
-        is_classical: Whether the outcomes needed none of the circuit's two-qubit gates.
+        is_classical: Whether the outcomes need none of the circuit's two-qubit gates.
+        checks: The bits of the error checks that were kept, such as `"meas[6]"`.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
         verification: Its answer, with the method and what that covers; None without it.
@@ -82,9 +85,9 @@ class Report:
     ) -> None:
         self.before, self.after = _before, _after
         self.stock, self.candidates, self.winner, self.reason = _contest[:4]
-        self.spent, self.dropped_rotations, self.is_classical, self._has_rough_syntheses = _contest[
-            4:
-        ]
+        self.spent, self.dropped_rotations = _contest.spent, _contest.dropped_rotations
+        self.is_classical, self.checks = _contest.is_classical, _contest.checks
+        self._has_rough_syntheses = _contest.has_rough_syntheses
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
@@ -144,7 +147,7 @@ class Report:
         return f"<Report: two-qubit gates from {counts}, {self.stop_reason}>"
 
     def _repr_html_(self) -> str:
-        return "".join([*map(as_html, self._tables()), f"<p>{self._ending()}</p>"])
+        return "".join([*map(as_html, self._tables()), f"<p>{escape(self._ending(), False)}</p>"])
 
     def _tables(self) -> list[Table]:
         stock = {} if self.stock is None else {"Qiskit alone": self.stock}
@@ -180,8 +183,12 @@ class Report:
             )
         if self.is_classical:
             sentences.append(
-                "The answer was classical: no two-qubit gate is left, so a run tests none."
+                "The answer is classical, so the circuit was kept as a test of the hardware."
+                if self.after.two_qubit_gates
+                else "The answer was classical: no two-qubit gate is left, so a run tests none."
             )
+        if self.checks:
+            sentences.append(f"The error checks that write {listed(self.checks)} were kept.")
         return " ".join(sentences + _verification_sentences(self.verification))
 
 

@@ -5,6 +5,8 @@ rotations about X, Y or Z by any angle, and the gates C(P, Q), which apply the P
 where the Pauli P of the other is -1. So CX is C(Z, X) and CZ is C(Z, Z).
 """
 
+from qiskit_portmatch.pauli._block_matrices import block_matrices
+from qiskit_portmatch.pauli._clashes import PauliList
 from qiskit_portmatch.pauli._cliffords import axis_of, controlled_kind, inverse, pushed, times
 from qiskit_portmatch.pauli._frame import Frame, Pauli, members
 from qiskit_portmatch.pauli._merging import merge_rotations
@@ -30,11 +32,13 @@ __all__ = [
     "Block",
     "Frame",
     "Pauli",
+    "PauliList",
     "Rotations",
     "angle_of",
     "append_one_qubit",
     "append_rotation",
     "axis_of",
+    "block_matrices",
     "block_of",
     "controlled_kind",
     "controlled_matrix",

@@ -25,7 +25,7 @@ from qiskit_portmatch.routing._settings import has_long_strings
 from qiskit_portmatch.routing._swap_layers import SwapLayers
 from qiskit_portmatch.routing._swap_routing import SwapRouting
 from qiskit_portmatch.routing._twine import laddered, starred, twined
-from qiskit_portmatch.routing._unrouting import without_swaps
+from qiskit_portmatch.routing._unrouting import swap_gates, without_swaps
 
 __all__ = [
     "PAULI_KINDS",
@@ -61,6 +61,7 @@ __all__ = [
     "round_a_core",
     "sabre_routed",
     "starred",
+    "swap_gates",
     "twined",
     "with_swaps",
     "without_swaps",

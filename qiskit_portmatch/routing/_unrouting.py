@@ -30,14 +30,20 @@ def without_swaps(form: PauliForm, size: int) -> Routed:
     return Routed(straightened(PauliForm(out)), Relocation(list(range(size)), holders[:size]))
 
 
-def _elided(form: Tape) -> tuple[Tape, list[int]]:
+def swap_gates(form: Tape) -> dict[int, bool]:
+    """Of a straightened form: each gate that is part of a swap, and whether it is the last."""
+    is_dropped: Vec[bool]
+    swaps = _swaps_in(form, is_dropped)
+    return {index: index in swaps for index in range(form.gates.size()) if is_dropped[index]}
+
+
+def _swaps_in(form: Tape, is_dropped: Vec[bool]) -> dict[int, _Swap]:
+    """By their last gate. All of their gates are marked as dropped."""
     formers: Vec[int]  # by gate: the controlled gate just before it on both of its wires
     latest: Vec[int]  # by wire: its latest gate, if that may be part of a swap
-    is_dropped: Vec[bool]
-    holders: Vec[int]
     latest.assign(form.wire_count, NONE)
     is_dropped.assign(form.gates.size(), False)
-    swaps = {}  # by their last gate
+    swaps = {}
     for index in range(form.gates.size()):
         _follow(form, index, formers, latest)
         swap = None if formers[index] == NONE else _swap_ending_at(form, index, formers)
@@ -46,7 +52,13 @@ def _elided(form: Tape) -> tuple[Tape, list[int]]:
             for _ in range(length):
                 is_dropped[member], member = True, formers[member]
             latest[form.wire_of(index, 0)] = NONE
+    return swaps
 
+
+def _elided(form: Tape) -> tuple[Tape, list[int]]:
+    is_dropped: Vec[bool]
+    holders: Vec[int]
+    swaps = _swaps_in(form, is_dropped)
     out = Tape(form.wire_count)
     out.copy_phase(form)
     for index in range(form.wire_count):

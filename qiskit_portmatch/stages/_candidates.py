@@ -11,10 +11,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch._contract import Contract
+from qiskit_portmatch._contract import Contract, Readout
+from qiskit_portmatch._infidelity import combined
+from qiskit_portmatch.checks import checks_in, fenced
 from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import Device, Regions, regions_of
-from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, tape_in
+from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, bit_names, tape_in
 from qiskit_portmatch.optimiser import Options, Spending
 from qiskit_portmatch.routing import CouplingGraph, InnerPairs, Placement, Relocation
 from qiskit_portmatch.search import Credit, Run
@@ -40,7 +42,7 @@ class Trim(NamedTuple):
             ),
             earlier.checks + self.checks,
             earlier.is_regrown or self.is_regrown,
-            earlier.spent + self.spent,
+            combined(earlier.spent, self.spent),
             earlier.rotations + self.rotations,
             earlier.has_rough_syntheses or self.has_rough_syntheses,
         )
@@ -56,6 +58,13 @@ class Origin:
     device: Device
     expansion: tuple[DAGCircuit, DAGCircuit] | None = None  # the user's circuit, and in plain gates
     trim: Trim | None = None
+    checks: tuple[str, ...] = ()  # the bits of the error checks, whose gates are fenced
+
+    def with_checks_fenced(self) -> Origin:
+        if not (tags := checks_in(self.tape, self.regions)):
+            return self
+        graph = fenced(self.graph, self.regions, set(tags))
+        return replace(self, graph=graph, checks=bit_names(self.graph, tags))
 
     @cached_property
     def regions(self) -> Regions:
@@ -149,6 +158,7 @@ class Problem:
     run: Run
     needed_swaps: bool = False  # whether Qiskit's routing did
     is_routed_later: bool = False  # by Qiskit's own stages, on a map that `device` leaves out
+    fences_rounding: bool = False  # whether blocks that Qiskit would round get fences
     forecasts: dict[str, Forecast] = field(default_factory=dict)  # by candidate
     _made: dict[Any, list[Any]] = field(default_factory=dict)
 
@@ -168,6 +178,9 @@ class Problem:
     @cached_property
     def coupling(self) -> CouplingGraph:
         return self.cost.coupling(self.size, self.live_qubits - self.contract.forbidden)
+
+    def readout(self, placement: Placement) -> Readout:
+        return (self.goal or self.contract).readout(placement.ends[: self.width])
 
     def again(self, options: Options, run: Run) -> Problem:
         return replace(self, options=options, run=run, forecasts={}, _made={})

@@ -68,10 +68,10 @@ def goal_of(options: Options, stock: Stock, contract: Contract, routed: State) -
     if options.preserve == "operator":
         return replace(contract, budget=options.budget) if options.budget else None
     is_measured = any(name.startswith("measure") for name in routed.dag.count_ops())
-    reads: Reading = "state" if options.terms is None else "observables"
+    reads: Reading = "bits" if is_measured else "state"
     return replace(
         contract,
-        reads="bits" if is_measured else reads,
+        reads=reads if options.terms is None else "observables",
         terms=options.terms or (),
         starts_at_zero=stock.config.qubits_initially_zero,
         budget=options.budget,

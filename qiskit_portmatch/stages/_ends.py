@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import pairwise
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.device import Regions, liftings
 from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
@@ -31,9 +32,11 @@ def by_marked_rules(
     known = recognising(graph, vocabulary)
     tape, prices = tape_in(known), cost.prices(vocabulary)
     turned = {wire for pauli in paulis_of(on.terms) for wire, axis in pauli.items() if axis != Z}
-    zeros = range(tape.wire_count * on.starts_at_zero)
+    zeros = usable_zeros(tape, regions, on.starts_at_zero)
+    # An Estimator may drop the last measurements, and then sees the phases before them.
+    measurements = {tag for tag, region in enumerate(regions) if region.measures and not turned}
     read = set(range(tape.wire_count * on.is_partly_read)) - turned
-    best = best_by_marked_rules(tape, regions, zeros, read, rules, prices, run)
+    best = best_by_marked_rules(tape, regions, zeros, read, measurements, rules, prices, run)
     if best is tape:
         return None
     saved, after = prices.score(tape)[0] - prices.score(best)[0], with_tape(known, best)
@@ -51,7 +54,9 @@ def with_cheaper_ends(
     with run.timing("trimming"):
         if on.is_partly_read:
             steps.append(within_the_cone(steps[0], regions, paulis_of(on.terms)))
-        steps.append(with_unentangled_blocks(steps[-1], regions, on.starts_at_zero))
+        steps.append(
+            with_unentangled_blocks(steps[-1], usable_zeros(tape, regions, on.starts_at_zero))
+        )
     is_wide = problem.width > MOST_SIMULATED_QUBITS
     if is_wide and steps[-2].count(2) - steps[-1].count(2) < WORTH_THE_PROOF * tape.count(2):
         steps.pop()

@@ -15,6 +15,7 @@ from qiskit_portmatch.device import (
     ENTANGLERS,
     SMALL_KINDS,
     Compilation,
+    gates_at_risk_of_rounding,
     gates_within,
     has_rzz_out_of_range,
     is_legal,
@@ -26,6 +27,7 @@ from qiskit_portmatch.graph import (
     dag_with_barriers,
     recognising,
     tape_in,
+    with_fences,
     with_tape,
 )
 from qiskit_portmatch.optimiser import (
@@ -35,13 +37,13 @@ from qiskit_portmatch.optimiser import (
     rewritten,
     with_bodies_rewritten,
 )
-from qiskit_portmatch.routing import Relocation, layering_of, reordered
+from qiskit_portmatch.routing import Relocation, composed, inverted, layering_of, reordered
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._bodies import rerouted_in_place
 from qiskit_portmatch.stages._candidates import Candidate, Entrant, Origin, Problem, Trim
 from qiskit_portmatch.stages._ends import by_marked_rules, with_cheaper_ends
-from qiskit_portmatch.stages._state import State
+from qiskit_portmatch.stages._state import State, relabelled
 from qiskit_portmatch.stages._synthesised import with_dense_windows
 from qiskit_portmatch.stages._two_body import search_share, tight_form
 from qiskit_portmatch.verification import (
@@ -49,6 +51,7 @@ from qiskit_portmatch.verification import (
     Verification,
     together,
     verify_equal,
+    verify_finish,
     verify_moved,
     with_expansion,
 )
@@ -127,12 +130,43 @@ def finishes(
             dag = translated(dag, device)
             if dag is not None and has_rzz_out_of_range(dag, device):
                 dag = rewritten(dag, problem.cost, _with_rzz_in_range, run.branch())
+        is_at_risk = problem.fences_rounding and (
+            whole is not outer or gates_at_risk_of_rounding(tape_in(graph))
+        )
+        if dag is not None and is_at_risk:
+            dag = rewritten(dag, problem.cost, _fenced_against_rounding, run.branch())
     if dag is not None:
         with run.timing("qiskit"):
             results = list(remaining_stages(finalist, dag))
         if trim:
             credit += Credit(saved=trim.saved)
-        yield from (Finish(*result, credit + run.credit, verify, trim) for result in results)
+        for output, final in results:
+            whole_way = partial(_verify_to_the_end, verify, whole, finalist, final, problem)
+            yield Finish(output, final, credit + run.credit, whole_way, trim)
+
+
+def verify_last_passes(before: State, after: State, run: Run) -> Verification:
+    return verify_finish(before.dag, after.starting_at(before.placement().starts), run)
+
+
+def _verify_to_the_end(
+    verify: Callable[[Run], Verification],
+    whole: DAGCircuit,
+    finalist: Entrant,
+    final: Compilation,
+    problem: Problem,
+    run: Run,
+) -> Verification:
+    answer = verify(run)
+    if not answer or problem.routed is None:
+        return answer
+    places = composed(inverted(final.placement.starts), finalist.placement.starts)
+    return together([answer, verify_finish(whole, relabelled(final.dag, places), run)])
+
+
+def _fenced_against_rounding(graph: PortGraph, cost: Cost, run: Run) -> PortGraph:
+    gates = gates_at_risk_of_rounding(tape_in(graph))
+    return with_fences(graph, gates) if gates else graph
 
 
 def _with_ends_trimmed(

@@ -13,7 +13,7 @@ from rustworkx import weakly_connected_components
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._qiskit import watch_transformations
 from qiskit_portmatch.costs import Referee
-from qiskit_portmatch.device import Compilation, Device, Metrics
+from qiskit_portmatch.device import Compilation, Device, Metrics, with_parameters_in_gates
 from qiskit_portmatch.graph import PortGraph, mentioning
 from qiskit_portmatch.optimiser import read_graph
 from qiskit_portmatch.search import Run
@@ -73,6 +73,7 @@ class InitStage(Stage):
             if parameters:  # Qiskit drops a rotation that we have moved up to a measurement
                 lost = parameters - _parameters_of(ours.dag)
                 ours.dag.global_phase = mentioning(ours.dag.global_phase, lost)
+            ours = ours._replace(dag=with_parameters_in_gates(ours.dag, self._device))
             is_laid_out_later = stock.has_map or stock.config.initial_layout
             if not is_laid_out_later and ours.properties["virtual_permutation_layout"]:
                 ours.record(ours.placement())  # or else the layout would not know its registers
@@ -106,9 +107,10 @@ class InitStage(Stage):
 
         def read_source(dag: DAGCircuit) -> Origin:
             expansion = dag, unrolled(dag, stock, device)
+            graph = read_graph(expansion[1], run)
             return Origin(
-                "source", read_graph(expansion[1], run), source.placement(), device, expansion
-            )
+                "source", graph, source.placement(), device, expansion
+            ).with_checks_fenced()
 
         origin, needed_swaps = read_source(source.dag), False
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from qiskit_portmatch.device import Compilation
+from qiskit_portmatch.checks import without_fences
+from qiskit_portmatch.device import Compilation, with_parameters_in_gates
 from qiskit_portmatch.stages._candidates import Entrant
-from qiskit_portmatch.stages._finishing import Finish
+from qiskit_portmatch.stages._finishing import Finish, verify_last_passes
+from qiskit_portmatch.stages._source import Handover
 from qiskit_portmatch.stages._stage import PLAIN, Stage, take_handover
 from qiskit_portmatch.stages._state import State
 
@@ -22,13 +27,14 @@ class OptimizationStage(Stage):
     def _run(self, routed: State) -> State:
         stock, handover, began = self._stock, take_handover(routed), time.perf_counter()
         output = routed.copy().after(stock["optimization"])
-        plain = Finish(output, self._compilation(PLAIN, output))
+        output = self._with_parameters(output, handover)
+        verify = partial(verify_last_passes, routed, output)
+        plain = Finish(output, self._compilation(PLAIN, output), verify=verify)
         handover.seconds += time.perf_counter() - began
         run = self._start(handover)
         problem = self._problem(routed, plain, handover, run)
-        # Level 3 ends by moving to better qubits, unless the user has chosen a layout.
-        moves = stock.level == 3 and problem.contract.moves_start
-        finisher = stock if moves or stock.level < 3 else stock.changed(layout_method="trivial")
+        problem = replace(problem, fences_rounding=stock.config.approximation_degree == 1)
+        finisher = stock.changed(layout_method="trivial")  # or level 3 would move the qubits again
         former = routed.placement()
 
         def remaining_stages(
@@ -41,13 +47,21 @@ class OptimizationStage(Stage):
                 ours = ours.after(stock["translation"])
             is_huge = len(candidate.tape) > MOST_COPIED_GATES
             finished = (ours if is_huge else ours.copy()).after(finisher.finish)
+            finished = self._with_parameters(finished, handover)
             yield finished, (final := self._compilation(candidate.name, finished))
-            # Qiskit's stage may add one-qubit gates, but better qubits beat a tie-break.
+            # Qiskit's stage may add one-qubit gates.
             if not (
-                moves
-                or is_huge
+                is_huge
                 or (problem.spending.skips_unlikely and problem.referee.supersedes(final, ours.dag))
             ):
+                ours = self._with_parameters(ours, handover)
                 yield ours, self._compilation(candidate.name, ours)
 
-        return self._decide(self._metrics(problem.routed), plain, problem, remaining_stages, run)
+        return self._decide(self._metrics(problem), plain, problem, remaining_stages, run)
+
+    def _with_parameters(self, state: State, handover: Handover) -> State:
+        dag, is_whole = without_fences(state.dag), self._options.preserve == "operator"
+        given = (
+            dag_to_circuit(handover.source).parameters if handover.source and not is_whole else ()
+        )
+        return State(with_parameters_in_gates(dag, self._device, given), state.properties)

@@ -49,15 +49,15 @@ def _coerced(pub: Any, number: int) -> Any:
     if not (parts := _parts_of(pub)):
         raise TypeError(f"PUB {number} does not start with a circuit")
     pub = parts if isinstance(pub, list | QuantumCircuit) else pub
-    is_measured = any(step.name.startswith("measure") for step, _ in nested_steps(parts[0]))
+    is_measured = any(_writes_bits(step) for step, _ in nested_steps(parts[0]))
     own, other = (SamplerPub, EstimatorPub) if is_measured else (EstimatorPub, SamplerPub)
     try:
         return own.coerce(pub)
     except _BAD_INPUT as error:
         named = dict(zip(_PARTS[own], parts, strict=False))
         if is_measured and _is_a(other, pub):
-            fault = " has observables, so its circuit must have no measurement"
-        elif not is_measured and (len(parts) == 1 or _is_a(other, pub)):
+            return other.coerce(pub)
+        if not is_measured and (len(parts) == 1 or _is_a(other, pub)):
             fault = " has no observable, so its circuit needs a measurement"
         elif parts[0].parameters and named.get("values") is None:
             fault = (
@@ -67,6 +67,10 @@ def _coerced(pub: Any, number: int) -> Any:
         else:
             fault = f": {str(error).rstrip('.')}. It was read as ({', '.join(named)})"
         raise ValueError(f"PUB {number}{fault}") from error
+
+
+def _writes_bits(step: Any) -> bool:
+    return bool(step.clbits) and not step.is_control_flow() and step.operation.definition is None
 
 
 def _is_a(kind: Any, pub: Any) -> bool:

@@ -12,11 +12,12 @@ from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from qiskit_portmatch._contract import Term
-from qiskit_portmatch.graph import mentioning
 from qiskit_portmatch.passes import REPORT_KEY, Report
 from qiskit_portmatch.search import Workers
+from qiskit_portmatch.stages._observables import guard_observables
 from qiskit_portmatch.stages._pass_manager import READ_TERMS, generate_pass_manager
 from qiskit_portmatch.stages._pub_reading import nested_steps, read_pubs
+from qiskit_portmatch.stages._stage import DEPENDS_ON_TERMS_KEY
 from qiskit_portmatch.verification import terms_of
 
 
@@ -50,7 +51,7 @@ def compile_pubs(
     Parameters stay unbound, and the results need no post-processing.
 
     Args:
-        pubs: Circuits, tuples or PUB objects. Those with measurements are a Sampler's.
+        pubs: Circuits, tuples or PUB objects. Those with observables are an Estimator's.
         backend: As for Qiskit.
         optimization_level: As for Qiskit.
         budget: The infidelity that may be added to each circuit, where that saves more loss.
@@ -107,24 +108,9 @@ def _compiled(
         raise type(error)(f"PUB {job.number}: {error.message}") from error
     finally:
         READ_TERMS.reset(token)
-    _keep_in_a_gate(set(job.circuit.parameters), result, options["preserve"] == "operator")
+    if job.terms is not None and manager.property_set[DEPENDS_ON_TERMS_KEY]:
+        guard_observables(result, job.terms.values())
     return result, manager.property_set[REPORT_KEY]
-
-
-def _keep_in_a_gate(parameters: set[Any], circuit: QuantumCircuit, keeps_phase: bool) -> None:
-    """IBM's Estimator overlooks the global phase, and then finds too many values."""
-    if not keeps_phase:
-        circuit.global_phase = 0
-    if not (lost := parameters.difference(circuit.parameters)):
-        return
-    steps = enumerate(circuit.data)
-    at = next((index for index, step in steps if step.name in ("rz", "p", "u", "u3")), None)
-    if at is None:
-        circuit.global_phase = mentioning(circuit.global_phase, lost)
-        return
-    operation = (step := circuit.data[at]).operation.copy()
-    operation.params[0] = mentioning(operation.params[0], lost)
-    circuit.data[at] = step.replace(operation=operation)
 
 
 def _with(pub: Any, compiled: QuantumCircuit) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from math import ceil, inf
 from typing import NamedTuple
 
+from qiskit_portmatch._contract import Readout
 from qiskit_portmatch.costs import DEAD, Cost, Referee
 from qiskit_portmatch.device import Regions, gates_within, liftings
 from qiskit_portmatch.graph import NativeTape, PauliForm
@@ -37,6 +38,7 @@ class _Job(NamedTuple):
     is_origin: bool
     sweeps: float
     momentum: float
+    readout: Readout
 
 
 class _Prospect(NamedTuple):
@@ -126,6 +128,7 @@ class Race:
             isinstance(entrant, Origin),
             self._sweeps,
             MOMENTUM,
+            self._problem.readout(entrant.placement),
         )
         if job.is_origin and replaces_sabre(self._problem):
             # It shrinks once, as each block comes down to three gates, and then no further.
@@ -151,7 +154,12 @@ class Race:
                 if form is None:
                     form = forms.lifted(one.tape, _kinds(one.tape, True, problem.cost))
                 one = one.then("", form.relabelled(places), Relocation(places, places))
-                rank = problem.referee.rank(forms.lowered(one.tape), one.origin.regions)
+                rank = problem.referee.rank(
+                    forms.lowered(one.tape),
+                    one.origin.regions,
+                    None,
+                    problem.readout(one.placement),
+                )
                 field[index] = prospect._replace(rank=_scaled(rank, prospect.trend)), one
         return field
 
@@ -169,8 +177,11 @@ def _prospect(run: Run, job: _Job, cost: Cost, referee: Referee) -> _Prospect:
     form = forms.merged(forms.lifted(tape, _kinds(tape, job.is_origin, cost)))
     form = forms.shortened(form, job.sweeps) if job.sweeps else form
     lowered = forms.lowered(form)
-    rank, gates = referee.rank(lowered, job.regions), lowered.count(2)
-    if job.is_origin and (own := referee.rank(NativeTape(tape), job.regions)) <= rank:
+    rank, gates = referee.rank(lowered, job.regions, None, job.readout), lowered.count(2)
+    if (
+        job.is_origin
+        and (own := referee.rank(NativeTape(tape), job.regions, None, job.readout)) <= rank
+    ):
         return _Prospect(None, own, tape.count(2), True, NativeTape(tape))
     shrinkage = min(gates / max(tape.count(2), 1), 1) if cost.falls_with_windows else 1
     trend, is_sure = round(shrinkage**job.momentum, 6), cost.prices().allows_all(lowered)

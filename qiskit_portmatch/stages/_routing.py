@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
 
-from qiskit_portmatch.device import Compilation
+from qiskit_portmatch.device import Compilation, with_parameters_in_gates
 from qiskit_portmatch.stages._candidates import Entrant
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation, orientation
@@ -35,13 +35,13 @@ class RoutingStage(Stage):
         def remaining_stages(
             candidate: Entrant, dag: DAGCircuit
         ) -> Iterator[tuple[State, Compilation]]:
-            ours = routed.with_dag(dag)
+            ours = routed.with_dag(with_parameters_in_gates(dag, self._device))
             ours.record(candidate.placement)
             final = ours.copy().after(stock["translation"]).after(stock["optimization"])
             yield ours, self._compilation(candidate.name, final)
 
         problem = self._problem(translated, plain, handover, run)
-        return self._decide(self._metrics(problem.routed), plain, problem, remaining_stages, run)
+        return self._decide(self._metrics(problem), plain, problem, remaining_stages, run)
 
     def _foreseen(self, routed: State) -> tuple[State, State] | None:
         """What Qiskit will make of a routing: translated, and optimised. None if it will fail."""

@@ -10,9 +10,11 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._collector import collector_paused
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.checks import entangled_measurements
 from qiskit_portmatch.costs import Referee
 from qiskit_portmatch.device import Compilation, Figures, Metrics, device_of, warn_of_dead
-from qiskit_portmatch.graph import graph_to_rewrite
+from qiskit_portmatch.graph import bit_names, graph_to_rewrite
 from qiskit_portmatch.optimiser import Options, read_graph
 from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
 from qiskit_portmatch.routing import Placement, composed
@@ -26,6 +28,7 @@ from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 PLAIN = "Qiskit alone"
+DEPENDS_ON_TERMS_KEY = "portmatch_depends_on_terms"
 
 
 class Stage(ReportingPass):
@@ -50,7 +53,11 @@ class Stage(ReportingPass):
         return run
 
     def _compilation(self, name: str, final: State) -> Compilation:
-        return Compilation(name, final.dag, self._device, final.placement())
+        placement, terms = final.placement(), self._options.terms
+        is_told = terms is not None and self._options.preserve == "outcomes"
+        contract = Contract(reads="observables", terms=terms or ()) if is_told else Contract()
+        readout = contract.readout(placement.ends[: final.input_width()])
+        return Compilation(name, final.dag, self._device, placement, readout)
 
     def _problem(self, routed: State, plain: Finish, handover: Handover, run: Run) -> Problem:
         """Args: routed: Qiskit's routing, in the device's gates."""
@@ -68,12 +75,17 @@ class Stage(ReportingPass):
         is_usable = handover.source is not None and handover.is_current(self._stock)
         is_usable &= contract.moves_end or not self._stock.has_map
         read_source = partial(self._source, handover.ends, dag, placement, run)
-        return Problem(
-            routed=Origin("Qiskit's routing", graph, placement, self._device),
-            routed_dag=dag,
-            source=read_source(handover.source)
-            if is_usable and handover.source is not None
-            else None,
+        origin = Origin("Qiskit's routing", graph, placement, self._device).with_checks_fenced()
+        source = read_source(handover.source) if is_usable and handover.source else None
+        if is_cut := bool(source and source.checks):
+            kept = bit_names(origin.graph, entangled_measurements(origin.tape, origin.regions))
+            is_cut = plain.final.cuts_a_check = not set(kept).issuperset(
+                source.checks if source else ()
+            )
+        problem = Problem(
+            routed=origin,
+            routed_dag=origin.graph.to_dag() if origin.checks else dag,
+            source=source,
             read_source=read_source,
             live_qubits=live_qubits(self._device, size, graph, plain.final),
             contract=contract,
@@ -87,6 +99,7 @@ class Stage(ReportingPass):
             width=routed.input_width(),
             run=run.branch(RACE_SHARE),
         )
+        return (source and is_cut and problem.with_only(source)) or problem
 
     def _source(
         self,
@@ -101,13 +114,15 @@ class Stage(ReportingPass):
             dag = unrolled(source, self._stock, self._device)
             graph = graph_to_rewrite(dag, host, starts)
         ends = composed([*ends, *range(len(ends), len(starts))], starts)
-        return Origin("source", graph, Placement(starts, ends), self._device, (source, dag))
+        origin = Origin("source", graph, Placement(starts, ends), self._device, (source, dag))
+        return origin.with_checks_fenced()
 
-    def _metrics(self, origin: Origin | None) -> Metrics:
+    def _metrics(self, problem: Problem) -> Metrics:
         """Few reports are read, so the circuit is not written out before one is."""
+        origin = problem.routed
         assert origin
-        graph, device = origin.graph, self._device
-        return Metrics(lambda: Figures(graph.to_circuit(), device))
+        graph, device, readout = origin.graph, self._device, problem.readout(origin.placement)
+        return Metrics(lambda: Figures(graph.to_circuit(), device, readout=readout))
 
     def _decide(
         self,
@@ -118,17 +133,25 @@ class Stage(ReportingPass):
         run: Run,
     ) -> State:
         best, contest = best_finish(plain, problem, remaining_stages, run)
+        is_classical = self._options.preserve == "outcomes" and best.trim is not None
+        is_classical &= (
+            plain.final.figures.two_qubit_gates > 0 == best.final.figures.two_qubit_gates
+        )
+        if is_classical and not self._options.budget:  # it is a test of the hardware
+            whole = replace(problem.again(problem.options, problem.run), goal=None)
+            best, contest = best_finish(plain, whole, remaining_stages, run)
         answer = best.verify(run) if self._options.verify else None
         properties: Any = best.output.properties
         warn_of_dead(best.final, properties)
         after = contest.stock if best is plain and contest.stock else Metrics(best.final.figures)
+        origin = problem.source or problem.routed
+        checks = origin.checks if origin and not best.final.cuts_a_check else ()
+        contest = contest._replace(is_classical=is_classical, checks=checks)
+        properties[DEPENDS_ON_TERMS_KEY] = best.trim is not None and "trimming" in best.trim.saved
         if best.trim:
-            is_classical = not after.two_qubit_gates and plain.final.figures.two_qubit_gates > 0
-            is_classical &= self._options.preserve == "outcomes"
             contest = contest._replace(
                 spent=best.trim.spent,
                 dropped_rotations=best.trim.rotations,
-                is_classical=is_classical,
                 has_rough_syntheses=best.trim.has_rough_syntheses,
             )
         properties[REPORT_KEY] = Report(before, after, run.log, best.credit, answer, contest)

@@ -11,6 +11,8 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch._infidelity import combined, left_of
+from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.device import Regions, liftings
 from qiskit_portmatch.graph import NativeTape, PortGraph, gate_kinds, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
@@ -74,7 +76,7 @@ def with_dense_windows(
 
 def _after(origin: Origin | None, contract: Contract) -> Contract:
     return (
-        replace(contract, budget=contract.budget - origin.trim.spent)
+        replace(contract, budget=left_of(contract.budget, origin.trim.spent))
         if origin and origin.trim
         else contract
     )
@@ -104,7 +106,7 @@ def _with_named_gates(problem: Problem, contract: Contract) -> Origin | None:
     # Rewriting may yet gain more from a new order of terms, or where little is between the two.
     if saved < -len(made) and not any(one.is_reordered for one in made):
         return None
-    spent = sum(one.spent for one in made)
+    spent = combined(*(one.spent for one in made))
     trim = Trim(
         Counter(synthesis=saved),
         (*map(checks.same_gate, made),),
@@ -133,6 +135,8 @@ def _with_fermions(named: Origin | None, problem: Problem, contract: Contract) -
             origin = replace(
                 origin, graph=graph, placement=start.placement, trim=Trim(Counter(), (check,))
             )
+    zeros = usable_zeros(origin.tape, origin.regions, contract.starts_at_zero)
+    contract = replace(contract, starts_at_zero=len(zeros.wires) == origin.tape.wire_count)
     gate_loss, is_late = _gate_loss(problem), problem.run.is_late
     if not (pieces := fermion_pieces(origin.tape, origin.regions, contract, gate_loss, is_late)):
         return None
@@ -156,7 +160,7 @@ def _of_pieces(
     proof = checks.same_pieces(graph, regions, pieces, contract, problem.size)
     lowering = checks.same_operator(with_tape(graph, raw), form, Relocation.none(problem.size))
     saved = cx_count_of_tape(tape_in(graph)) - cx_count_of_tape(raw)
-    spent = sum(one.spent for one in pieces)
+    spent = combined(*(one.spent for one in pieces))
     trim = Trim(
         Counter(synthesis=saved),
         (*proof[::-1], lowering),

@@ -19,7 +19,6 @@ from qiskit_portmatch.synthesis import Piece, Synthesis, is_numeric, reassembled
 from qiskit_portmatch.verification import (
     Claim,
     Verification,
-    verify_approximation,
     verify_gate,
     verify_moved,
     verify_pieces,
@@ -47,11 +46,6 @@ def same_outcomes(graph: PortGraph, before: PauliForm, after: PauliForm, on: Con
 
 def same_outcomes_of_graphs(before: PortGraph, after: PortGraph, on: Contract) -> Check:
     return lambda run: verify_trimmed(before.to_circuit(), after.to_circuit(), on, run)
-
-
-def within_the_budget(graph: PortGraph, before: PauliForm, after: PauliForm, most: float) -> Check:
-    circuit = partial(_circuit, graph)
-    return lambda run: verify_approximation(circuit(before), circuit(after), most, run)
 
 
 def _circuit(graph: PortGraph, form: PauliForm) -> QuantumCircuit:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from math import inf
 
 import numpy as np
 
+from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.costs import TwoQubitCost
 from qiskit_portmatch.device import Device, lifted, liftings
 from qiskit_portmatch.graph import tape_in, with_tape
@@ -32,6 +34,7 @@ from qiskit_portmatch.trimming import (
     regrown,
     within_the_cone,
 )
+from qiskit_portmatch.verification import verify_approximation
 
 # Of the two-qubit gates: with more gone only the rest is compiled, and with less only the whole.
 CLEAR_GAIN, LEAST_GAIN = 0.25, 0.01
@@ -110,12 +113,13 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     contract, graph = problem.contract.on_wires(start.placement.ends), start.origin.graph
     regions, read = start.origin.regions, paulis_of(contract.terms)
     form = exact = straightened(start.tape)
+    zeros = usable_zeros(form, regions, contract.starts_at_zero)
     if contract.reads != "operator":
         exact = within_the_cone(exact, regions, read) if contract.is_partly_read else exact
-        exact = from_zero(exact, regions, contract.starts_at_zero)
+        exact = from_zero(exact, regions, zeros)
         exact = within_the_cone(exact, regions, read) if contract.is_partly_read else exact
     steps, places = [form, exact], list[int]()
-    is_from_zero = contract.may_use_zeros
+    is_from_zero = contract.may_use_zeros and len(zeros.wires) == form.wire_count
     coupling = problem.coupling if problem.device.pairs and problem.routed else None
     is_plain = all(set(term.values()) <= set("XYZ") for term in contract.terms)
     paulis, prices = read if is_plain else None, _tree_prices(problem)
@@ -128,10 +132,10 @@ def _trimmed(start: Candidate, problem: Problem) -> Origin | None:
     proof = proof if contract.reads != "operator" else []
     if contract.budget:
         loss = problem.device.calibration.typical_pair_loss or inf
-        last, *spending = approximated(last, contract.budget, loss, contract.reads != "operator")
-        trim = trim._replace(spent=spending[0], rotations=int(spending[1]))
-        if trim.rotations:
-            proof.insert(0, checks.within_the_budget(graph, steps[-1], last, contract.budget))
+        rough, spent, rotations = approximated(last, contract.budget, loss)
+        trim, last = trim._replace(spent=spent, rotations=rotations), straightened(rough)
+        if rotations:
+            proof.insert(0, partial(verify_approximation, steps[-1], rough, spent))
     light = is_from_zero and not trim.is_regrown and lightened(last, coupling and coupling.hops)
     if light:
         proof.append(checks.same_outcomes(graph, last, light, contract))

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from math import remainder, tau
+from math import pi, remainder, sin, tau
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import AngleValue, Linear, PauliForm
@@ -15,39 +14,31 @@ MOST_GATES_SAVED = 4  # by one rotation, since long strings share their gates
 
 
 class Approximation(NamedTuple):
-    form: PauliForm
-    spent: float  # an estimate of the infidelity
+    form: PauliForm  # gate for gate, with some angles at zero
+    spent: float  # a bound on the infidelity, for every input
     rotations: int  # that were dropped
 
 
-def approximated(
-    form: PauliForm, budget: float, gate_loss: float, on_a_state: bool
-) -> Approximation:
-    """Dropping exp(-itP) adds t². Angles on one Pauli add first, so a repeated term is not small.
+def approximated(form: PauliForm, budget: float, gate_loss: float) -> Approximation:
+    """Dropping exp(-itP) turns a state by t at most. Turns may add in step, so their sum is spent.
 
     Args:
         form: Straightened, and without its swaps.
         gate_loss: Of a two-qubit gate.
-        on_a_state: Whether Paulis that flip the same qubits may act alike, and so add up too.
     """
-    frame = Frame(form.wire_count)
-    by_pauli: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)  # the angles by gate
+    frame, offers = Frame(form.wire_count), []
     for index, (kind, wires, angles) in enumerate(gates := form.records()):
         if kind in PAULI_KINDS and not angles:
             frame.apply(gates[index])
-        elif kind in PAULI_KINDS and not isinstance(angles[0], Linear):
-            by_pauli[frame.image(wires[0], axis_of(kind, 0))[:2]][index] = angles[0]
-    offers = []
-    for (xs, zs), own in by_pauli.items():
-        turn = sum(abs(remainder(angle, tau)) for angle in own.values()) / 2
-        saving = len(own) * min(2 * ((xs | zs).bit_count() - 1), MOST_GATES_SAVED)
-        if saving:
-            offers.append((turn**2 / saving, turn, saving, xs, zs))
-    spent, rounded = 0.0, dict[int, AngleValue]()
-    flips: dict[int, float] = defaultdict(float)  # by X part: the turns dropped so far
-    for _, turn, saving, xs, zs in sorted(offers):
-        price = turn**2 + turn * flips[xs] * (on_a_state and xs != 0)
-        if spent + price <= budget and price < saving * gate_loss:
-            spent, flips[xs] = spent + price, flips[xs] + turn
-            rounded |= {at: angle - remainder(angle, tau) for at, angle in by_pauli[xs, zs].items()}
-    return Approximation(with_angles(form, rounded) if rounded else form, spent, len(rounded))
+        elif kind in PAULI_KINDS and not isinstance(angle := angles[0], Linear):
+            weight = frame.image(wires[0], axis_of(kind, 0)).weight
+            if saving := min(2 * (weight - 1), MOST_GATES_SAVED):
+                turn = abs(remainder(angle, tau)) / 2
+                offers.append((turn / saving, turn, saving, index, angle - remainder(angle, tau)))
+    total, rounded = 0.0, dict[int, AngleValue]()
+    for _, turn, saving, index, whole_turns in sorted(offers):
+        spent = sin(min(total + turn, pi / 2)) ** 2
+        if spent <= budget and spent - sin(total) ** 2 < saving * gate_loss and spent < 1:
+            total, rounded[index] = total + turn, whole_turns
+    form = with_angles(form, rounded) if rounded else form
+    return Approximation(form, sin(total) ** 2, len(rounded))

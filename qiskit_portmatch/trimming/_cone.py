@@ -88,11 +88,11 @@ def within_the_cone(
         if kind == gate_kinds.OPAQUE:
             region, is_kept = regions[tags[index]], True
             qubits = wires[: region.width]
-            if region.name == "measure":
+            if region.measures:
                 watched.add({qubits[0]: Z})
-            elif region.name == "reset":
+            elif region.resets:
                 watched.forget(qubits[0])
-            elif region.name not in ("barrier", "delay"):
+            elif not region.only_waits:
                 watched.add_all_on(qubits)
             elif index not in final:  # an echo must stay one
                 watched.add_all_on(filter(watched.touches, qubits))

@@ -56,10 +56,11 @@ def regrown(
     )
     ending = placed_regions(tail, regions)
     is_all = len(final_operations(tail)) == len(ending) == len(tail)
-    is_all &= all(region.name in ("barrier", "measure") for region, _ in ending)
+    is_sampled = contract.reads == "bits"
+    is_all &= all(one.is_barrier or (one.measures and is_sampled) for one, _ in ending)
     groups = None
-    if is_all and contract.reads == "bits":
-        groups = _for_bits(frame, {on[0] for region, on in ending if region.name == "measure"})
+    if is_all and is_sampled:
+        groups = _for_bits(frame, {on[0] for region, on in ending if region.measures})
     elif is_all and contract.reads == "observables" and read is not None:
         groups = _for_values(frame, read)
     if groups is None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from qiskit_portmatch.device import Regions
+from qiskit_portmatch.checks import Zeros
 from qiskit_portmatch.graph import (
     ANGLE_TOLERANCE,
     GateRecord,
@@ -40,12 +40,12 @@ class _Block:
     gates: list[GateRecord] = field(default_factory=list)
 
 
-def with_unentangled_blocks(form: PauliForm, regions: Regions, starts_at_zero: bool) -> PauliForm:
-    """Up to its phase. Args: form: Straightened. starts_at_zero: Or else only a reset makes one."""
-    walk = _Walk(form.wire_count, starts_at_zero)
+def with_unentangled_blocks(form: PauliForm, zeros: Zeros) -> PauliForm:
+    """Up to its phase. Args: form: Straightened."""
+    walk = _Walk(form.wire_count, zeros)
     for gate, tag in zip(form.records(), form.tags(), strict=True):
         walk.take(gate, tag)
-        if gate[0] == gate_kinds.OPAQUE and regions[tag].name == "reset":
+        if tag in zeros.resets:
             walk.states[gate[1][0]] = _ZERO
     for wire in list(walk.blocks):
         walk.close(wire)
@@ -53,9 +53,9 @@ def with_unentangled_blocks(form: PauliForm, regions: Regions, starts_at_zero: b
 
 
 class _Walk:
-    def __init__(self, wire_count: int, starts_at_zero: bool) -> None:
+    def __init__(self, wire_count: int, zeros: Zeros) -> None:
         self.out = PauliForm(Tape(wire_count))
-        self.states = dict.fromkeys(range(wire_count * starts_at_zero), _ZERO)
+        self.states = dict.fromkeys(sorted(zeros.wires), _ZERO)
         self.blocks: dict[int, _Block] = {}  # by each of its wires
 
     def take(self, gate: GateRecord, tag: int) -> None:

@@ -4,7 +4,7 @@ from qiskit_portmatch.verification._any_circuits import verify
 from qiskit_portmatch.verification._expansion import with_expansion
 from qiskit_portmatch.verification._outcome_simulation import MOST_SIMULATED_QUBITS
 from qiskit_portmatch.verification._outcomes import terms_of
-from qiskit_portmatch.verification._own_results import verify_equal, verify_moved
+from qiskit_portmatch.verification._own_results import verify_equal, verify_finish, verify_moved
 from qiskit_portmatch.verification._syntheses import (
     Claim,
     verify_gate,
@@ -25,6 +25,7 @@ __all__ = [
     "verify",
     "verify_approximation",
     "verify_equal",
+    "verify_finish",
     "verify_gate",
     "verify_moved",
     "verify_pieces",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from math import inf
 from typing import Any
@@ -28,7 +29,7 @@ from qiskit_portmatch.search import Run
 from qiskit_portmatch.verification._angles import Angle, Symbolic
 from qiskit_portmatch.verification._bodies import UnlikeError, pairs_within
 from qiskit_portmatch.verification._methods import compared
-from qiskit_portmatch.verification._opaque import Reading
+from qiskit_portmatch.verification._opaque import Reading, is_unitary
 from qiskit_portmatch.verification._sides import Pair, Side
 from qiskit_portmatch.verification._verdicts import (
     Question,
@@ -58,6 +59,23 @@ def verify_moved(
     def compare(question: Question) -> Verification:
         first = _side_of(before, *Relocation.none(len(moves.starts)), vocabulary)
         return compared([Pair(first, _side_of(after, *moves, vocabulary))], question)
+
+    return checked(compare, run)
+
+
+def verify_finish(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verification:
+    """Of what Qiskit's last passes have made. They may round angles, which is no fault of ours."""
+
+    def compare(question: Question) -> Verification:
+        question = replace(question, wants_phase=is_unitary(before))
+        try:
+            pairs = pairs_within(Reading(before), Reading(after), question)
+            answer = compared(pairs, question, asks_qcec=False)
+        except (UnlikeError, UndecidedError) as error:
+            answer = undecided(str(error))
+        if answer:
+            return replace(answer, includes_phase=answer.includes_phase or not question.wants_phase)
+        return undecided(f"Qiskit's last passes may have rounded the circuit: {answer.detail}")
 
     return checked(compare, run)
 

@@ -1,13 +1,13 @@
-"""The rotations of a side as Paulis at its input, and what two lists of them differ by."""
+"""The rotations of a side as Paulis at its input."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from math import remainder, tau
+from math import remainder
 from typing import Any, NamedTuple
 
-from qiskit_portmatch.verification._angles import Angle, Symbolic, combined, reduced
+from qiskit_portmatch.verification._angles import Angle, Symbolic, reduced
 from qiskit_portmatch.verification._product import QUARTER, Product
 from qiskit_portmatch.verification._sides import Step
 
@@ -71,14 +71,3 @@ def rotations_of(steps: Sequence[Step], number: dict[int, int]) -> tuple[list[Ro
             pauli = getattr(cliffords.tableau, f"{name[1]}_output")(on[0])
             rotations.append(Rotation(index, pauli, *parts_of(pauli), angle))
     return rotations, cliffords.tableau
-
-
-def infidelity_of_dropping(whole: list[Rotation], rest: list[Rotation]) -> float | None:
-    """With the angles on each Pauli added first. None if they differ in an unbound angle."""
-    parts = defaultdict(list)
-    for sign, rotations in (1, whole), (-1, rest):
-        for one in rotations:
-            parts[one.xs, one.zs].append((sign * one.pauli.sign.real, one.angle))
-    gaps = [combined(0.0, own) for own in parts.values()]
-    numbers = [gap for gap in gaps if not isinstance(gap, Symbolic)]
-    return sum((remainder(gap, tau) / 2) ** 2 for gap in numbers) if numbers == gaps else None

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from functools import partial
-from importlib.util import find_spec
+from itertools import zip_longest
+from math import pi, remainder, sin, tau
 
 from qiskit import QuantumCircuit
-from qiskit.converters import circuit_to_dag
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.graph import Tape, gate_kinds
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.verification._opaque import Reading
 from qiskit_portmatch.verification._outcomes import Readout, same_outcomes
 from qiskit_portmatch.verification._own_results import checked
-from qiskit_portmatch.verification._sides import elementary
 from qiskit_portmatch.verification._verdicts import (
     ROUNDING,
     Question,
     Verification,
     different,
-    undecided,
 )
 
 METHOD = "the sum of the dropped angles"
+_ROTATIONS = frozenset(gate_kinds.KIND[name] for name in ("rx", "ry", "rz"))
 
 
 def verify_trimmed(
@@ -34,27 +33,20 @@ def verify_trimmed(
     return checked(partial(same_outcomes, before, after, readout), run)
 
 
-def verify_approximation(
-    before: QuantumCircuit, after: QuantumCircuit, budget: float, run: Run
-) -> Verification:
-    """Of two circuits on the same wires, of which the second has lost some rotations."""
+def verify_approximation(before: Tape, after: Tape, spent: float, run: Run) -> Verification:
+    """Of two tapes that are alike, gate for gate, but for the angles of some rotations."""
 
     def compare(question: Question) -> Verification:
-        if find_spec("stim") is None:
-            return undecided("install Stim to check a budget")
-        from qiskit_portmatch.verification._rotation_lists import (
-            infidelity_of_dropping,
-            rotations_of,
-        )
-
-        sides = [Reading(circuit_to_dag(circuit)).side for circuit in (before, after)]
-        number = {wire: wire for wire in range(before.num_qubits)}
-        (whole, own), (rest, other) = (rotations_of([*elementary(s.steps)], number) for s in sides)
-        if own != other:
-            return undecided("the rotations that the budget left have made a Clifford")
-        spent = infidelity_of_dropping(whole, rest)
-        if spent is None or spent > budget + ROUNDING:
-            return different(METHOD, "it is over the budget")
-        return Verification("equal", METHOD, f"within an estimated infidelity of {spent:.2g}")
+        turn = 0.0
+        for own, other in zip_longest(before.records(), after.records(), fillvalue=(0, (), ())):
+            if own == other:
+                continue
+            first, second = (gate[2][0] if gate[0] in _ROTATIONS else None for gate in (own, other))
+            if own[:2] != other[:2] or not (isinstance(first, float) and isinstance(second, float)):
+                return different(METHOD, "they differ in more than their angles")
+            turn += abs(remainder(first - second, tau)) / 2
+        if sin(min(turn, pi / 2)) ** 2 > spent + ROUNDING:
+            return different(METHOD, "it has spent more than it says")
+        return Verification("equal", METHOD, f"within an infidelity of {spent:.2g}")
 
     return checked(compare, run)

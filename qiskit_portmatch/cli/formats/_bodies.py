@@ -7,7 +7,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from qiskit_portmatch.optimiser import with_blocks
+from qiskit_portmatch.graph import with_blocks
 
 
 def with_bodies(step: Any, change: Callable[[QuantumCircuit], QuantumCircuit]) -> Any:
