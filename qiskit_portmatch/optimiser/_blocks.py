@@ -58,8 +58,8 @@ def rewritten(dag: DAGCircuit, cost: Cost, rewrite: Rewriting, run: Run) -> DAGC
     regions = regions_of(graph, cost.device)
     is_fenced = any(region.is_fence for region in regions)  # by a caller, who will take them away
     checks = [] if is_fenced else checks_in(tape_in(graph), regions)
-    graph = fenced(graph, regions, checks)
     with run.beside(gates_within(tape_in(graph), regions)):
+        graph = fenced(graph, regions, checks)
         result = rewrite(graph, cost, run)
     if result is graph:
         return dag

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cache, partial
 from math import inf
@@ -14,6 +15,7 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import LinearFunction, PermutationGate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
+from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
 
 from qiskit_portmatch.graph import (
     MOST_MATRIX_QUBITS,
@@ -69,7 +71,10 @@ def verify_finish(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verificati
     def compare(question: Question) -> Verification:
         question = replace(question, wants_phase=is_unitary(before))
         try:
-            pairs = pairs_within(Reading(before), Reading(after), question)
+            # Those passes also take idle qubits out of control flow.
+            narrowed = (ContractIdleWiresInControlFlow().run(copy(dag)) for dag in (before, after))
+            first, second = map(Reading, narrowed)
+            pairs = pairs_within(first, second, question)
             answer = compared(pairs, question, asks_qcec=False)
         except (UnlikeError, UndecidedError) as error:
             answer = undecided(str(error))
