@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
+import io
+import json
 import re
 from bisect import bisect_right
 from pathlib import Path
@@ -13,12 +14,6 @@ LIBRARIES = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc")
 MOST_INCLUDES = 1000
 MOST_INCLUDED_BYTES = 2**26
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(\*/|\Z)', re.DOTALL)
 _INCLUDE = re.compile(r"""\binclude\s*(?:"([^"\n]*)"|'([^'\n]*)')\s*;""")
 
@@ -29,15 +24,8 @@ class PlacedError(ValueError):
 
 def decoded(content: bytes) -> str:
     """Only comments may hold letters of a code page, so those need not be guessed."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    text = content.decode(encoding or "utf-8", "replace").lstrip("\ufeff").rstrip("\x1a")
-    return re.sub("\r+\n?", _line_ends, text).replace("\xa0", " ")
-
-
-def _line_ends(found: re.Match[str]) -> str:
-    return "\n" * (1 if found[0].endswith("\n") else len(found[0]))
+    text = io.TextIOWrapper(io.BytesIO(content), json.detect_encoding(content), "replace").read()
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
 
 
 def blanked(found: re.Match[str]) -> str:
