@@ -113,6 +113,8 @@ def test_expressions_and_variables_come_back():
     ("old", "new", "message"),
     [
         ("rz(0.3)", "rz(0.31)", r"rz\(0.3\) \[0\] is read back as rz\(0.31\)"),
+        ("rz(0.3)", "rz(0.30000000000000004)", "read back as rz"),
+        ("gphase(0.5)", "gphase(0.5000000001)", "global phase"),
         ("q[0], q[1]", "q[1], q[0]", r"cx \[0, 1\] is read back as cx \[1, 0\]"),
         ("gphase(0.5);", "", "global phase"),
         ("if (c[0])", "if (!c[0])", "if_else"),

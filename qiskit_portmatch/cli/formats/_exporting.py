@@ -16,6 +16,11 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qa
 from qiskit.circuit import Clbit, Gate, Parameter, ParameterExpression
 
 from qiskit_portmatch._qiskit import set_layout
+from qiskit_portmatch.cli.formats._angle_text import (
+    angle_text,
+    with_fractions_of_pi,
+    with_specified_functions,
+)
 from qiskit_portmatch.cli.formats._bodies import with_bodies
 from qiskit_portmatch.graph import gate_kinds
 
@@ -32,13 +37,14 @@ _QISKIT_QELIB = _QELIB | _STDGATES | {"sxdg", "csx", "rxx", "rzz", "rccx", "c3sx
 def as_qasm3(circuit: QuantumCircuit) -> str:
     lacking = sorted(_names(circuit) & gate_kinds.KIND.keys() - _STDGATES)
     marked = _with_phases_marked(_in_declared_order(circuit))
-    text = qasm3.dumps(marked, basis_gates=["U", _MARKER, *lacking])
+    text = qasm3.dumps(marked, basis_gates=["U", _MARKER, *lacking], disable_constants=True)
     text = re.sub(rf"{_MARKER}(\(.*\)) \S+;", r"gphase\1;", text)
     text = re.sub(r"(?m)^( *for) (\S+ in )", r"\1 int \2", text)  # Qiskit 2.2 leaves out the type
     if not circuit.qubits and circuit.global_phase != 0:
         text += f"gphase({circuit.global_phase});"
     include = 'include "stdgates.inc";\n'
-    return text.replace(include, include + "".join(_definition(name, 3) for name in lacking), 1)
+    text = text.replace(include, include + "".join(_definition(name, 3) for name in lacking), 1)
+    return with_fractions_of_pi(with_specified_functions(text))
 
 
 def as_qasm2(circuit: QuantumCircuit) -> str:
@@ -57,7 +63,9 @@ def as_qasm2(circuit: QuantumCircuit) -> str:
                 operation=Gate(f"{_MARKER}_{step.name}", len(step.qubits), step.params)
             )
         flat.append(step, copy=False)
-    text = qasm2.dumps(flat)
+    # The exporter rounds to fractions of pi, so each list of angles is written again.
+    angles = (",".join(map(angle_text, step.params)) for step in flat.data if step.params)
+    text = re.sub(r"(?m)^(\w+)\(.*\)", lambda call: f"{call[1]}({next(angles)})", qasm2.dumps(flat))
     names = dict(zip(circuit.cregs, re.findall(r"(?m)^creg (\w+)", text), strict=False))
     heads = (f"if({names[register]}=={int(value)}) " for register, value in tests)
     text = re.sub(rf"(?m)^{_MARKER} .*\n", lambda _: next(heads), text)

@@ -13,7 +13,7 @@ from qiskit.circuit import ParameterExpression
 MOST_BITS = 1024
 FINE_BITS = 32  # from here on, the rounding of an unbound angle is too small to matter
 SLACK = 1e-12  # a float this far under a whole turn is the whole turn
-UNBOUND_SLACK = 1e-8  # wider, or the exporters would write pi less this as pi
+UNBOUND_SLACK = 1e-8  # wider, for the rounding of whatever sum an unbound angle is
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
