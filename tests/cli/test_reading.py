@@ -9,9 +9,9 @@ import openqasm3
 import pytest
 from circuits import IS_OLDEST_QISKIT, A, assert_equal, circuit, placed
 from outcomes import distribution
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import Gate
-from qiskit.circuit.library import HamiltonianGate, MSGate, UGate
+from qiskit.circuit.library import GlobalPhaseGate, HamiltonianGate, MSGate, UGate
 from qiskit.quantum_info import Operator
 
 from qiskit_portmatch.cli.formats import _limits
@@ -289,9 +289,34 @@ def test_shapes_give_the_statements_that_the_parser_gives():
         "delay[10ns] a;",
         "u3(.5,1,2) a;",
         "reset a[3];",
+        "gate g2(t1) w0, _w12 {\th w0; inv @ u1(t1*2) _w12; gphase(1); barrier w0, _w12; }",
+        "def f1(qubit a) { f2(a, 3); if (c1) { x a; y a; } else { z a; } }",
+        "switch (c) { case 1, 2 { x q[1]; } default { _0 _1; rx(θ1) q; } }",
     ]
     text = "\n".join(lines)
     assert statements_of(text) == openqasm3.parse(text).statements
+
+
+def test_the_parser_gets_no_more_of_a_long_gate_body_than_of_a_short_one(read, monkeypatch):
+    def letters_parsed(length):
+        calls = "".join(f"rx({k / 7}) w{k % 5}; cx w{k % 5}, w5;\n" for k in range(length))
+        wires, texts = ", ".join(f"w{k}" for k in range(6)), []
+        monkeypatch.setattr(openqasm3, "parse", lambda text: texts.append(text) or parse(text))
+        on = ", ".join(f"q[{k}]" for k in range(6))
+        assert read(f"{NEW}gate g {wires} {{ {calls} }} qubit[6] q; g {on};").size() == 2 * length
+        return len("".join("".join(texts).split()))
+
+    parse = openqasm3.parse
+    assert letters_parsed(5) >= letters_parsed(500)
+
+
+def test_qiskit_s_global_phase_gate_is_read(read):
+    inner = QuantumCircuit(1, name="inner")
+    inner.append(GlobalPhaseGate(0.7), []), inner.x(0)
+    subject = QuantumCircuit(1)
+    for gate in GlobalPhaseGate(0.3), GlobalPhaseGate(-0.1), inner.to_gate():
+        subject.append(gate, range(gate.num_qubits))
+    assert Operator(read(qasm3.dumps(subject))) == Operator(subject)
 
 
 def chain(count, body):
@@ -329,16 +354,19 @@ def test_a_limit_holds_before_the_work(read, head, text, message):
         ("qubit[9 ** 9 ** 9] r;", "not finite"),
         ("pow(2 ** 40) @ x q[0];", "'x' unfolds"),
         (f"for int i in [0:{10**30}] {{ }}", "a loop's bound is over"),
-        ("def f() { }", "the subroutine definition"),
+        ("extern f(int) -> int;", "the extern declaration"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "the pragma 'braket noise"),
         ("rx(1/2) q[0];", "divides whole numbers"),
-        ("for int i in [0:1] { x q[i]; }", "an index that is not a constant"),
-        ("rx(floor(1.5)) q[0];", "the function 'floor'"),
+        ("input uint[1] i; x q[i];", "'i' is not a constant"),
+        ("rx(erf(1.5)) q[0];", "the function 'erf'"),
         ("cx q[0];", "takes 0 angles and 2 qubits"),
         ("bit[2] c; int d; d = c; c = measure q; switch (d) { case 0 { } }", "follows at once"),
-        ("int n = 1; n = 2;", "may change their value"),
+        ("const int n = 1; n = 2;", "may not change its value"),
         ("input float a; pow(0.5) @ p(a) q[0];", "'pow' needs constant angles"),
-        ("for int i in [0:9] { pow(0.5) @ rx(i) q[0]; }", "'pow' needs constant angles"),
+        (
+            "gate g(t) a { pow(0.5) @ rx(t) a; } for int i in [0:9] { g(i) q[0]; }",
+            "'pow' needs constant angles",
+        ),
         ("const int n = 2; gate g(n) a { pow(n) @ x a; }", "'n' is not a constant"),
         ("input angle[4] a; rx(a/2) q[0];", r"`angle\[4\]` that is not constant"),
         ("input float a; rx(angle[8](a)) q[0];", r"`angle\[8\]` that is not constant"),

@@ -81,6 +81,11 @@ class Budget:
         uses = self._uses[name] + self._bare_barriers * (bits == "qubits")
         self.spend(LIGHT * uses * (size - 1), f"the register {name!r}, used whole,")
 
+    def foresee(self, gates: float, cause: str) -> None:
+        """Refuses at once what would be spent bit by bit."""
+        self.spend(gates, cause)
+        self._gates -= gates
+
     def spend(self, gates: float, cause: str) -> None:
         self._gates += min(gates, self._most_gates + 1)
         if self._gates > self._most_gates:

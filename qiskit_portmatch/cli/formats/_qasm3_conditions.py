@@ -2,33 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import reduce
-from typing import Any
+from typing import Any, Protocol
 
 from openqasm3 import ast
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from qiskit_portmatch.cli.formats._qasm3_numbers import construct
+from qiskit_portmatch.cli.formats._qasm3_bits import (
+    RELATIONS,
+    Signed,
+    bit_count,
+    cast,
+    compared,
+    lifted,
+    truth,
+)
+from qiskit_portmatch.cli.formats._qasm3_integers import Sized, as_kind, bits_at, width_of
+from qiskit_portmatch.cli.formats._qasm3_numbers import (
+    combined,
+    constant,
+    construct,
+    kind_of,
+    places_of,
+    unary,
+)
 
-# Gives a bit, a register, a variable or a constant for a name, with any index.
-Resolve = Callable[[Any], Any]
-
-_NAMES = ast.Identifier, ast.IndexExpression, ast.IndexedIdentifier
 _UNARY = {"!": expr.logic_not, "~": expr.bit_not}
+_LOGIC = {"&&": expr.logic_and, "||": expr.logic_or}
 _BINARY = {
-    **{"&&": expr.logic_and, "||": expr.logic_or},
+    **_LOGIC,
+    **RELATIONS,
     **{"&": expr.bit_and, "|": expr.bit_or, "^": expr.bit_xor},
-    **{"==": expr.equal, "!=": expr.not_equal, "<<": expr.shift_left, ">>": expr.shift_right},
-    **{"<": expr.less, "<=": expr.less_equal, ">": expr.greater, ">=": expr.greater_equal},
+    **{"<<": expr.shift_left, ">>": expr.shift_right},
     **{"+": expr.add, "-": expr.sub, "*": expr.mul, "/": expr.div},
 }
 
 
-def condition(node: Any, resolve: Resolve) -> Any:
-    value = expr.lift(classical(node, resolve))
-    return simplified(value if value.type == types.Bool() else expr.cast(value, types.Bool()))
+class Scope(Protocol):
+    decides_constants: bool
+
+    def lookup(self, name: str) -> Any: ...
+
+    def value_named(self, name: str) -> Any: ...
+
+    def bits_named(self, node: Any) -> Any:
+        """Those of a register that an index means; None if it indexes something else."""
+
+    def result_of(self, call: Any) -> Any: ...
+
+    def value_without_effects(self, node: Any, where: str) -> Any: ...
+
+
+def condition(value: Any) -> Any:
+    return simplified(expr.lift(truth(value)))
 
 
 def simplified(test: Any) -> Any:
@@ -54,49 +80,100 @@ def _bits_of(value: Any) -> Any:
     return bits if isinstance(bits, Clbit | ClassicalRegister) else None
 
 
-def classical(node: Any, resolve: Resolve) -> Any:
-    if isinstance(node, ast.IntegerLiteral | ast.BooleanLiteral | ast.BitstringLiteral):
-        return node.value
-    if isinstance(node, _NAMES):
-        if isinstance(value := resolve(node), list):
-            raise ValueError("a part of a register can only be tested by == against a number")
-        return value
-    if isinstance(node, ast.UnaryExpression) and node.op.name in _UNARY:
-        return _UNARY[node.op.name](classical(node.expression, resolve))
-    if isinstance(node, ast.BinaryExpression) and node.op.name == "==":
-        for one, other in (node.lhs, node.rhs), (node.rhs, node.lhs):
-            if isinstance(one, _NAMES) and isinstance(bits := resolve(one), list):
-                return _bit_by_bit(bits, classical(other, resolve))
-    if isinstance(node, ast.BinaryExpression) and node.op.name in _BINARY:
-        left, right = classical(node.lhs, resolve), classical(node.rhs, resolve)
-        return _BINARY[node.op.name](as_for(left, right), as_for(right, left))
+def classical(node: Any, scope: Scope) -> Any:
+    """A number if it is known when reading; else bits, `Signed` or one of Qiskit's expressions."""
+    if isinstance(node, ast.Identifier):
+        return scope.value_named(node.name)
+    if isinstance(node, ast.IndexExpression):
+        return _indexed(node, scope)
+    if isinstance(node, ast.FunctionCall) and callable(scope.lookup(node.name.name)):
+        return scope.result_of(node)
+    if isinstance(node, ast.UnaryExpression):
+        return _unary(node, classical(node.expression, scope), scope)
+    if isinstance(node, ast.BinaryExpression):
+        is_decided = node.op.name in _LOGIC and scope.decides_constants
+        return _logic(node, scope) if is_decided else _binary(node, scope)
     if isinstance(node, ast.Cast):
-        return _cast(expr.lift(classical(node.argument, resolve)), node.type, resolve)
-    raise ValueError(f"{construct(node)} is not supported in an expression of bits")
+        value, kind = classical(node.argument, scope), kind_of(node.type, scope.lookup)
+        if not is_known(value) or not scope.decides_constants:
+            return cast(value, kind)
+        if not kind.is_real:
+            return as_kind(value, kind)
+    return constant(node, scope.lookup)
 
 
-def _bit_by_bit(bits: list[Any], value: Any) -> Any:
-    if not isinstance(value, int):
-        raise ValueError("a part of a register can only be tested by == against a number")
-    if value >> len(bits):
-        return expr.lift(False)
-    tests = [bit if value >> index & 1 else expr.logic_not(bit) for index, bit in enumerate(bits)]
-    return reduce(expr.logic_and, tests)
+def is_known(value: Any) -> bool:
+    return isinstance(value, int | float)
+
+
+def _indexed(node: Any, scope: Scope) -> Any:
+    if (bits := scope.bits_named(node)) is not None:
+        return bits
+    value = classical(node.collection, scope)
+    is_one = isinstance(node.index, list) and not isinstance(node.index[0], ast.RangeDefinition)
+    if is_one and not is_known(index := scope.value_without_effects(node.index[0], "an index")):
+        return expr.index(lifted(value), _plain(index, node))
+    if isinstance(value, int):
+        return bits_at(value, places_of(node.index, width_of(value), scope.lookup))
+    return part_of(value, places_of(node.index, bit_count(value), scope.lookup))
+
+
+def part_of(value: Any, places: int | list[int]) -> Any:
+    if isinstance(places, list):
+        return [part_of(value, place) for place in places]
+    bits = value.bits if isinstance(value, Signed) else value
+    return bits[places] if isinstance(bits, list | ClassicalRegister) else expr.index(bits, places)
+
+
+def _unary(node: Any, value: Any, scope: Scope) -> Any:
+    if is_known(value) and (scope.decides_constants or node.op.name == "-"):
+        return unary(node.op.name, value)
+    if node.op.name not in _UNARY:
+        raise ValueError(f"{construct(node)} is not supported in an expression of bits")
+    if isinstance(value, Signed) and node.op.name == "~":
+        return Signed(expr.bit_not(lifted(value)))
+    return _UNARY[node.op.name](
+        truth(value)
+        if isinstance(value, Signed | list) and node.op.name == "!"
+        else _plain(value, node)
+    )
+
+
+def _logic(node: Any, scope: Scope) -> Any:
+    settling, left = node.op.name == "||", classical(node.lhs, scope)
+    if is_known(left):
+        return settling if bool(left) == settling else truth(classical(node.rhs, scope))
+    right = scope.value_without_effects(node.rhs, f"the right side of {node.op.name!r}")
+    if is_known(right):
+        return settling if bool(right) == settling else truth(left)
+    sides = [truth(one) if isinstance(one, Signed | list) else one for one in (left, right)]
+    return _LOGIC[node.op.name](*sides)
+
+
+def _binary(node: Any, scope: Scope) -> Any:
+    symbol, left, right = node.op.name, classical(node.lhs, scope), classical(node.rhs, scope)
+    if scope.decides_constants and is_known(left) and is_known(right):
+        return combined(symbol, left, right, is_whole=True)
+    if symbol not in _BINARY or isinstance(left, float) or isinstance(right, float):
+        raise ValueError(f"{construct(node)} is not supported in this expression of bits")
+    if scope.decides_constants and symbol in RELATIONS:
+        return compared(symbol, left, right)
+    if symbol in ("<<", ">>") and isinstance(left, Sized):
+        left = lifted(left)
+    left, right = _plain(left, node), _plain(right, node)
+    return _BINARY[symbol](as_for(left, right), as_for(right, left))
+
+
+def _plain(value: Any, node: Any) -> Any:
+    if isinstance(value, Signed):
+        raise ValueError(f"{construct(node)} is not supported on a signed value; cast it to `uint`")
+    if isinstance(value, Sized):
+        return int(value)
+    return lifted(value) if isinstance(value, list) else value
 
 
 def as_for(value: Any, other: Any) -> Any:
-    """Beside one bit, 0 and 1 are false and true."""
-    is_bit = not isinstance(other, int) and expr.lift(other).type == types.Bool()
-    return bool(value) if is_bit and isinstance(value, int) and value in (0, 1) else value
-
-
-def _cast(value: Any, kind: Any, resolve: Resolve) -> Any:
-    size, width = getattr(kind, "size", None), getattr(value.type, "width", 1)
-    size = None if size is None else classical(size, resolve)
-    if isinstance(kind, ast.BoolType) or (isinstance(kind, ast.BitType) and size is None):
-        return expr.cast(value, types.Bool())
-    is_unsigned = isinstance(kind, ast.UintType | ast.BitType)
-    if is_unsigned or (isinstance(kind, ast.IntType) and (size is None or size > width)):
-        wanted = types.Uint(size or width)
-        return value if value.type == wanted else expr.cast(value, wanted)
-    raise ValueError(f"a cast to {construct(kind)} of that size is not supported")
+    """Beside one bit, 0 and 1 are false and true; beside several, it is the other way round."""
+    if isinstance(other, int) or not isinstance(value, int):
+        return value
+    return bool(value) if expr.lift(other).type == types.Bool() and value in (0, 1) else int(value)

@@ -118,6 +118,9 @@ class Gates:
         self._recipes[name] = Recipe(name, len(angles), len(wires), make, size, depth)
         self._own.add(name)
 
+    def has(self, name: str) -> bool:
+        return name in self._recipes
+
     def called_by(self, node: Any, constants: Lookup) -> Recipe:
         if isinstance(node, ast.QuantumBarrier) and node.qubits:
             return Recipe("barrier", 0, len(node.qubits), partial(Barrier, len(node.qubits)))

@@ -34,7 +34,7 @@ _PLAIN_STATEMENTS = (
     ast.ExpressionStatement,
 )
 _STAND_IN = "_;"
-# Qiskit defines its `GlobalPhaseGate` so: on no qubits, which the grammar forbids, and with no body.
+# Qiskit defines its `GlobalPhaseGate` with no body and on no qubits, which the grammar forbids.
 _QISKIT_PHASE = re.compile(r"\bgate\s+(global_phase\w*)\s*\(\s*\w+\s*\)\s*\{\s*\}")
 
 
@@ -48,7 +48,7 @@ class _Run:
 def statements_of(text: str) -> list[Any]:
     _check_brackets(text)
     text = _with_qiskit_phases_as_gphase(text)
-    runs, pieces, done = _plain_runs(text), [], 0
+    runs, pieces, done = _plain_runs(text), list[str](), 0
     for run in runs.values():
         lines = text[run.start + len(_STAND_IN) : run.end].split("\n")
         pieces += text[done : run.start], _STAND_IN, "\n" * (len(lines) - 1), " " * len(lines[-1])

@@ -48,10 +48,11 @@ def read_circuit(path: Path) -> CircuitFile:
         raise ValueError(f"{name}: {_cause(error)}") from None
 
 
-def from_text(text: str, name: str, folder: Path) -> CircuitFile:
+def from_text(text: str, name: str, folder: Path, decides_constants: bool = True) -> CircuitFile:
+    """Args: decides_constants: If not, a condition on constants stays in the circuit."""
     source = Source(text, name, folder)
     try:
-        circuit, version = _parsed(source)
+        circuit, version = _parsed(source, decides_constants)
         is_placed = circuit.layout is not None
         take_layout(circuit, text)
     except (KeyboardInterrupt, MemoryError):
@@ -63,7 +64,7 @@ def from_text(text: str, name: str, folder: Path) -> CircuitFile:
     return CircuitFile(circuit, f"qasm{version}", is_placed)
 
 
-def _parsed(source: Source) -> tuple[QuantumCircuit, int]:
+def _parsed(source: Source, decides_constants: bool) -> tuple[QuantumCircuit, int]:
     text, libraries = source.text, source.libraries
     if not text.strip():
         raise ValueError("it holds no circuit")
@@ -77,7 +78,7 @@ def _parsed(source: Source) -> tuple[QuantumCircuit, int]:
     # Imported late: the parser takes a third of a second to load.
     from qiskit_portmatch.cli.formats._qasm3 import from_qasm3
 
-    return from_qasm3(text, dialect(3, libraries)), 3
+    return from_qasm3(text, dialect(3, libraries), decides_constants), 3
 
 
 def _cause(error: BaseException) -> str:

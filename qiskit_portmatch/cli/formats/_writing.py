@@ -63,7 +63,7 @@ def _as_text(circuit: QuantumCircuit, file_format: str) -> bytes:
     circuit = circuit if is_newer else one_operation_to_an_if(circuit)
     text = as_qasm3(circuit) if is_newer else as_qasm2(circuit)
     text = "\n".join([text.rstrip(), *layout_comments(circuit), ""])
-    read = from_text(text, "on reading it back", Path()).circuit
+    read = from_text(text, "on reading it back", Path(), decides_constants=False).circuit
     # The exporter declares parameters in the circuit's order, and may change their names.
     symbols = [read.get_parameter(name) for name in re.findall(r"(?m)^input float\S* (\S+);", text)]
     if found := difference(circuit, read, symbols, has_inner_phases=is_newer):
