@@ -304,9 +304,10 @@ def calls(count, body):
         ("bit[2] c; if (int[2](c) == 3) x q;", r"never 3, .* `uint\[2\]`, or -1"),
         ("bit[2] c; if (int[2](c) + 1 == 0) x q;", "on a signed value"),
         ("uint[2] v = 1; if (v[2]) x q;", "out of range"),
+        ("bit[3] c; c = measure q;", "4 qubits are measured into 3 bits"),
         ("output float t;", "cannot hold the type `float`"),
     ],
-    ids=range(23),
+    ids=range(24),
 )
 def test_what_cannot_be_put_in_place_is_refused_with_its_line(read, text, message):
     with pytest.raises(ValueError, match=f"in.qasm:4,\\d+: .*{message}"):

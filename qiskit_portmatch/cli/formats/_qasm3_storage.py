@@ -98,6 +98,8 @@ class StorageReader(StatementReader):
         kind = Kind("bit", None if isinstance(qubits, Qubit) else len(qubits))
         if not are_clbits(place):
             place = self._new_place("measured", kind)
+        if (kind.width or 1) not in (1, bit_count(place)):
+            raise ValueError(f"{kind.width} qubits are measured into {bit_count(place)} bits")
         self._circuit.measure(qubits, place)
         self._note_written(place)
         return place
