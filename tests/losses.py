@@ -33,7 +33,16 @@ def decay_rate(target, qubit):
     return (rate("t1") + 2 * rate("t2")) / 6
 
 
-def schedule(circuit, target):
+def read_afterwards(circuit):
+    """The input's qubits that are in use, where they end, unless the circuit measures."""
+    if "measure" in circuit.count_ops():
+        return set()
+    steps = _placed(circuit)
+    busy = {qubit for gate, on in steps if gate.name not in ("barrier", "delay") for qubit in on}
+    return busy.intersection(circuit.layout.final_index_layout() if circuit.layout else busy)
+
+
+def schedule(circuit, target, read=()):
     """The duration, and by qubit the seconds that it waits before it is read."""
     clocks, spans = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0.0), {}
     for gate, on in reversed(_placed(circuit)):
@@ -42,17 +51,18 @@ def schedule(circuit, target):
         clocks |= dict.fromkeys([*gate.qubits, *gate.clbits], start)
         for qubit in on if gate.name not in ("barrier", "delay") else ():
             spans.setdefault(qubit, []).append((end, start))
-    is_measured = "measure" in circuit.count_ops()
     waits = {
-        qubit: own[-1][1] - own[0][0] * is_measured - sum(start - end for end, start in own)
+        qubit: own[-1][1] - own[0][0] * (qubit not in read) - sum(start - end for end, start in own)
         for qubit, own in spans.items()
     }
     return max(clocks.values()), waits
 
 
-def loss(circuit, target):
-    errors = (error_of(target, gate.name, on) for gate, on in _placed(circuit))
-    waits = schedule(circuit, target)[1].items()
+def loss(circuit, target, adds_readout=True, read=None):
+    read = read_afterwards(circuit) if read is None else read
+    errors = [error_of(target, gate.name, on) for gate, on in _placed(circuit)]
+    errors += [error_of(target, "measure", (q,)) for q in read if adds_readout]
+    waits = schedule(circuit, target, read)[1].items()
     gates = sum(-log1p(-min(error, 1 - 1e-9)) for error in errors)
     return gates + sum(seconds * decay_rate(target, qubit) for qubit, seconds in waits)
 

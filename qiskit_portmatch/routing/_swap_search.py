@@ -46,6 +46,8 @@ class _Settings(NamedTuple):
         return self._replace(**changes)
 
 
+# Qubits that wait for a barrier may as well move for what comes well after it.
+_PAST_BARRIERS = _Settings(fade=0.9, thrift=0.05, lateness=0.3, earliness=1.0)
 _RANGES = {
     "fade": (0.1, 0.98),
     "view": (10, 400),
@@ -110,6 +112,8 @@ class SwapSearch:
         if (best := self._run(router, list(starts), first)) is None:
             return None
         run_work = work - self._work_left
+        if not all(one.needs_edge for one in self._tasks[: -self._wire_count] or self._tasks):
+            best = _better(best, self._run(router, list(starts), _PAST_BARRIERS))
         line = along_a_line(sorted(pairs), starts, self._coupling) if moves_start else None
         best = _better(best, self._run(router, line, first) if line else None)
         turns_round = moves_start and not homing and work > 4 * run_work

@@ -7,6 +7,7 @@ from typing import Any
 
 from qiskit import QiskitError, QuantumCircuit
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from qiskit_portmatch.device import placed_instructions
@@ -50,13 +51,12 @@ def _coerced(pub: Any, number: int) -> Any:
         raise TypeError(f"PUB {number} does not start with a circuit")
     pub = parts if isinstance(pub, list | QuantumCircuit) else pub
     is_measured = any(_writes_bits(step) for step, _ in nested_steps(parts[0]))
-    own, other = (SamplerPub, EstimatorPub) if is_measured else (EstimatorPub, SamplerPub)
+    is_sampled = is_measured and not (isinstance(pub, EstimatorPub) or _has_observables(parts))
+    own, other = (SamplerPub, EstimatorPub) if is_sampled else (EstimatorPub, SamplerPub)
     try:
         return own.coerce(pub)
     except _BAD_INPUT as error:
         named = dict(zip(_PARTS[own], parts, strict=False))
-        if is_measured and _is_a(other, pub):
-            return other.coerce(pub)
         if not is_measured and (len(parts) == 1 or _is_a(other, pub)):
             fault = " has no observable, so its circuit needs a measurement"
         elif parts[0].parameters and named.get("values") is None:
@@ -67,6 +67,10 @@ def _coerced(pub: Any, number: int) -> Any:
         else:
             fault = f": {str(error).rstrip('.')}. It was read as ({', '.join(named)})"
         raise ValueError(f"PUB {number}{fault}") from error
+
+
+def _has_observables(parts: Sequence[Any]) -> bool:
+    return len(parts) > 1 and _is_a(ObservablesArray, parts[1]) and not _is_a(SamplerPub, parts)
 
 
 def _writes_bits(step: Any) -> bool:

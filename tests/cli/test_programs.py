@@ -128,6 +128,12 @@ def test_a_cast_compares_as_its_type_says(read, text, meaning):
     assert results(found, "r") == expected
 
 
+def test_a_signed_cast_equals_the_number_that_spells_its_bits(read):
+    tests = "r[0] = int[4](c) == 13; r[1] = int[4](c) != 8;"
+    found = read(f"{HEAD}bit[4] c = measure q; bit[2] r; {tests}")
+    assert results(found, "r") == [(c == 13) + 2 * (c != 8) for c in range(16)]
+
+
 MEASURED = "bit[4] c = measure q; "
 PEEK = "def peek(qubit a) -> bit { return measure a; }"
 PAIR = (
@@ -301,7 +307,6 @@ def calls(count, body):
         ("bit c; for int k in [0:1] { x q[k]; if (c) break; }", "`break` that depends on the run"),
         ("bit c; int n = 0; if (c) n = 1; x q[n];", "'n' is not a constant"),
         ("bit c; int n = 0; while (c) { x q[n]; n = 1; }", "'n' is not a constant"),
-        ("bit[2] c; if (int[2](c) == 3) x q;", r"never 3, .* `uint\[2\]`, or -1"),
         ("bit[2] c; if (int[2](c) + 1 == 0) x q;", "on a signed value"),
         ("uint[2] v = 1; if (v[2]) x q;", "out of range"),
         ("bit[3] c; c = measure q;", "4 qubits are measured into 3 bits"),

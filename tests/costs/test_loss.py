@@ -55,14 +55,27 @@ def test_a_loop_waits_and_lasts_once_a_turn():
         looped.for_loop(range(turns), None, body, range(3), [])
         totals.append(Figures(looped, device))
     assert totals[1].duration == pytest.approx(5 * 3 * 7e-8)
-    assert totals[1].loss == pytest.approx(5 * totals[0].loss)
+    assert totals[1].loss_without_readout == pytest.approx(5 * totals[0].loss_without_readout)
+    assert totals[1].readout_loss == totals[0].readout_loss > 0
+
+
+@pytest.mark.parametrize(("length", "unit"), [(50, "us"), (0.05, "ms")])
+def test_a_box_lasts_as_long_as_it_says_and_its_qubits_wait(length, unit):
+    boxed, padded = QuantumCircuit(2), circuit(2, ("cz", 0, 1))
+    with boxed.box(duration=length, unit=unit):
+        boxed.cz(0, 1)
+    padded.delay(50e-6 - 7e-8, [0, 1], "s")
+    device, graph = device_of(timed(line(2))), PortGraph.from_circuit(boxed)
+    assert Figures(boxed, device).duration == pytest.approx(50e-6)
+    assert Estimate(tape_in(graph), regions_of(graph, device), device).duration == pytest.approx(50e-6)
+    assert Figures(boxed, device).loss == pytest.approx(Figures(padded, device).loss)
 
 
 def test_the_fidelity_of_a_wide_circuit_is_not_shown_as_0_or_1():
     device = device_of(timed(line(2)))
     sides = (circuit(2, ("sx", 0)), circuit(2, *[("cz", 0, 1)] * 4000))
     table = comparison({str(n): Metrics(Figures(one, device)) for n, one in enumerate(sides)})
-    assert table[-1] == ["Estimated fidelity", "1 - 2.00e-04", "1.96e-9"]
+    assert table[-1] == ["Estimated fidelity", "1 - 4.00e-04", "1.96e-9"]
 
 
 def test_without_calibration_the_default_counts_gates():
@@ -120,18 +133,22 @@ def test_few_distinct_layers_stay_few_unless_a_cost_is_named(stages):
         assert losses.distinct_layers(compiled(subject, ALL, cost="two_qubit", **options)) > 4
 
 
-@pytest.mark.parametrize(("steps", "keeps_layers"), [(2, False), (12, True)])
-def test_outcomes_give_up_few_layers_only_for_a_clear_gain(steps, keeps_layers):
-    """The first blocks meet unentangled qubits, which saves much only in a short circuit."""
-    subject = circuit(12, *(("x", q) for q in range(0, 12, 2)))
-    for a in [*range(0, 11, 2), *range(1, 11, 2)] * steps:
+@pytest.mark.parametrize(
+    ("flipped", "steps", "keeps_layers"),
+    [(range(0, 24, 2), 2, True), (range(0, 24, 2), 12, True), ([11], 4, False)],
+)
+def test_outcomes_give_up_few_layers_only_for_half_the_loss(flipped, steps, keeps_layers):
+    """The first blocks meet unentangled qubits, and one excitation spreads in a cone."""
+    subject = circuit(24, ("x", flipped))
+    for a in [*range(0, 23, 2), *range(1, 23, 2)] * steps:
         for rotate in subject.rxx, subject.ryy, subject.rzz:
             rotate(0.3, a, a + 1)
-    options = {"target": timed(line(12)), "initial_layout": list(range(12))}
+    options = {"target": timed(line(24)), "initial_layout": list(range(24))}
     subject.measure_all()
     stock, ours = plain(subject, **options), compiled(subject, ALL, preserve="outcomes", **options)
     assert (losses.distinct_layers(ours) <= 4) == keeps_layers
-    assert (ours.num_nonlocal_gates() > 0.9 * stock.num_nonlocal_gates()) == keeps_layers
+    own, other = (losses.loss(one, options["target"]) for one in (ours, stock))
+    assert (own > other / 2) == keeps_layers
 
 
 @each_alone_and_all

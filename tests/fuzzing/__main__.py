@@ -56,7 +56,7 @@ def show(case, make_manager):
     options = {k: v for k, v in case.qiskit_options.items() if k not in ("target", "coupling_map")}
     print(f"{case.title}\nQiskit's options: {options}\nOurs: {case.our_options}")
     print(f"Own layout stage: {case.own_layout}\nOwn pass: {case.user_pass}")
-    print(f"Map: {case.coupling_map}")
+    print(f"Observables: {case.observables}\nMap: {case.coupling_map}")
     for name in target or ():
         if None not in target[name]:
             dead = [on for on in target[name] if error_of(target, name, on) >= 1]

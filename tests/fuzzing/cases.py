@@ -1,6 +1,6 @@
 """A seed's case: a device, a circuit for it, and what the user asks for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -55,6 +55,11 @@ class Case:
     own_layout: list | None = None  # what a stage that replaces `manager.layout` sets
     user_pass: UserPass | None = None
     title: str = ""
+    observables: list | None = None  # with these, or an empty list, it is compiled as a PUB
+
+    @property
+    def keeps_operator(self):
+        return self.our_options.get("preserve", "operator") == "operator"
 
     @property
     def target(self):
@@ -226,7 +231,26 @@ def make_case(seed):
         options["scheduling_method"] = "alap"
     user_pass = choose_user_pass(rng, options) if rng.random() < 0.12 else None
     ours = choose_our_options(rng, options)
-    return Case(subject, options, ours, own_layout, user_pass, f"{family} on {device}")
+    case = Case(subject, options, ours, own_layout, user_pass, f"{family} on {device}")
+    return with_a_looser_contract(rng, case) if rng.random() < 0.35 else case
+
+
+def with_a_looser_contract(rng, case):
+    ours, subject = dict(case.our_options), case.subject.copy()
+    if rng.random() < 0.4:
+        ours["budget"] = pick(rng, (1e-4, 0.01, 0.2))
+    if "budget" in ours and rng.random() < 0.4:
+        return replace(case, our_options=ours)
+    options = {k: v for k, v in case.qiskit_options.items() if k != "qubits_initially_zero"}
+    case = replace(case, qiskit_options=options, our_options=ours | {"preserve": "outcomes"})
+    if not (subject.num_clbits or case.user_pass) and rng.random() < 0.4:
+        subject.measure_all()
+    if case.own_layout or case.user_pass or rng.random() < 0.4:
+        return replace(case, subject=subject)
+    width = 0 if subject.num_clbits else subject.num_qubits
+    labels = ["".join(rng.choice(list("IIXYZ"), width - 1)) + "Z" for _ in range(2 * (width > 0))]
+    is_a_pub = labels or "measure" in subject.count_ops()
+    return replace(case, subject=subject, observables=labels if is_a_pub else None)
 
 
 def with_first_at(places, qubit):

@@ -9,7 +9,7 @@ from qiskit.transpiler import AnalysisPass, Layout, PassManager
 from qiskit.transpiler.passes import SetLayout
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 
-from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch import compile_pubs, generate_pass_manager
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Ours:
     result: QuantumCircuit
     runtime_warnings: tuple = ()
     is_input_untouched: bool = True
+    spent: float = 0.0
+    keeps_checks: bool = False  # which plain Qiskit need not
 
 
 class Snapshot(AnalysisPass):
@@ -75,6 +77,18 @@ def compile_ours(case, make_manager=our_manager):
     given = case.subject.copy()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = altered_by_user(make_manager(case), case).run(given)
+        if case.observables is not None and make_manager is our_manager:
+            result, report = as_a_pub(given, case)
+        else:
+            result = (manager := altered_by_user(make_manager(case), case)).run(given)
+            report = manager.property_set["portmatch"]
     messages = [str(one.message) for one in caught if issubclass(one.category, RuntimeWarning)]
-    return Ours(result, tuple(messages), given == case.subject)
+    facts = (report.spent, bool(report.checks)) if report else ()
+    return Ours(result, tuple(messages), given == case.subject, *facts)
+
+
+def as_a_pub(subject, case):
+    read = [case.observables] if case.observables else []
+    pub = subject, *read, [0.0] * subject.num_parameters
+    pubs = compile_pubs([pub], **case.qiskit_options, **case.our_options)
+    return pubs[0].circuit, pubs.reports[0]

@@ -61,11 +61,24 @@ def broken_guarantees(ours, plain, case):
     is_flat = not (ours.has_control_flow_op() or plain.has_control_flow_op())
     if is_flat and case.coupling_map is not None and chosen_cost(case) != "t":
         own, other = distinct_layers(ours), distinct_layers(plain)
-        if other <= 8 and own > 2 * other:
+        if other <= 8 and own > 2 * other and not is_worth_the_layers(ours, plain, case):
             yield "layers", f"{own} against Qiskit's {other}"
 
 
-def figures(circuit, cost, target):
+def is_worth_the_layers(ours, plain, case):
+    cost = "error" if is_calibrated(case.target) else "two_qubit"
+    own, other = (figures(one, cost, case.target, case.observables) for one in (ours, plain))
+    return not case.keeps_operator and all(own[name] <= other[name] / 2 for name in [*own][:1])
+
+
+def read_by(observables, circuit):
+    if not observables:
+        return None
+    ends = circuit.layout.final_index_layout() if circuit.layout else range(circuit.num_qubits)
+    return {ends[q] for label in observables for q, one in enumerate(label[::-1]) if one != "I"}
+
+
+def figures(circuit, cost, target, observables=None):
     """The cost's figures by name, in its order, as far as they are well defined."""
     counts = executions(circuit)
 
@@ -88,7 +101,7 @@ def figures(circuit, cost, target):
         "weight": lambda: total(lambda name, _: cost.get(name, 0)),
         # A dead operation outweighs all live ones, whose errors still tell circuits apart.
         "error": lambda: (
-            loss(circuit, target)
+            loss(circuit, target, read=read_by(observables, circuit))
             if has_depth
             else 100 * dead_operations(circuit, target) + total(infidelity)
         ),

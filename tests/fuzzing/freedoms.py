@@ -77,7 +77,7 @@ def freedoms_of(case, plain):
         return Freedoms(True, True, None)
     if options.get("routing_method") == "none":
         return Freedoms(False, False, qubits)
-    if has_map and had_to_route(plain):
+    if has_map and (had_to_route(plain) or not case.keeps_operator):
         return Freedoms(False, True, qubits) if is_layout_fixed else Freedoms(True, True, None)
     if has_map and meets_something_dead(plain, case.target):
         return Freedoms(not is_layout_fixed, True, None)

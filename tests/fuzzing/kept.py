@@ -36,6 +36,7 @@ def keep(case, name, folder=FOLDER):
     data = {
         "qiskit_options": options,
         "our_options": case.our_options,
+        "observables": case.observables,
         "own_layout": case.own_layout,
         "user_pass": own and [own.slot, _gate_data(own.gate), own.is_at_end],
     }
@@ -55,7 +56,8 @@ def kept(name, folder=FOLDER):
         [subject] = qpy.load(file)
     user_pass = own and UserPass(own[0], _gate(*own[1]), own[2])
     subject = _with_adders(subject, _adder)
-    return Case(subject, options, data["our_options"], data["own_layout"], user_pass, name)
+    ours, layout, observables = data["our_options"], data["own_layout"], data.get("observables")
+    return Case(subject, options, ours, layout, user_pass, name, observables)
 
 
 def _with_adders(subject, replace):

@@ -7,6 +7,7 @@ from math import pi
 import numpy as np
 from circuits import bound
 from outcomes import distance, evolved
+from qiskit.quantum_info import Pauli
 from targets import illegal_gates, physical_gates
 
 from fuzzing.compiling import Ours, compile_ours, compile_plain, our_manager
@@ -50,6 +51,24 @@ def operator_distance(subject, result):
     return np.linalg.norm(found - evolved(subject, state))
 
 
+def state_from_zero(circuit, width):
+    """With the input's qubits in their order, and the ancillas after them."""
+    wires, layout = list(range(circuit.num_qubits)), circuit.layout
+    zero = np.zeros([2] * len(wires), complex)
+    zero.flat[0] = 1
+    last = layout.final_index_layout(filter_ancillas=False) if layout else wires
+    return np.moveaxis(evolved(circuit, zero), last, wires).reshape(2**width, -1)
+
+
+def outcome_distance(subject, result, observables):
+    """At most the sine of the angle between the states."""
+    own, other = (state_from_zero(one, subject.num_qubits) for one in (subject, result))
+    if not observables:
+        return np.linalg.norm(other - own @ own.conj().T @ other)
+    matrices = (Pauli(label[::-1]).to_matrix() for label in observables)
+    return max(abs(np.vdot(own, m @ own) - np.vdot(other, m @ other)) for m in matrices) / 2
+
+
 def equal(case, plain, ours):
     subject, result = case.meaning, ours.result
     if not ours.is_input_untouched:
@@ -60,10 +79,15 @@ def equal(case, plain, ours):
         yield "lost parameter", lost
     if subject.num_clbits:
         kind, error = "outcomes", distance(bound(subject), bound(result))
+    elif not case.keeps_operator:
+        kind, error = "state", outcome_distance(bound(subject), bound(result), case.observables)
     else:
         kind, error = "operator", operator_distance(bound(subject), bound(result))
-    if not error <= TOLERANCE:
+        error = np.sin(2 * np.arcsin(min(error / 2, 0.5**0.5)))  # as the others are
+    if not error <= TOLERANCE + ours.spent**0.5:
         yield kind, f"wrong by {error:.1e}"
+    if ours.spent > case.our_options.get("budget", 0):
+        yield "budget", f"{ours.spent} is spent"
 
 
 def is_rzz_in_range(circuit):
@@ -111,14 +135,14 @@ def within_freedoms(case, plain, ours):
 
 
 def no_worse(case, plain, ours):
-    if case.is_altered_after_our_stages:
+    if case.is_altered_after_our_stages or (ours.keeps_checks and "init" in case.our_stages):
         return
     results, cost = (ours.result, plain.result), chosen_cost(case)
     our_dead, plain_dead = (dead_operations(result, case.target) for result in results)
     if our_dead > plain_dead:
         yield "dead operations", f"{our_dead} against Qiskit's {plain_dead}"
     elif bool(our_dead) == bool(plain_dead):
-        our_figures, plain_figures = (figures(result, cost, case.target) for result in results)
+        our_figures, plain_figures = (figures(one, cost, case.target, case.observables) for one in results)
         if name := first_loss(our_figures, plain_figures):
             yield name, f"{our_figures} against Qiskit's {plain_figures}"
         is_in_range = case.target and not plain_dead and is_rzz_in_range(plain.result)

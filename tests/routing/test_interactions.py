@@ -126,9 +126,8 @@ def test_swaps_run_side_by_side_and_before_a_barrier():
     for pair in (0, 1), (0, 1), (0, 1), (2, 9):
         subject.compose(circuit(10, *[(name, 0.3, *pair) for name in HEISENBERG]), inplace=True)
         subject.barrier()
-    routed = routing_on(graph_of(line(10)), work=2e7).freely(read(subject)[1], range(10))
-    # After the last barrier alone, the six swaps would make it 21 layers.
-    assert routed.form.count(2) == 4 * 3 + 6 * 3 and routed.form.depth(2) <= 15
+    routed = routing_on(graph_of(line(10))).freely(read(subject)[1], range(10))
+    assert (routed.form.count(2), routed.form.depth(2)) == (4 * 3 + 6 * 3, 4 * 3)
 
 
 def test_the_swap_router_declines_what_the_map_does_not_join():
@@ -265,7 +264,8 @@ def test_a_fourier_transform_within_a_circuit_gets_the_twine(is_inverse):
     routed = round_a_core(
         source, lambda form: twined(form, coupling, FREE, 99), routing_on(coupling)
     )
-    assert routed.form.count(2) <= 7**2 + 2 * 7
+    # No swap is made. The inverse's first phase shares a block with a CX, and is outside the core.
+    assert routed.form.count(2) <= 7**2 - 1 + 6 + 2 * is_inverse
     check(subject, graph, routed, coupling)
 
 

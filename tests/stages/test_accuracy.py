@@ -5,6 +5,12 @@ from math import pi
 
 import numpy as np
 import pytest
+import numpy as np
+from circuits import A, circuit
+from pipelines import BASIS, OPTIMIZATION, compiled, every_choice, plain, with_report
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
+from targets import line, timed
 from circuits import A, B, assert_equal, circuit, random_circuit, run
 from pipelines import (
     ALL,
@@ -119,3 +125,37 @@ def test_a_symbolic_rzz_that_is_rewritten_is_one_gate_with_its_own_angle(stages)
     result = compiled(subject, stages, target=FRACTIONAL, effort=1)
     assert result.num_nonlocal_gates() == 1 and rzz_angles(result) == [A]
     assert_compiles_to(subject, result)
+
+
+@pytest.mark.parametrize("weak", [5e-5, 2e-6, np.pi / 2 - 3e-5, 0.3 + 4e-5])
+@pytest.mark.parametrize("level", [2, 3])
+def test_a_block_that_is_nearly_a_simpler_one_is_not_rounded(weak, level):
+    subject = QuantumCircuit(4)
+    for pair in 10 * [(0, 1), (2, 3), (1, 2), (0, 3)]:
+        subject.rxx(0.3, *pair), subject.ryy(0.3, *pair), subject.rzz(weak, *pair)
+    options = {"target": timed(line(4)), "effort": 0.1}
+    result, report = with_report(subject, OPTIMIZATION, level, verify=True, **options)
+    ours, stock = (
+        np.linalg.norm(Operator.from_circuit(one).data - Operator(subject).data, 2)
+        for one in (result, plain(subject, level, **options))
+    )
+    assert ours <= max(stock, 1e-8) and "barrier" not in result.count_ops()
+    assert report.is_verified or ours > 1e-8
+
+
+def test_qiskit_s_own_rounding_is_not_called_verified():
+    options = {"basis_gates": BASIS, "approximation_degree": 0.99, "verify": True}
+    subject = circuit(2, ("cx", 0, 1), ("rz", 0.01, 1), ("cx", 0, 1))
+    with pytest.warns(RuntimeWarning, match="Qiskit's last passes"):
+        result, report = with_report(subject, OPTIMIZATION, 2, **options)
+    assert not result.num_nonlocal_gates() and not report.is_verified
+
+
+@pytest.mark.parametrize("preserve", ["operator", "outcomes"])
+@every_choice
+def test_a_parameter_that_cancels_stays_in_a_gate(stages, preserve):
+    subject = circuit(3, ("h", 0), ("rzz", A, 0, 1), ("cz", 0, 2), ("rzz", -A, 0, 1))
+    result = compiled(subject, stages, target=timed(line(3)), preserve=preserve)
+    assert result.num_nonlocal_gates() <= 1
+    result.global_phase = 0
+    assert set(result.parameters) == {A}

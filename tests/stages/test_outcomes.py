@@ -1,5 +1,7 @@
 """Only the outcomes are kept, as exact simulation shows, and far fewer gates."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from circuits import COARSE, IS_OLDEST_QISKIT, SYMBOLS, A, bound, circuit, random_circuit, seeds
@@ -180,18 +182,24 @@ def test_a_ghz_state_is_grown_as_a_tree(is_star, is_measured):
     assert report.after.two_qubit_depth <= 10 and verify(subject, result, preserve="outcomes")
 
 
-def test_a_classical_answer_is_called_so():
+def test_a_classical_answer_is_called_so_and_stays_a_test_of_the_hardware():
     subject = QuantumCircuit(6, 5).compose(circuit(6, ("x", 5), ("h", range(6))))
     subject.compose(circuit(6, ("cx", [0, 2, 3], 5), ("h", range(5))), inplace=True)
     subject.measure(range(5), range(5))
     result, report = outcomes(subject, target=timed(line(6)))
     assert report.is_classical and "classical" in str(report) and distance(subject, result) < 1e-9
     options = {"target": timed(line(6)), "seed_transpiler": 1}
-    assert (
-        transpile(subject, optimization_method="portmatch_outcomes", **options).num_nonlocal_gates()
-        == 0
-    )
-    assert transpile(subject, optimization_method="portmatch", **options).num_nonlocal_gates() > 0
+    kept = transpile(subject, optimization_method="portmatch_outcomes", **options)
+    assert verify(subject, kept) and verify(subject, result) and kept.num_nonlocal_gates() >= 3
+    result, report = outcomes(subject, target=timed(line(6)), budget=1e-3)
+    assert report.is_classical and not result.num_nonlocal_gates()
+    assert distance(subject, result) < 1e-9
+
+
+def test_a_clifford_point_stays_a_reference():
+    subject = circuit(8, *[(step.name, np.pi / 2, *step.qubits) for step in kicked(8, 2).data])
+    pubs = compile_pubs([(subject, "IIIZIIII")], target=timed(line(8)), seed_transpiler=1)
+    assert pubs.reports[0].is_classical and verify(subject, pubs[0].circuit)
 
 
 def test_an_echo_with_a_barrier_is_still_one():
@@ -213,13 +221,25 @@ def repeated_small_terms():
     return subject.decompose()
 
 
+def terms_that_add_in_step():
+    """On a cat state, each of these weak terms is the same phase between its halves."""
+    subject = circuit(8, ("ry", np.pi / 2, 0), ("cx", 0, [1, 2, 3]), ("ry", 0.01, range(8)))
+    for pair in product(range(4), range(4, 8)):
+        subject.rzz(0.02, *pair)
+    return subject
+
+
 @pytest.mark.parametrize("preserve", ["operator", "outcomes"])
 @pytest.mark.parametrize("budget", [1e-3, 1e-2])
 @pytest.mark.parametrize(
     "subject",
-    [random_circuit(0, 8, 20, ("ry",), GENERIC) & synth_qft_full(8), repeated_small_terms()],
+    [
+        random_circuit(0, 8, 20, ("ry",), GENERIC) & synth_qft_full(8),
+        repeated_small_terms(),
+        terms_that_add_in_step(),
+    ],
 )
-def test_the_true_infidelity_stays_within_twice_the_budget(subject, budget, preserve):
+def test_the_true_infidelity_stays_within_what_is_spent(subject, budget, preserve):
     options = {"target": target_on(line(subject.num_qubits)), "preserve": preserve, "verify": True}
     result, report = with_report(subject, ALL, budget=budget, **options)
     assert (
@@ -231,7 +251,7 @@ def test_the_true_infidelity_stays_within_twice_the_budget(subject, budget, pres
         fidelity = (
             abs(np.vdot(Statevector(subject).data, logical_state(result, subject.num_qubits))) ** 2
         )
-    assert 1 - 2 * budget < fidelity < 1 - 1e-9
+    assert 1 - report.spent - 1e-12 <= fidelity < 1 - 1e-9
 
 
 @pytest.mark.parametrize("preserve", ["operator", "outcomes"])

@@ -1,17 +1,20 @@
 """`compile_pubs` gives PUBs that a primitive runs as they are."""
 
+import io
 import os
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from circuits import IS_OLDEST_QISKIT, A, B, circuit
-from qiskit import ClassicalRegister
+from qiskit import ClassicalRegister, qpy
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import SparseObservable, SparsePauliOp, Statevector
-from targets import line, timed
+from qiskit.quantum_info import DensityMatrix, Kraus, Pauli, SparseObservable, SparsePauliOp, Statevector
+from targets import line, target_on, timed
 
 from qiskit_portmatch import compile_pubs, verify
 
@@ -60,6 +63,57 @@ def test_a_sampler_gives_the_same_registers():
     assert (pub.circuit.name, pub.circuit.metadata) == ("mine", {"k": 1})
 
 
+@pytest.mark.parametrize("label", ["IZIZ", "XIIX", "IIYI"])
+def test_observables_are_kept_through_measurements(label):
+    subject = circuit(4, ("h", 0), ("cx", 0, 3), ("ry", 0.7, 2), ("cx", 2, 1), ("rz", 0.5, 2))
+    subject.add_register(ClassicalRegister(1))
+    subject.measure(2, 0)
+    subject.compose(circuit(4, ("cx", 2, 0), ("rx", 0.9, 1), ("rzz", 0.3, 1, 3)), inplace=True)
+    [pub] = compile_pubs([(subject, label)], verify=True, **OPTIONS)
+
+    def value(own, term):
+        state = DensityMatrix.from_int(0, 2**own.num_qubits)
+        for step in own.data:
+            on = [own.find_bit(qubit).index for qubit in step.qubits]
+            dephasing = Kraus([np.diag([1, 0]), np.diag([0, 1])])
+            state = state.evolve(dephasing if step.clbits else step.operation, on)
+        return state.expectation_value(SparsePauliOp(term))
+
+    assert value(pub.circuit, *pub.observables.tolist()) == pytest.approx(value(subject, label))
+
+
+@pytest.mark.parametrize("options", [OPTIONS, {"basis_gates": ["rz", "sx", "cx"]}])
+def test_another_observable_is_refused_where_its_value_would_be_wrong(options):
+    subject = ANSATZ.assign_parameters([1, 2])
+    [pub] = compile_pubs([(subject, "ZIIZ")], **options)
+    file = io.BytesIO()
+    qpy.dump(pub.circuit, file)
+    assert qpy.load(io.BytesIO(file.getvalue()))[0] == pub.circuit and str(pub.circuit.draw())
+    assert pub.circuit.num_nonlocal_gates() < 4
+    for compiled in pub.circuit, pub.circuit.copy(), pickle.loads(pickle.dumps(pub.circuit)):
+        for kind in Pauli, SparsePauliOp, SparseObservable, ObservablesArray:
+            with pytest.raises(ValueError, match=r"observable.*give compile_pubs every"):
+                kind("IZII").apply_layout(compiled.layout)
+        own = SparsePauliOp("ZIIZ", 2).apply_layout(compiled.layout)
+        assert Statevector(compiled).expectation_value(own) == pytest.approx(2)
+
+
+def test_any_observable_is_taken_where_the_result_does_not_depend_on_them():
+    subject = circuit(2, ("ry", 0.4, 0), ("cx", 0, 1))
+    [pub] = compile_pubs([(subject, ["XX", "ZI"])], **OPTIONS, initial_layout=[1, 2])
+    other = SparsePauliOp("YY").apply_layout(pub.circuit.layout)
+    assert Statevector(pub.circuit).expectation_value(other) == pytest.approx(-np.sin(0.4))
+
+
+@pytest.mark.parametrize("readout", [0.2, 1.0])
+def test_the_qubits_that_are_read_avoid_a_bad_readout(readout):
+    edges = {("cz", *edge): 0.003 if edge[0] < 3 else 0.004 for edge in line(9)}
+    target = target_on(line(9), errors=edges | {("measure", 1): readout})
+    subject = circuit(4, ("ry", 0.4, range(4)), *[("rzz", 0.3, *pair) for pair in line(4)])
+    [pub] = compile_pubs([(subject, ["ZZZZ", "XXXX"])], target=target, seed_transpiler=1)
+    assert 1 not in pub.circuit.layout.final_index_layout()
+
+
 def test_workers_do_not_show_in_the_result():
     pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(4)] + [
         (MEASURED, [0])
@@ -89,7 +143,7 @@ def test_ibm_s_primitives_run_them():
     [
         ((ANSATZ, "ZZ", [1, 2]), "PUB 1: .*number of qubits"),
         ((ANSATZ, [1, 2]), "PUB 1 has no observable, so its circuit needs a measurement"),
-        ((MEASURED, "ZZZZ", [1]), "PUB 1 has observables, so its circuit must have no measurement"),
+        ((MEASURED, "ZZ", [1]), "PUB 1: .*number of qubits"),
         ((ANSATZ, "ZZZZ", [1]), "PUB 1: "),
         (ANSATZ, "PUB 1 has no observable, so its circuit needs a measurement"),
         (MEASURED, "PUB 1 has no values for its 1 parameters. Give any"),

@@ -106,7 +106,8 @@ def test_and_none_if_they_stay_so():
     subject = circuit(
         2, ("u", 0.3, 0.5, 0, [0, 1]), *[(n, 0.4, 0, 1) for n in ("rxx", "ryy", "rzz")]
     )
-    assert not outcomes(subject, basis_gates=BASIS)[0].num_nonlocal_gates()
+    wider = circuit(4, ("ry", 0.3, 2), ("cx", 2, 3)).compose(subject, [0, 1])
+    assert outcomes(wider, basis_gates=BASIS)[0].num_nonlocal_gates() == 1
 
 
 def test_a_wide_proof_sees_a_wrong_first_block():
@@ -124,6 +125,9 @@ def test_any_stabiliser_state_is_grown_for_its_state_alone(seed, width, has_map)
     options = {"target": timed(line(width))} if has_map else {"basis_gates": BASIS}
     result, report = outcomes(subject, initial_layout=range(width) if has_map else None, **options)
     assert verify(subject, result, preserve="outcomes") and report.is_verified
+    if report.is_classical:  # a product state
+        assert verify(subject, result)
+        return
     assert result.num_nonlocal_gates() <= width * (width - 1) / (1.5 if has_map else 2.5)
 
 

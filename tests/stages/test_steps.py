@@ -49,7 +49,11 @@ def test_steps_lose_less_and_are_proved_at_full_width(terms, barriers, angle):
         pytest.skip("its own routing of these is nearly as good")
     subject = lattice(4, terms, barriers=barriers, angle=angle)
     result, report = reported(subject, ALL, verify=True)
-    assert report.after.loss < 0.9 * report.stock.loss
+    own, stock = (
+        losses.loss(one, HEAVY_HEX, adds_readout=False)
+        for one in (result, plain(subject, target=HEAVY_HEX))
+    )
+    assert own < 0.85 * stock
     assert report.verification.method == "Pauli cancellation"
     assert result.count_ops().get("barrier") == subject.count_ops().get("barrier")
     assert illegal_gates(result, HEAVY_HEX) == []
@@ -123,8 +127,9 @@ def pairs_in(result):
     return sum(len(on) == 2 for _, on in physical_gates(result))
 
 
-@MODELS
-def test_the_body_of_a_loop_is_routed_again(terms):
+@pytest.mark.parametrize(("terms", "most"), [(("rzz",), 25), (HEISENBERG, 35)])
+def test_the_body_of_a_loop_is_routed_again(terms, most):
+    """By a search of all routings, swaps alone cannot do with fewer than 32 and 39 gates."""
     subject, target = QuantumCircuit(6, 6), target_on(line(6))
     subject.h([0, 3])
     with subject.for_loop(range(5)):
@@ -132,7 +137,7 @@ def test_the_body_of_a_loop_is_routed_again(terms):
     subject.measure(range(6), range(6))
     result, report = reported(subject, target=target, initial_layout=range(6), verify=True)
     stock = plain(subject, target=target, initial_layout=range(6))
-    assert pairs_in(result) < 0.9 * pairs_in(stock) and "swaps" in report.seconds
+    assert pairs_in(result) <= most < 0.9 * pairs_in(stock) and "swaps" in report.seconds
     assert distance(subject, result) < 1e-9 and report.is_verified
 
 

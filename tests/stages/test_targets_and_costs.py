@@ -125,9 +125,14 @@ def test_an_ansatz_gains_what_its_bound_form_gains():
     assert symbolic.num_nonlocal_gates() < ansatz.decompose().num_nonlocal_gates() / 2
 
 
-def test_qiskit_s_finish_does_not_undo_our_gain():
+@pytest.mark.parametrize("cost", [None, "two_qubit"])
+def test_qiskit_s_finish_does_not_undo_our_gain(cost):
+    """One `rz` is left, by zero, to hold the parameter."""
     line = CouplingMap.from_line(5)
     target = GenericBackendV2(5, coupling_map=line, seed=1, control_flow=True).target
     subject = circuit(2, ("rz", A, 0), ("cx", 0, 1), ("rz", -A, 0), ("measure_all",))
-    options = {"stages": ["optimization"], "cost": "two_qubit", "seed_transpiler": 1}
-    assert generate_pass_manager(target=target, **options).run(subject).size() == 3
+    options = {"stages": ["optimization"], "cost": cost, "seed_transpiler": 1}
+    layout = next(edge for edge in target["cx"])
+    result = generate_pass_manager(target=target, initial_layout=layout, **options).run(subject)
+    assert result.count_ops() == {"rz": 1, "cx": 1, "barrier": 1, "measure": 2}
+    assert [gate.params[0].bind({A: 0.4}) for gate in result.data if gate.params] == [0]

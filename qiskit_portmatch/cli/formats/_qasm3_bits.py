@@ -117,10 +117,7 @@ def _against(symbol: str, value: Any, constant: int) -> Any:
         value = value.operand
     width, offset, is_equality = bit_count(value), _offset(value), symbol in ("==", "!=")
     if is_equality and 0 < offset <= constant < 2 * offset:
-        raise ValueError(
-            f"an `int[{width}]` is never {constant}, though some files mean its bits by that; "
-            f"write `uint[{width}]`, or {constant - 2 * offset}"
-        )
+        constant -= 2 * offset  # the specification's examples mean the bits by it
     if not 0 <= constant + offset < 2**width:
         return COMPARISONS[symbol](0, constant)
     bits = value.bits if offset else value
