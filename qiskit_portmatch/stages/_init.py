@@ -28,7 +28,7 @@ from qiskit_portmatch.stages._contracts import (
 from qiskit_portmatch.stages._finishing import Finish
 from qiskit_portmatch.stages._orientation import needs_orientation
 from qiskit_portmatch.stages._portfolio import RACE_SHARE
-from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, despite_failing_states, unrolled
+from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, mend_states, unrolled
 from qiskit_portmatch.stages._stage import PLAIN, Stage
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
@@ -42,10 +42,9 @@ _LOGICAL_GATES = _CLIFFORDS | {"rz", "sx"}
 
 class InitStage(Stage):
     def _run(self, state: State) -> State:
-        stock, source, began = self._stock, state.copy(), time.perf_counter()
-        output = despite_failing_states(
-            lambda dag: state.with_dag(dag).after(stock["init"]), state.dag, source.dag
-        )
+        stock, began = self._stock, time.perf_counter()
+        mend_states(state.dag, stock, self._device)
+        source, output = state.copy(), state.with_dag(state.dag).after(stock["init"])
         if stock.is_followed("init"):
             if source.is_laid_out_in_full() and source.properties["layout"] is None:
                 ends, seconds = source.placement().ends, time.perf_counter() - began

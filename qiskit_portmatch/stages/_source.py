@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Instruction
 from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PropertySet
-from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import HLSConfig
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 from qiskit.transpiler.preset_passmanagers import common
@@ -24,12 +22,10 @@ from qiskit_portmatch.device import Device
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
-from qiskit_portmatch.synthesis import with_failing_states
+from qiskit_portmatch.synthesis import PLAIN_NAMES, StateMender
 
 HANDOVER_KEY = "portmatch_handover"
 _LIBRARY_LABELS = {gate.name: gate.label for gate in gate_kinds.PROTOTYPE.values() if gate.label}
-
-Result = TypeVar("Result")
 
 
 @dataclass
@@ -57,8 +53,7 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
     known.update(device.names or ())
     if known.issuperset(dag.count_ops(recurse=False)) and not dag.control_flow_op_nodes():
         return _without_library_labels(dag)
-    expand = partial(_expanded, known, stock, device)
-    return _without_library_labels(despite_failing_states(expand, copy(dag), dag))
+    return _without_library_labels(_expanded(known, stock, device, copy(dag)))
 
 
 def _expanded(known: set[str], stock: Stock, device: Device, dag: DAGCircuit) -> DAGCircuit:
@@ -79,22 +74,15 @@ def _expanded(known: set[str], stock: Stock, device: Device, dag: DAGCircuit) ->
     return run_stage(passes, dag, PropertySet())
 
 
-def despite_failing_states(
-    run: Callable[[DAGCircuit], Result], dag: DAGCircuit, spare: DAGCircuit
-) -> Result:
-    """Qiskit's method fails on some valid states, which then get ours.
-
-    Args:
-        dag: For `run` to use up.
-        spare: A copy of it.
-    """
-    try:
-        return run(dag)
-    except (TranspilerError, ValueError):
-        circuit = dag_to_circuit(spare)
-        if (mended := with_failing_states(circuit)) is circuit:
-            raise
-    return run(circuit_to_dag(mended))
+def mend_states(dag: DAGCircuit, stock: Stock, device: Device) -> None:
+    """In place, before any pass expands one, so that no result is made from a wrong expansion."""
+    expands_nothing = device.names is None and not stock.has_map
+    if expands_nothing or PLAIN_NAMES.issuperset(dag.count_ops(recurse=False)):
+        return
+    mender = StateMender(device.names or ())
+    for node in (node for node in dag.op_nodes() if not node.is_standard_gate()):
+        if (new := mender.operation(old := node.op)) is not old:
+            dag.substitute_node(node, new)
 
 
 def _term_by_term(own: HLSConfig | None) -> HLSConfig:

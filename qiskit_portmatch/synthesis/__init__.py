@@ -4,21 +4,19 @@ from qiskit_portmatch.synthesis._dense_windows import window_pieces
 from qiskit_portmatch.synthesis._excitations import at_the_input, with_excitations_gathered
 from qiskit_portmatch.synthesis._fermions import fermion_pieces
 from qiskit_portmatch.synthesis._matrices import for_any_matrix
-from qiskit_portmatch.synthesis._named import (
-    Synthesis,
-    amplitudes_of,
-    with_failing_states,
-    with_named_gates,
-)
+from qiskit_portmatch.synthesis._named import Synthesis, with_named_gates
 from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of_tape, is_numeric, reassembled
 from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
 from qiskit_portmatch.synthesis._screening import has_the_shape
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
-from qiskit_portmatch.synthesis._states import Means, prepared
+from qiskit_portmatch.synthesis._state_mending import PLAIN_NAMES, StateMender
+from qiskit_portmatch.synthesis._states import Means, amplitudes_of, prepared
 
 __all__ = [
+    "PLAIN_NAMES",
     "Means",
     "Piece",
+    "StateMender",
     "Synthesis",
     "amplitudes_of",
     "append_stabilizer_state",
@@ -32,7 +30,6 @@ __all__ = [
     "reassembled",
     "window_pieces",
     "with_excitations_gathered",
-    "with_failing_states",
     "with_named_gates",
     "with_relative_phases",
 ]

@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from qiskit import QiskitError, QuantumCircuit
+from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Instruction
-from qiskit.circuit.library import DiagonalGate, Initialize, StatePreparation, UnitaryGate
+from qiskit.circuit.library import DiagonalGate, Initialize, UnitaryGate
 
+from qiskit_portmatch._operations import is_reset
 from qiskit_portmatch.synthesis._controlled import controlled
 from qiskit_portmatch.synthesis._evolutions import in_a_good_order
 from qiskit_portmatch.synthesis._matrices import MOST_MATRIX_QUBITS, diagonal, structured
 from qiskit_portmatch.synthesis._relative_phases import with_wide_relative_phases
-from qiskit_portmatch.synthesis._states import MOST_STATE_QUBITS, Means, prepared
+from qiskit_portmatch.synthesis._states import Means, amplitudes_of, prepared
 
 MOST_WRAPPERS = 32  # within each other
 
@@ -34,24 +35,6 @@ def with_named_gates(
     return walk.rebuilt(circuit, set(circuit.qubits if starts_at_zero else ()), 0), walk.made
 
 
-def with_failing_states(circuit: QuantumCircuit) -> QuantumCircuit:
-    """With ours for each state on which Qiskit's own method fails. Any unitary will do."""
-    return _Mending(Means(pairs_toffolis=False)).rebuilt(circuit, set(), 0)
-
-
-def amplitudes_of(operation: Any) -> Any:
-    """None unless it prepares a state that is given so, and is not too wide."""
-    if (
-        not isinstance(operation, StatePreparation | Initialize)
-        or operation.num_qubits > MOST_STATE_QUBITS
-    ):
-        return None
-    values = operation.params
-    if len(values) != 2**operation.num_qubits or isinstance(values[0], str):
-        return None
-    return np.array(values, complex) / np.linalg.norm(values)
-
-
 class _Walk:
     def __init__(self, means: Means) -> None:
         self._means, self.made = means, list[Synthesis]()
@@ -70,7 +53,7 @@ class _Walk:
                 out.append(step, copy=False)
             else:
                 out.compose(new, step.qubits, step.clbits, inplace=True, copy=False)
-            if step.name == "reset":
+            if is_reset(step):
                 zeros.update(step.qubits)
             elif step.name != "barrier":
                 zeros.difference_update(step.qubits)
@@ -116,17 +99,3 @@ class _Walk:
         else:
             found = controlled(operation)
         return None if found is None else Synthesis(operation, found)
-
-
-class _Mending(_Walk):
-    def _synthesis(self, operation: Any, is_from_zero: bool) -> Synthesis | None:
-        if (amplitudes := amplitudes_of(operation)) is None:
-            return None
-        try:
-            StatePreparation(amplitudes).definition.decompose(reps=4)
-        except (QiskitError, ValueError, np.linalg.LinAlgError):
-            circuit = prepared(amplitudes, self._means)[0]
-            return Synthesis(
-                operation, circuit.inverse() if operation.name.endswith("_dg") else circuit
-            )
-        return None

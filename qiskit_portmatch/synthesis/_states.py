@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import Initialize, StatePreparation
 from qiskit.quantum_info import Statevector
 
 from qiskit_portmatch.graph import PauliForm, Tape
@@ -45,6 +46,19 @@ class Means:
             if len(step.qubits) == 2
         )
         return sum(1 + self.has_map * SWAP_SHARE * (abs(a - b) - 1) for a, b in pairs)
+
+
+def amplitudes_of(operation: Any, most_qubits: float = MOST_STATE_QUBITS) -> Any:
+    """None unless it prepares a state that is given so, and is not too wide."""
+    if (
+        not isinstance(operation, StatePreparation | Initialize)
+        or operation.num_qubits > most_qubits
+    ):
+        return None
+    values = operation.params
+    if len(values) != 2**operation.num_qubits or isinstance(values[0], str):
+        return None
+    return np.array(values, complex) / np.linalg.norm(values)
 
 
 def prepared(amplitudes: Any, means: Means) -> tuple[QuantumCircuit, float]:

@@ -10,6 +10,7 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOutNode
 
 from qiskit_portmatch.optimiser import check_limits
+from qiskit_portmatch.synthesis import StateMender
 from qiskit_portmatch.verification._inlining import inlined
 from qiskit_portmatch.verification._sides import PAUSES
 
@@ -25,7 +26,10 @@ class Logical(NamedTuple):
 
     @classmethod
     def of(cls, circuit: QuantumCircuit, unrolls: bool = False) -> Logical:
-        dag = circuit_to_dag(inlined(circuit, unrolls), copy_operations=False)
+        # A state stands for its amplitudes, whatever Qiskit would expand it to.
+        dag = circuit_to_dag(
+            inlined(StateMender().circuit(circuit), unrolls), copy_operations=False
+        )
         check_limits(dag)
         starts, moves = _layout(circuit)
         order = [*starts, *sorted(set(range(circuit.num_qubits)) - set(starts))]
