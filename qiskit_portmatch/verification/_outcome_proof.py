@@ -32,7 +32,6 @@ from qiskit_portmatch.verification._verdicts import (
 )
 
 _AXES = {"+": "X", "-": "X", "r": "Y", "l": "Y", "0": "Z", "1": "Z"}
-MOST_HOSTS = 8
 
 
 class Experiment(NamedTuple):
@@ -85,7 +84,10 @@ class _Reduction:
         steps = list(elementary(one.side.steps))
         rotations, self.inverse = rotations_of(steps, number)
         everything = {rotation.step for rotation in rotations}
-        self.rotations = self._seen(self._from_zero(self._seen(rotations)))
+        self.rotations = self._seen(rotations)
+        # Each rotation that goes may free others.
+        while len(fewer := self._seen(self._from_zero(self.rotations))) < len(self.rotations):
+            self.rotations = fewer
         angles = {rotation.step: rotation.angle for rotation in self.rotations}
         self.side = Side()
         for index, (name, on, own) in enumerate(steps):
@@ -129,10 +131,12 @@ class _Reduction:
         for qubit in set(range(len(self.inverse))) - self.zeros:
             earlier.add([qubit], [])
         for rotation in rotations:
-            in_the_way, own = earlier.anticommuting(rotation.xs, rotation.zs), hosts[rotation.xs]
+            in_the_way = earlier.anticommuting(rotation.xs, rotation.zs)
             if not (in_the_way or rotation.xs):
                 continue
-            for host in (one for one in own[::-1][:MOST_HOSTS] if not in_the_way >> one):
+            # Two that differ by a stabiliser clash with the same earlier ones.
+            own = hosts[rotation.xs, in_the_way.bit_length(), hash(in_the_way)]
+            for host in (one for one in own[::-1] if not in_the_way >> one):
                 between = kept[host].pauli * rotation.pauli
                 if not earlier.anticommuting([], between.pauli_indices()) % (1 << host):
                     angle = combined(
