@@ -14,7 +14,7 @@ from qiskit_portmatch.optimiser import check_amount, check_contract
 from qiskit_portmatch.verification._bodies import UnlikeError, pairs_within
 from qiskit_portmatch.verification._inlining import can_unroll
 from qiskit_portmatch.verification._instruments import by_instruments
-from qiskit_portmatch.verification._logical import Logical
+from qiskit_portmatch.verification._logical import Logical, logical_width
 from qiskit_portmatch.verification._methods import compared
 from qiskit_portmatch.verification._opaque import Reading, is_unitary
 from qiskit_portmatch.verification._outcomes import Readout, same_outcomes, terms_of
@@ -43,13 +43,13 @@ def verify(
     """Whether two circuits do the same to every input state, or give the same outcomes from zero.
 
     A circuit with a layout stands for the circuit that was transpiled, with its ancillas in zero.
-    Parameters are matched by name, and barriers, delays and labels are ignored.
+    Parameters and classical registers are matched by name. Barriers, delays and labels are ignored.
 
     Args:
         first: One circuit.
         second: The other.
-        preserve: `"outcomes"` compares only the measured bits, or else the value of each term of
-            the observables, or else the final state.
+        preserve: `"outcomes"` compares only the measured bits and the value of each term of the
+            observables, or with neither the final state.
         observables: What an Estimator takes, on the qubits of the circuit before transpiling.
         up_to_phase: Whether to accept another global phase. A wide circuit's is never checked.
         tolerance: How far apart the whole circuits may be in the operator norm, up to 0.01.
@@ -80,24 +80,22 @@ def verify(
 def _readout(circuit: QuantumCircuit, observables: Any) -> Readout:
     if observables is None:
         return Readout(None)
-    side, width = Logical.of(circuit), ObservablesArray.coerce(observables).num_qubits
-    if width != side.width:
-        raise ValueError(f"the observables are on {width} qubits, and the circuit on {side.width}")
-    if side.measured or "measure" in side.dag.count_ops():
-        raise ValueError("a circuit with observables must have no measurement")
+    own, width = logical_width(circuit), ObservablesArray.coerce(observables).num_qubits
+    if width != own:
+        raise ValueError(f"the observables are on {width} qubits, and the circuit on {own}")
     return Readout(terms_of(observables))
 
 
 def _compare(first: QuantumCircuit, second: QuantumCircuit, question: Question) -> Verification:
     """Body by body, then with loops and boxes unrolled, and then outcome by outcome."""
-    sides = Logical.of(first), Logical.of(second)
+    sides = Logical.pair(first, second)
     if sides[0].width != sides[1].width:
         return undecided(f"they have {sides[0].width} and {sides[1].width} qubits, ancillas apart")
     ancillas = frozenset(range(sides[0].width, max(first.num_qubits, second.num_qubits)))
     question = replace(question, ancillas=ancillas)
     answer = _by_parts(*sides, question)
     if answer.verdict == "undecided" and can_unroll(first, second):
-        sides = Logical.of(first, unrolls=True), Logical.of(second, unrolls=True)
+        sides = Logical.pair(first, second, unrolls=True)
         answer = _by_parts(*sides, question)
     if answer.verdict != "undecided" or all(is_unitary(side.dag) for side in sides):
         return answer
@@ -109,7 +107,9 @@ def _compare(first: QuantumCircuit, second: QuantumCircuit, question: Question) 
 
 def _by_parts(first: Logical, second: Logical, question: Question) -> Verification:
     is_moved = first.is_moved() or second.is_moved()
-    readings = [Reading(side.dag, side.wires, is_moved=is_moved) for side in (first, second)]
+    readings = [
+        Reading(side.dag, side.wires, is_moved=is_moved, bits=side.bits) for side in (first, second)
+    ]
     has_opaque = any(reading.opaque for reading in readings)
     if first.measured.keys() != second.measured.keys():
         if has_opaque:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from qiskit import QiskitError, QuantumCircuit
-from qiskit.circuit import Gate, Parameter
+from qiskit.circuit import Gate, Measure, Parameter, Reset
 
+from qiskit_portmatch._operations import is_measurement, is_reset
 from qiskit_portmatch.verification._verdicts import UndecidedError
 
 MOST_UNROLLED_STEPS = 100_000
@@ -16,15 +17,19 @@ MOST_UNROLLED_STEPS = 100_000
 def inlined(circuit: QuantumCircuit, unrolls: bool = False) -> QuantumCircuit:
     """Without instructions that are defined by others, which may measure, reset or hold a box.
 
+    Measurements and resets get their usual names.
+
     Args:
         unrolls: Whether plain boxes and for loops go too.
     """
     others = (step.operation for step in circuit.data if not step.is_standard_gate())
-    if not any(hasattr(one, "blocks") or _is_composite(one) for one in others):
+    if not any(
+        hasattr(one, "blocks") or _is_composite(one) or _plain(one) is not one for one in others
+    ):
         return circuit
     result = circuit.copy_empty_like()
     for step in circuit.data:
-        operation = step.operation
+        operation = _plain(step.operation)
         if (parts := _parts(operation, unrolls)) is not None:
             for part in parts:
                 result.compose(
@@ -72,6 +77,13 @@ def body_at(loop: Any, value: Any) -> QuantumCircuit:
         return body.assign_parameters({variable: value})
     except (ArithmeticError, QiskitError, RuntimeError, TypeError) as error:
         raise UndecidedError(f"an angle in a loop is not real at the value {value}") from error
+
+
+def _plain(operation: Any) -> Any:
+    for is_kind, kind in (is_measurement, Measure), (is_reset, Reset):
+        if is_kind(operation) and not isinstance(operation, kind):
+            return kind()
+    return operation
 
 
 def _parts(operation: Any, unrolls: bool) -> list[QuantumCircuit] | None:

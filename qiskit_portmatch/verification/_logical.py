@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from qiskit import QuantumCircuit
-from qiskit.converters import circuit_to_dag
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOutNode
 
 from qiskit_portmatch.optimiser import check_limits
 from qiskit_portmatch.synthesis import StateMender
-from qiskit_portmatch.verification._inlining import inlined
+from qiskit_portmatch.verification._inlining import inlined, operations_within
 from qiskit_portmatch.verification._sides import PAUSES
 
 
@@ -23,9 +24,17 @@ class Logical(NamedTuple):
     wires: list[int]
     ends: dict[int, int]  # the wire on which each wire's state ends
     measured: dict[int, int]  # by classical bit, the wire whose state it reads
+    bits: Sequence[int]  # the number in the comparison of each classical bit
 
     @classmethod
-    def of(cls, circuit: QuantumCircuit, unrolls: bool = False) -> Logical:
+    def pair(
+        cls, first: QuantumCircuit, second: QuantumCircuit, unrolls: bool = False
+    ) -> tuple[Logical, Logical]:
+        own = cls._of(first, range(first.num_clbits), unrolls)
+        return own, cls._of(second, _matched_bits(first, second), unrolls)
+
+    @classmethod
+    def _of(cls, circuit: QuantumCircuit, bits: Sequence[int], unrolls: bool) -> Logical:
         # A state stands for its amplitudes, whatever Qiskit would expand it to.
         dag = circuit_to_dag(
             inlined(StateMender().circuit(circuit), unrolls), copy_operations=False
@@ -42,10 +51,18 @@ class Logical(NamedTuple):
             is_last = all(isinstance(after, DAGOutNode) for after in dag.successors(node))
             if is_last:
                 wire = wires[dag.find_bit(node.qargs[0]).index]
-                measured[dag.find_bit(node.cargs[0]).index] = homes[wire], node
+                measured[bits[dag.find_bit(node.cargs[0]).index]] = homes[wire], node
         for _, node in measured.values():
             dag.remove_op_node(node)
-        return cls(dag, len(starts), wires, ends, {bit: one[0] for bit, one in measured.items()})
+        read = {bit: wire for bit, (wire, _) in measured.items()}
+        return cls(dag, len(starts), wires, ends, read, bits)
+
+    def measures(self) -> bool:
+        """Anywhere. An opaque operation with a classical bit is taken to."""
+        operations = operations_within(dag_to_circuit(self.dag, copy_operations=False))
+        return bool(self.measured) or any(
+            one.num_clbits and not hasattr(one, "blocks") for one in operations
+        )
 
     def ends_among(self, busy: Collection[int]) -> dict[int, int]:
         """Without the ancillas that are only exchanged for idle ones."""
@@ -54,6 +71,35 @@ class Logical(NamedTuple):
 
     def is_moved(self) -> bool:
         return self.wires != sorted(self.wires) or any(a != b for a, b in self.ends.items())
+
+
+def logical_width(circuit: QuantumCircuit) -> int:
+    return len(_layout(circuit)[0])
+
+
+def _matched_bits(first: QuantumCircuit, second: QuantumCircuit) -> list[int]:
+    """The first's index for each bit of the second, or a new number if it has no fellow.
+
+    Registers of one name are matched place by place, and then the other bits in their order.
+    """
+    names, others = ({own.name: own for own in circuit.cregs} for circuit in (first, second))
+    shared, fellows, taken = [name for name in names if name in others], {}, set()
+    for name in shared:
+        for own, other in zip(names[name], others[name], strict=False):
+            if other not in fellows and own not in taken:  # registers may overlap
+                fellows[other] = own
+                taken.add(own)
+    named = [{bit for name in shared for bit in side[name]} for side in (names, others)]
+    rests = [
+        [bit for bit in circuit.clbits if bit not in own]
+        for circuit, own in zip((first, second), named, strict=True)
+    ]
+    fellows.update(zip(rests[1], rests[0], strict=False))
+    spare = count(first.num_clbits)
+    return [
+        first.find_bit(fellows[bit]).index if bit in fellows else next(spare)
+        for bit in second.clbits
+    ]
 
 
 def _layout(circuit: QuantumCircuit) -> tuple[list[int], list[int]]:

@@ -10,10 +10,11 @@ from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit, Instruction, 
 from qiskit.circuit.classical import expr
 from qiskit.dagcircuit import DAGCircuit
 
+from qiskit_portmatch._operations import is_reset
 from qiskit_portmatch.verification._angles import NoMatrixError
 from qiskit_portmatch.verification._sides import PAUSES, Side
 
-_NOT_UNITARY = ("reset", "store", "break_loop", "continue_loop")
+_NOT_UNITARY = ("store", "break_loop", "continue_loop")
 
 
 class Reading:
@@ -22,6 +23,7 @@ class Reading:
     is_left_alone: Whether a node is to be opaque, even if it has a matrix. With this, labels,
         barriers and delays count.
     is_moved: Whether an opaque operation may be on other wires than its fellow.
+    bits: The number by which each of the DAG's classical bits is compared.
     """
 
     def __init__(
@@ -30,7 +32,9 @@ class Reading:
         wires: Sequence[int] | None = None,
         is_left_alone: Callable[[Any], bool] | None = None,
         is_moved: bool = False,
+        bits: Sequence[int] | None = None,
     ) -> None:
+        self._bits = bits or range(dag.num_clbits())
         self.side, self.is_left_alone = Side(), is_left_alone
         self.opaque: dict[Hashable, Any] = {}
         self.orders: dict[Hashable, list[Hashable]] = defaultdict(list)  # by classical wire
@@ -81,7 +85,7 @@ class Reading:
         if isinstance(wire, ClassicalRegister):
             return tuple(map(self._key, wire))
         if isinstance(wire, Clbit):
-            return self._dag.find_bit(wire).index
+            return self._bits[self._dag.find_bit(wire).index]
         # An expression gives a variable's identity alone, and two files share only its name.
         names = (one.name for one in self._dag.iter_vars() if one.var == wire)
         return next(names, None) or getattr(wire, "name", wire)
@@ -105,7 +109,12 @@ def _are_unitary(operations: Iterable[Any]) -> bool:
             steps = (step for step in operation.blocks[0].data if not step.is_standard_gate())
             if not _are_unitary(step.operation for step in steps):
                 return False
-        elif operation.num_clbits or operation.name in _NOT_UNITARY or hasattr(operation, "blocks"):
+        elif (
+            operation.num_clbits
+            or operation.name in _NOT_UNITARY
+            or hasattr(operation, "blocks")
+            or is_reset(operation)
+        ):
             return False
     return True
 

@@ -45,11 +45,14 @@ def by_outcomes(
     first: Logical,
     second: Logical,
     terms: Sequence[Term] | None,
+    reads_bits: bool,
     starts_at_zero: bool,
     question: Question,
 ) -> Verification:
+    """With no terms and no bits to read, it compares the states."""
+    sides = first, second
     try:
-        programs = [Program(side, [*side.measured]) for side in (first, second)]
+        programs = [Program(side, [*side.measured]) for side in sides]
         wires = sorted(programs[0].wires.union(programs[1].wires, *terms or ()))
         if len(wires) > MOST_SIMULATED_QUBITS:
             raise UndecidedError(TOO_MANY_OUTCOMES)
@@ -57,22 +60,21 @@ def by_outcomes(
         size = 2 ** (len(wires) - len(zeros))
         inputs = with_zeros(wires, zeros, random_columns(size, 1, seed=0))
         symbols = steepest_weights(run for program in programs for run in program.runs)
-        is_measured = any(
-            "measure" in side.dag.count_ops() or side.measured for side in (first, second)
-        )
         asked = sampling(question) if symbols else question
 
         def compared(sample: Sample) -> Verification:
             ends = [Walk(program, wires, sample, asked).outcomes(inputs) for program in programs]
-            if is_measured:
-                gap = _between(*map(partial(_distribution, wires), ends, (first, second)))
-            elif terms is not None:
-                gaps = (
-                    _value(wires, ends[0], term) - _value(wires, ends[1], term) for term in terms
-                )
-                gap = max(map(abs, gaps), default=0.0) / 2
-            else:
-                gap = _between_states(*ends)
+            gaps = (
+                [_between(*map(partial(_distribution, wires), ends, sides))] if reads_bits else []
+            )
+            for term in terms or ():
+                own, other = map(partial(_value, wires, term), ends, sides)
+                gaps.append(abs(own - other) / 2)
+            gap = (
+                max(gaps, default=0.0)
+                if reads_bits or terms is not None
+                else _between_states(*ends)
+            )
             if asked.rejects(gap):
                 return different(METHOD, f"their outcomes are {gap:.1e} apart")
             # One random input holds only its share of the worst.
@@ -104,11 +106,13 @@ def _between(first: dict[Hashable, float], second: dict[Hashable, float]) -> flo
     return sum(abs(first.get(key, 0) - second.get(key, 0)) for key in first | second) / 2
 
 
-def _value(wires: list[int], ends: Branches, term: Term) -> float:
+def _value(wires: list[int], term: Term, ends: Branches, side: Logical) -> float:
+    """Averaged over the outcomes, so a final measurement leaves only a matrix's diagonal."""
     states: Any = ends.states
     for wire, letter in term.items():
-        axis = wires.index(wire)
-        states = np.moveaxis(np.tensordot(_MATRICES[letter], states, (1, axis)), 0, axis)
+        axis, matrix = wires.index(wire), _MATRICES[letter]
+        matrix = matrix * np.eye(2) if wire in side.measured.values() else matrix
+        states = np.moveaxis(np.tensordot(matrix, states, (1, axis)), 0, axis)
     return np.vdot(ends.states, states).real
 
 

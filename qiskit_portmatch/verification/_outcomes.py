@@ -12,14 +12,20 @@ from qiskit import QuantumCircuit
 from qiskit.primitives.containers.observables_array import ObservablesArray
 
 from qiskit_portmatch._contract import Term
+from qiskit_portmatch.verification._deferring import Ancillas, deferred
 from qiskit_portmatch.verification._logical import Logical
-from qiskit_portmatch.verification._opaque import Reading
 from qiskit_portmatch.verification._outcome_simulation import by_outcomes
-from qiskit_portmatch.verification._verdicts import Question, Verification, undecided
+from qiskit_portmatch.verification._verdicts import (
+    Question,
+    UndecidedError,
+    Verification,
+    different,
+    undecided,
+)
 
 
 class Readout(NamedTuple):
-    terms: Sequence[Term] | None  # None for the bits if any is measured, and else the state
+    terms: Sequence[Term] | None  # read besides the bits; with neither, the state is
     starts_at_zero: bool = True
 
 
@@ -33,12 +39,17 @@ def terms_of(observables: Any) -> list[Term]:
 def same_outcomes(
     first: QuantumCircuit, second: QuantumCircuit, readout: Readout, question: Question
 ) -> Verification:
-    sides = Logical.of(first), Logical.of(second)
+    sides = Logical.pair(first, second)
     if sides[0].width != sides[1].width:
         return undecided(f"they have {sides[0].width} and {sides[1].width} qubits, ancillas apart")
-    question = replace(question, wants_phase=False)
-    proof = _by_cancellation(*sides, readout, question)
-    answer = proof or by_outcomes(*sides, readout.terms, readout.starts_at_zero, question)
+    measuring = [side.measures() for side in sides]
+    if readout.terms is None and measuring[0] != measuring[1]:
+        return different("comparison", "only one of them measures")
+    question, reads_bits = replace(question, wants_phase=False), all(measuring)
+    proof = _by_cancellation(sides, readout, reads_bits, question)
+    answer = proof or by_outcomes(
+        *sides, readout.terms, reads_bits, readout.starts_at_zero, question
+    )
     if answer:
         return replace(
             answer, detail=answer.detail.replace("up to global phase", "for all that is read")
@@ -49,23 +60,34 @@ def same_outcomes(
 
 
 def _by_cancellation(
-    first: Logical, second: Logical, readout: Readout, question: Question
+    sides: Sequence[Logical], readout: Readout, reads_bits: bool, question: Question
 ) -> Verification:
-    readings = [Reading(side.dag, side.wires, is_moved=True) for side in (first, second)]
     if find_spec("stim") is None:
         return undecided("install Stim for the proof by cancellation")
-    if any(reading.opaque or reading.side.numeric_gates for reading in readings):
-        return undecided("the proof takes only gates and final measurements")
-    if first.measured.keys() != second.measured.keys():
-        return undecided("they do not measure into the same bits")
+    if not reads_bits:
+        return _proof(sides, readout, False, question)
+    answer = _proof(sides, readout, True, question)
+    return answer if readout.terms is None else answer and _proof(sides, readout, False, question)
+
+
+def _proof(
+    sides: Sequence[Logical], readout: Readout, of_bits: bool, question: Question
+) -> Verification:
+    """Of the bits, or else of what the measurements leave: the terms' values, or the state."""
     from qiskit_portmatch.verification._outcome_proof import Experiment, prove_outcomes
 
-    experiments = []
-    for side, reading in zip((first, second), readings, strict=True):
-        reading.side.move_home(side.ends_among(reading.side.wires()))
-        read = [{side.measured[bit]: "Z"} for bit in sorted(side.measured)]
-        experiments.append(Experiment(reading.side, read or readout.terms, bool(read)))
-    zeros = range(
-        0 if readout.starts_at_zero else first.width, max(len(first.wires), len(second.wires))
+    ancillas = Ancillas(max(len(side.wires) for side in sides))
+    try:
+        first, second = (deferred(side, ancillas, collapses=not of_bits) for side in sides)
+    except UndecidedError as error:
+        return undecided(str(error))
+    if of_bits and first.holders.keys() != second.holders.keys():
+        return undecided("they do not measure into the same bits")
+    own, other = (
+        Experiment(side, [{holders[bit]: "Z"} for bit in sorted(holders)], True)
+        if of_bits
+        else Experiment(side, readout.terms, False)
+        for side, holders in (first, second)
     )
-    return prove_outcomes(experiments[0], experiments[1], frozenset(zeros), question)
+    zeros = range(0 if readout.starts_at_zero else sides[0].width, ancillas.end())
+    return prove_outcomes(own, other, frozenset(zeros), question)

@@ -46,7 +46,7 @@ class Program:
         self._size = 0
         whole = dag_to_circuit(circuit.dag, copy_operations=False)
         self.variables = {variable.name: variable for variable in whole.iter_vars()}
-        self.block = self._read(whole, circuit.wires, range(whole.num_clbits), is_outermost=True)
+        self.block = self._read(whole, circuit.wires, circuit.bits, is_outermost=True)
         ending = self._new_run(self.block)
         ending.move_home(circuit.ends_among(self.wires))
         self.wires |= ending.wires().union(circuit.measured.values())
