@@ -9,6 +9,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch._infidelity import left_of
 from qiskit_portmatch.device import Regions
 from qiskit_portmatch.graph import NativeTape
 from qiskit_portmatch.synthesis import _modes as modes
@@ -33,6 +34,7 @@ from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit
 
 MOST_MODES, MOST_GATES = 200, 400_000
 MOST_ERROR = 1e-9  # in norm, for a network
+ROUNDING = 1e-14  # and for each of its blocks
 MOST_STRAYS = 6  # blocks for each wire that do not gain, before any has
 BUDGET_ZEROS = 0.02, 0.06, 0.2  # against the root of the budget
 
@@ -112,7 +114,8 @@ class _Walk:
         ends, old = _in_mode_frames(network, starts)
         gates = [(place, modes.rotation_of(matrix)) for place, matrix in old]
         flaws = (np.abs(own @ own.T - np.eye(4)).max() for _, own in gates)
-        if sum(flaws) + sum(np.abs(matrix[::3, 1:3]).max() for _, matrix in old) > MOST_ERROR:
+        leaks = (np.abs(matrix[::3, 1:3]).max() for _, matrix in old)
+        if sum(flaws) + sum(leaks) > MOST_ERROR + ROUNDING * len(blocks):
             return piece
         total, is_known = modes.total_of(gates, len(line)), np.array([*map(_bit, starts, states)])
         same, orbitals = range(len(line)), orbitals_of(total)
@@ -131,7 +134,7 @@ class _Walk:
             new.global_phase += modes.phase_of(old, len(line)) - modes.phase_of(matrices, len(line))
         for mode, bit in zip(best.outputs, bits, strict=True):
             self._states |= {line[mode]: ends[mode][:, int(bit < 0)]} if bit else {}
-        self._budget -= best.spent
+        self._budget = left_of(self._budget, best.spent)
         moves = [seats[place] for place in np.argsort(best.outputs)]
         return Piece(piece.gates, line, new, moves, normals, seats, best.spent)
 
@@ -196,7 +199,8 @@ def _in_mode_frames(
         low, high = (places[wire] for wire in block.wires)
         before = np.kron(frames[high], frames[low])
         for wire, port in block.ports.items():
-            frames[places[wire]] = port.local @ frames[places[wire]]
+            # Or else rounding would build up along a long wire, and count in every later block.
+            frames[places[wire]] = _unitary_near(port.local @ frames[places[wire]])
         matrix = np.kron(frames[high], frames[low]).conj().T @ block.matrix @ before
         order = [0, 1, 2, 3] if low < high else [0, 2, 1, 3]
         gates.append((min(low, high), matrix[order][:, order]))

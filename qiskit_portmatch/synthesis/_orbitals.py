@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components, depth_first_order, minimum_spanning_tree
 
 from qiskit_portmatch.synthesis._modes import ZERO, Matchgate, local_gates
+from qiskit_portmatch.synthesis._orbital_errors import worst_infidelity
 
 UNKNOWN = 0  # a mode's filling; the two sure ones are 1 and -1
 TRIES = 50  # of an order, for each set of modes
@@ -52,7 +53,7 @@ def orbitals_of(total: Any) -> Orbitals | None:
 
 
 def as_a_triangle(orbitals: Orbitals, fillings: Any, zero: float) -> tuple[list[Matchgate], float]:
-    """Givens rotations, none for what is below `zero`; and the infidelity that this adds."""
+    """Givens rotations, none for what is below `zero`; and the most infidelity that this adds."""
     rest, undoing = orbitals.matrix.copy(), []
     for place, filling in enumerate(fillings):
         alike = place + np.flatnonzero(fillings[place:] == filling) if filling else [place]
@@ -69,9 +70,8 @@ def as_a_triangle(orbitals: Orbitals, fillings: Any, zero: float) -> tuple[list[
     own = (
         _mirrors(orbitals.signs_out)[:, None] * _real(np.diag(phases)) * _mirrors(orbitals.signs_in)
     )
-    is_free = np.eye(len(rest), dtype=bool) | (np.outer(fillings, fillings) > 0)
     firsts = local_gates([own[at : at + 2, at : at + 2] for at in range(0, len(own), 2)])
-    return [*firsts, *reversed(undoing)], float(np.linalg.norm(rest[~is_free]) ** 2)
+    return [*firsts, *reversed(undoing)], worst_infidelity(rest / phases, fillings)
 
 
 def orders_of_a_state(matrix: Any, fillings: Any) -> tuple[list[int], list[int]]:

@@ -10,11 +10,10 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction
 from qiskit.circuit.library import Initialize, StatePreparation
-from qiskit.transpiler import TranspilerError
 
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.synthesis._state_errors import error_of_expansion
-from qiskit_portmatch.synthesis._states import Means, amplitudes_of, prepared
+from qiskit_portmatch.synthesis._states import Means, amplitudes_of, by_rotations, prepared
 
 MOST_ERROR = 1e-8  # in norm; a tenth of what `verify` allows a whole circuit
 MOST_WRAPPERS = 200  # within each other, which Python's stack still holds
@@ -86,14 +85,14 @@ def _mended_state(preparation: Any, is_modified: bool) -> Any:
     amplitudes = amplitudes_of(preparation, most_qubits=np.inf)
     if amplitudes is None or error_of_expansion(preparation, amplitudes) <= MOST_ERROR:
         return preparation
+    is_inverse = preparation.name.endswith("_dg")
     ours = prepared(amplitudes, Means())[0]
-    ours = ours.inverse() if preparation.name.endswith("_dg") else ours
-    mended = _defined_as(preparation, ours)
-    # `verify` reads this definition too, so it is held to the amplitudes as Qiskit's was.
-    if (error := error_of_expansion(mended, amplitudes)) > MOST_ERROR:
-        raise TranspilerError(f"a prepared state is off by {error:.1e}. Please report this bug")
+    mended = _defined_as(preparation, ours.inverse() if is_inverse else ours)
+    if error_of_expansion(mended, amplitudes) > MOST_ERROR:  # Qiskit rounds the wider matrices
+        ours = by_rotations(amplitudes)
+        mended.definition = ours.inverse() if is_inverse else ours
     if is_modified:  # the inverse of the named gate would be expanded by Qiskit again
-        return _defined_as(Gate("prepared_state", preparation.num_qubits, []), ours)
+        return _defined_as(Gate("prepared_state", preparation.num_qubits, []), mended.definition)
     return mended
 
 

@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import Initialize, StatePreparation
 from qiskit.quantum_info import Statevector
 
+from qiskit_portmatch._infidelity import left_of
 from qiskit_portmatch.graph import PauliForm, Tape
 from qiskit_portmatch.pauli import Pauli
 from qiskit_portmatch.synthesis._factors import NEGLIGIBLE, factors_of
@@ -21,7 +22,7 @@ from qiskit_portmatch.synthesis._isometries import (
     qubits_for,
     schmidt_parts,
 )
-from qiskit_portmatch.synthesis._small_gates import circuit_of, walsh_transform
+from qiskit_portmatch.synthesis._small_gates import add_multiplexed, circuit_of, walsh_transform
 from qiskit_portmatch.synthesis._sparse_states import sparse_state
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
 
@@ -70,8 +71,23 @@ def prepared(amplitudes: Any, means: Means) -> tuple[QuantumCircuit, float]:
         if (spent := max(1 - abs(np.vdot(rough, amplitudes)) ** 2, NEGLIGIBLE)) <= means.budget:
             own = _exactly(rough, means), spent
             best = min(best, own, key=lambda one: means.price(one[0]) + one[1] / means.gate_loss)
-    means.budget -= best[1]
+    means.budget = left_of(means.budget, best[1])
     return best
+
+
+def by_rotations(amplitudes: Any) -> QuantumCircuit:
+    """With many gates, but with no decomposition of a matrix that could round an angle."""
+    width = qubits_for(len(amplitudes))
+    sizes, phases, circuit = np.abs(amplitudes), np.angle(amplitudes), QuantumCircuit(width)
+    for target in range(width):
+        (low, high), (first, second) = sizes.reshape(-1, 2).T, phases.reshape(-1, 2).T
+        layer, controls = QuantumCircuit(width), range(target + 1, width)
+        add_multiplexed(layer, "y", 2 * np.arctan2(high, low), controls, target)
+        add_multiplexed(layer, "z", second - first, controls, target)
+        circuit.compose(layer, front=True, inplace=True)
+        sizes, phases = np.hypot(low, high), (first + second) / 2
+    circuit.global_phase = phases[0]
+    return circuit
 
 
 def _exactly(amplitudes: Any, means: Means) -> QuantumCircuit:

@@ -10,6 +10,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Pauli
 
+from qiskit_portmatch.verification._mode_angles import AngleRange, worst_angle
+
 SURE = 1e-8
 _AXES = np.array([Pauli(label).to_matrix() for label in "XYZ"])
 _MODES = np.array([Pauli(label).to_matrix() for label in ("IX", "IY", "XZ", "YZ")])
@@ -17,7 +19,8 @@ _MODES = np.array([Pauli(label).to_matrix() for label in ("IX", "IY", "XZ", "YZ"
 
 class Difference(NamedTuple):
     flaw: float  # how far a gate is from a matchgate, or an order from a lawful one
-    gap: float  # whose square is about the infidelity
+    gap: float  # between the rotations, which is zero if they do the same
+    angle: AngleRange  # between the outputs, for the worst input
     states: dict[int, Any]  # of the qubits that are known afterwards
     needs_readout: bool  # whether they agree only once every qubit is measured
 
@@ -62,11 +65,14 @@ def difference(
         if is_moved
         else np.ones(len(first))
     )
-    gap = np.linalg.norm(first - signs[:, None] * second * signs) ** 2 / 8
-    gap += np.linalg.norm(first_free - signs[:, None] * second_free) ** 2 / 2
+    second, second_free = signs[:, None] * second * signs, signs[:, None] * second_free
+    gap = (
+        np.linalg.norm(first - second) ** 2 / 8 + np.linalg.norm(first_free - second_free) ** 2 / 2
+    )
+    angle = worst_angle((first, first_free), (second, second_free))
     flaw += is_moved * sum(np.abs(frame).min() for frame in frames)
     after = {qubit: frames[qubit][:, 0] for qubit in qubits if bits[qubit]}
-    return Difference(flaw, gap**0.5, after, is_moved)
+    return Difference(flaw, gap**0.5, angle, after, is_moved)
 
 
 class _Side:

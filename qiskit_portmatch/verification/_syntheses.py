@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from math import asin
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -64,10 +65,13 @@ def verify_pieces(
             if question.is_late():
                 return undecided(OUT_OF_TIME)
             if claim.new is not None and claim.axes is not None:
-                flaw, gap, after, needs_readout = difference(
+                flaw, gap, angle, after, needs_readout = difference(
                     claim.old, claim.new, claim.axes, claim.line, claim.ends, known
                 )
-                gap = flaw + max(gap - (2 * claim.spent) ** 0.5, 0)
+                allowed = asin(claim.spent**0.5)
+                gap = flaw + (max(angle.least - allowed, 0) if claim.spent else gap)
+                if claim.spent and not question.accepts(angle.most - allowed):
+                    answers.append(undecided("a network is not shown to keep to its budget"))
                 unread.update(claim.wires if needs_readout else ())
                 read -= set(claim.wires)
                 answers.append(equal(BY_MODES))
@@ -94,10 +98,12 @@ def verify_state(amplitudes: Any, circuit: QuantumCircuit, spent: float, run: Ru
             if question.is_late():
                 return undecided(OUT_OF_TIME)
             state = state.evolve(step.operation, [circuit.find_bit(q).index for q in step.qubits])
-        gap = np.linalg.norm(state.data * np.exp(1j * circuit.global_phase) - amplitudes)
-        if question.rejects(gap - (2 * spent) ** 0.5):
+        made = state.data * np.exp(1j * circuit.global_phase)
+        # What is left beside the right state has the infidelity as its weight.
+        gap = np.linalg.norm(made - amplitudes * (np.vdot(amplitudes, made) if spent else 1))
+        if question.rejects(gap - spent**0.5):
             return different(BY_STATE, f"a prepared state is off by {gap:.1e}")
-        return equal(BY_STATE, includes_phase=True)
+        return equal(BY_STATE, includes_phase=not spent)
 
     return checked(compare, run)
 

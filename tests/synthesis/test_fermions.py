@@ -71,6 +71,13 @@ def test_the_operator_is_kept_whatever_the_frames_and_the_gates_between(seed, wi
     assert_same_operator(subject, compiled(subject, ALL, basis_gates=BASIS)[0])
 
 
+def test_rounding_does_not_hide_a_long_network():
+    subject = network(3, 3000, 1)
+    result, report = compiled(subject, ALL, level=1, basis_gates=BASIS)
+    assert result.num_nonlocal_gates() <= 6 and report.is_verified
+    assert_same_operator(subject, result)
+
+
 def test_steps_of_an_ising_chain_share_their_blocks_at_any_width():
     subject = QuantumCircuit(30)
     for _ in range(6):
@@ -175,7 +182,8 @@ def test_a_budget_drops_weak_mixing():
     exact, _ = compiled(subject, ALL, basis_gates=BASIS, preserve="outcomes")
     rough, report = compiled(subject, ALL, basis_gates=BASIS, preserve="outcomes", budget=0.01)
     state = Statevector(Operator.from_circuit(rough).data[:, 0])
-    assert 1 - 0.02 < state_fidelity(state, Statevector(subject)) < 1 and 0 < report.spent <= 0.01
+    assert 0 < report.spent <= 0.01
+    assert 1 - state_fidelity(state, Statevector(subject)) == pytest.approx(report.spent, abs=1e-7)
     assert rough.num_nonlocal_gates() < exact.num_nonlocal_gates()
 
 

@@ -125,7 +125,7 @@ def test_a_state_spends_the_budget_on_its_bonds():
         budget=0.003,
         verify=True,
     )
-    assert 1 - 0.006 < state_fidelity(state_of(result), Statevector(bell_curve(7))) < 1 - 1e-6
+    assert 1 - 0.003 < state_fidelity(state_of(result), Statevector(bell_curve(7))) < 1 - 1e-6
     assert result.num_nonlocal_gates() <= 11 and 0 < report.spent <= 0.003
 
 

@@ -13,6 +13,7 @@ from targets import line, timed
 from qiskit_portmatch import verify
 from qiskit_portmatch.synthesis import StateMender
 from qiskit_portmatch.synthesis._state_errors import error_of_expansion
+from qiskit_portmatch.synthesis._states import by_rotations
 
 WIDTH = 4
 
@@ -50,6 +51,13 @@ def test_the_error_is_that_of_a_simulation_and_a_right_gate_stays(width, is_inve
     gate = StatePreparation(own, inverse=is_inverse)
     assert error_of_expansion(gate, own) < 1e-10 and StateMender().operation(gate) is gate
     assert error_of_expansion(gate, other) == pytest.approx(np.linalg.norm(own - other))
+
+
+@pytest.mark.parametrize("width", [1, 2, 5])
+def test_the_last_resort_is_exact(width):
+    amplitudes = random_statevector(2**width, 3).data * (np.arange(2**width) % 3 != 1)
+    amplitudes /= np.linalg.norm(amplitudes)
+    assert np.abs(Statevector(by_rotations(amplitudes)).data - amplitudes).max() < 1e-12
 
 
 @under(INIT, ("init", "routing"), ("init", "optimization"), ALL)
