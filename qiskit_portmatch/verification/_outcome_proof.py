@@ -67,7 +67,9 @@ def prove_outcomes(
             if _is_unseen(product, own, other, question):
                 return answer
     if zeros.issuperset(wires) and own.read == other.read:  # or they differ at the start alone
-        if own.inverse == other.inverse and differ_by_stabilizers(own.rotations, other.rotations):
+        if own.read_at_input() == other.read_at_input() and differ_by_stabilizers(
+            own.rotations, other.rotations
+        ):
             return answer
         ends = [_inverse(without_idle_controls(one.side, zeros)) for one in (first, second)]
         if (product := multiplied(ends, number, question, False)) is not None:
@@ -94,11 +96,15 @@ class _Reduction:
             if index in angles or index not in everything:
                 self.side.steps.append((name, on, [angles[index]] if index in angles else own))
 
+    def read_at_input(self) -> Any:
+        """All that shows of its Cliffords."""
+        return self.inverse if self.read is None else [*map(self.inverse, self.read)]
+
     def clifford_outcomes(self) -> Any:
         """All that can be read, if no rotation is left."""
         if self.read is None:
             return self.inverse.inverse().to_stabilizers(canonicalize=True)
-        images = [self.inverse(pauli) for pauli in self.read]
+        images = self.read_at_input()
         if not self._is_joint:
             return [_value(image) for image in images]
         # Each bit is random, or a parity of the random ones before it.

@@ -156,11 +156,11 @@ def test_wide_syndrome_rounds_are_decided():
         assert verdict(subject, other) == expected
 
 
-@pytest.mark.parametrize("filled", [[5, 9], [0, 1, 2, 20]])
-def test_our_result_for_a_wide_givens_network_is_decided(filled):
+@pytest.mark.parametrize(("filled", "depth"), [([5, 9], 24), ([0, 1, 2, 20], 24), ([4, 19], 8)])
+def test_our_result_for_a_wide_givens_network_is_decided(filled, depth):
     random, subject = np.random.default_rng(0), QuantumCircuit(24)
     subject.x(filled)
-    for a in (a for layer in range(24) for a in range(layer % 2, 23, 2)):
+    for a in (a for layer in range(depth) for a in range(layer % 2, 23, 2)):
         subject.append(XXPlusYYGate(*random.uniform(-3, 3, 2)), [a, a + 1])
     subject.measure_all()
     options = {"basis_gates": BASIS, "preserve": "outcomes", "verify": True}
