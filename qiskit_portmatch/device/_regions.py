@@ -36,6 +36,11 @@ class Region(NamedTuple):
         return self.is_barrier or self.name == "delay"
 
     @property
+    def kind(self) -> str:
+        """Its name, but the usual one for any measurement."""
+        return "measure" if self.measures else self.name
+
+    @property
     def needs_edges(self) -> bool:
         return self.is_pinned or bool(self.pairs)
 

@@ -69,7 +69,7 @@ def same_pieces(
     def claims() -> Iterator[Claim]:
         gates, tags = tape.records(), tape.tags()
         for indices, wires, *rest in pieces:
-            old: Any = regions[tags[indices[0]]].name if tags[indices[0]] >= 0 else "unbound"
+            old: Any = regions[tags[indices[0]]].kind if tags[indices[0]] >= 0 else "unbound"
             if is_numeric(gates[indices[0]]):
                 old = QuantumCircuit(len(wires))
                 for kind, on, angles in map(gates.__getitem__, indices):

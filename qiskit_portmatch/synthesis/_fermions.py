@@ -58,7 +58,8 @@ def fermion_pieces(
         return None
     blocks, width = blocks_of(tape.records()), len(tape.used_wires())
     tags = tape.tags()
-    names = {one: regions[tag].name for one in blocks if (tag := tags[one.indices[0]]) >= 0}
+    opaque = ((one, regions[tag]) for one in blocks if (tag := tags[one.indices[0]]) >= 0)
+    names = {one: region.kind for one, region in opaque}
     walk, pieces, strays = _Walk(tape.wire_count, names, contract, gate_loss), [], 0
     for part in networks_among(blocks):
         pieces.append(walk.past_block(part) if isinstance(part, Block) else walk.past_network(part))

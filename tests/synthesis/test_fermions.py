@@ -8,13 +8,17 @@ from hypothesis import strategies as st
 from outcomes import distance
 from pipelines import ALL, BASIS, OPTIMIZATION, with_report
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Instruction, Measure
 from qiskit.circuit.library import XXMinusYYGate, XXPlusYYGate
 from qiskit.quantum_info import Operator, Statevector, random_unitary, state_fidelity
 from qiskit.transpiler import TranspilerError
 from targets import illegal_gates, line, timed
 
+from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.device import Device, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.stages import _synthesised
+from qiskit_portmatch.synthesis import fermion_pieces
 from qiskit_portmatch.synthesis._screening import has_networks
 
 pytestmark = pytest.mark.filterwarnings("error:verify=True")
@@ -135,6 +139,26 @@ def test_outcomes_from_any_start_are_proved_without_their_phase(is_measured):
         assert distance(before, after) < 1e-5
     else:
         assert Operator.from_circuit(result).equiv(Operator(subject))
+
+
+def test_modes_that_are_measured_by_another_name_may_come_out_in_any_order():
+    def gates_with(measurement):
+        subject = QuantumCircuit(6, 6)
+        subject.x([0, 2])
+        subject &= network(6, 1, 0)
+        for a in [*range(0, 5, 2), *range(1, 5, 2)] * 9:
+            subject.append(XXPlusYYGate(np.pi, 0.3, label=None), [a, a + 1])
+        for qubit in range(6):
+            subject.append(measurement, [qubit], [qubit])
+        graph = PortGraph.from_circuit(subject)
+        contract = Contract(reads="bits", starts_at_zero=True, moves_end=True)
+        pieces = fermion_pieces(
+            tape_in(graph), regions_of(graph, Device()), contract, 0.01, lambda: False
+        )
+        return sum(piece.new.num_nonlocal_gates() for piece in pieces if piece.new)
+
+    assert gates_with(Instruction("measure_2", 1, 1, [])) == gates_with(Measure())
+    assert gates_with(Measure()) < gates_with(Instruction("measure_reset", 1, 1, []))
 
 
 def test_unbound_angles_are_left_to_the_rest():
