@@ -23,10 +23,9 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, python: "3.10", cc: gcc, cxx: g++, qiskit: "qiskit==2.2.*" }
-          - { os: ubuntu-latest, python: "3.14", cc: clang, cxx: clang++, qiskit: qiskit }
-          - { os: macos-latest, python: "3.13", cc: clang, cxx: clang++, qiskit: qiskit }
-          - { os: windows-latest, python: "3.13", qiskit: qiskit }
+          - { os: ubuntu-latest, python: "3.14", cc: clang, cxx: clang++ }
+          - { os: macos-latest, python: "3.13", cc: clang, cxx: clang++ }
+          - { os: windows-latest, python: "3.13" }
     runs-on: ${{ matrix.os }}
     env:
       CC: ${{ matrix.cc }}
@@ -36,7 +35,19 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install ".[test]" "${{ matrix.qiskit }}"
+      - run: python -m pip install ".[test]"
+      - run: python -m pytest -n auto
+
+  oldest-dependencies:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - run: python -m pip install uv
+      - run: uv pip compile pyproject.toml --extra verify --no-deps --resolution lowest-direct -o floors.txt
+      - run: uv pip install --system --constraint floors.txt ".[test]"
       - run: python -m pytest -n auto
 
   one-circuit-under-both-compilers:

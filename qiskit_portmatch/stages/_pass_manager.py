@@ -79,7 +79,7 @@ def generate_pass_manager(
         rules: Rules of your own.
         time_limit: Seconds for our searches. Qiskit's passes take more.
         duration: Seconds to spend, on ever more effort, for the best circuit found in them.
-        verify: Whether to check our rewriting and routing. Qiskit's passes go unchecked.
+        verify: Whether to check the result, independently of the search.
         workers: How many threads to use.
         executor: Where to run the searches, in place of threads.
         seeds: How many searches to run side by side, for so many workers.

@@ -77,11 +77,12 @@ class Stage(ReportingPass):
         read_source = partial(self._source, handover.ends, dag, placement, run)
         origin = Origin("Qiskit's routing", graph, placement, self._device).with_checks_fenced()
         source = read_source(handover.source) if is_usable and handover.source else None
-        if is_cut := bool(source and source.checks):
+        if source and source.checks:
             kept = bit_names(origin.graph, entangled_measurements(origin.tape, origin.regions))
-            is_cut = plain.final.cuts_a_check = not set(kept).issuperset(
-                source.checks if source else ()
-            )
+            plain.final.cuts_a_check = not set(kept).issuperset(source.checks)
+        if is_cut := plain.final.cuts_a_check:  # so Qiskit has placed another circuit
+            contract = contract_of(self._stock, self._device, routed, graph, plain.final, True)
+            goal = goal_of(self._options, self._stock, contract, routed)
         problem = Problem(
             routed=origin,
             routed_dag=origin.graph.to_dag() if origin.checks else dag,

@@ -312,7 +312,7 @@ def calls(count, body):
         ("bit[3] c; c = measure q;", "4 qubits are measured into 3 bits"),
         ("output float t;", "cannot hold the type `float`"),
     ],
-    ids=range(24),
+    ids=range(23),
 )
 def test_what_cannot_be_put_in_place_is_refused_with_its_line(read, text, message):
     with pytest.raises(ValueError, match=f"in.qasm:4,\\d+: .*{message}"):

@@ -67,7 +67,9 @@ def test_a_box_lasts_as_long_as_it_says_and_its_qubits_wait(length, unit):
     padded.delay(50e-6 - 7e-8, [0, 1], "s")
     device, graph = device_of(timed(line(2))), PortGraph.from_circuit(boxed)
     assert Figures(boxed, device).duration == pytest.approx(50e-6)
-    assert Estimate(tape_in(graph), regions_of(graph, device), device).duration == pytest.approx(50e-6)
+    assert Estimate(tape_in(graph), regions_of(graph, device), device).duration == pytest.approx(
+        50e-6
+    )
     assert Figures(boxed, device).loss == pytest.approx(Figures(padded, device).loss)
 
 

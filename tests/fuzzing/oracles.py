@@ -142,7 +142,9 @@ def no_worse(case, plain, ours):
     if our_dead > plain_dead:
         yield "dead operations", f"{our_dead} against Qiskit's {plain_dead}"
     elif bool(our_dead) == bool(plain_dead):
-        our_figures, plain_figures = (figures(one, cost, case.target, case.observables) for one in results)
+        our_figures, plain_figures = (
+            figures(one, cost, case.target, case.observables) for one in results
+        )
         if name := first_loss(our_figures, plain_figures):
             yield name, f"{our_figures} against Qiskit's {plain_figures}"
         is_in_range = case.target and not plain_dead and is_rzz_in_range(plain.result)

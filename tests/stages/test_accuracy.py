@@ -5,12 +5,6 @@ from math import pi
 
 import numpy as np
 import pytest
-import numpy as np
-from circuits import A, circuit
-from pipelines import BASIS, OPTIMIZATION, compiled, every_choice, plain, with_report
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator
-from targets import line, timed
 from circuits import A, B, assert_equal, circuit, random_circuit, run
 from pipelines import (
     ALL,
@@ -19,15 +13,17 @@ from pipelines import (
     assert_compiles_to,
     compiled,
     each_alone_and_all,
+    every_choice,
     plain,
     under,
+    with_report,
 )
 from qiskit import QuantumCircuit
 from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import unitary_overlap, zz_feature_map
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.quantum_info import Operator
-from targets import IBM, line, physical_gates, ring, target_on
+from targets import IBM, line, physical_gates, ring, target_on, timed
 
 from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
 from qiskit_portmatch.passes import PortmatchOptimization
@@ -146,16 +142,20 @@ def test_a_block_that_is_nearly_a_simpler_one_is_not_rounded(weak, level):
 def test_qiskit_s_own_rounding_is_not_called_verified():
     options = {"basis_gates": BASIS, "approximation_degree": 0.99, "verify": True}
     subject = circuit(2, ("cx", 0, 1), ("rz", 0.01, 1), ("cx", 0, 1))
+    manager = manager_of(OPTIMIZATION, **options)
+    manager.init = None  # which would drop it before we see it
     with pytest.warns(RuntimeWarning, match="Qiskit's last passes"):
-        result, report = with_report(subject, OPTIMIZATION, 2, **options)
-    assert not result.num_nonlocal_gates() and not report.is_verified
+        result = manager.run(subject)
+    assert not result.num_nonlocal_gates() and not manager.property_set["portmatch"].is_verified
 
 
 @pytest.mark.parametrize("preserve", ["operator", "outcomes"])
 @every_choice
 def test_a_parameter_that_cancels_stays_in_a_gate(stages, preserve):
     subject = circuit(3, ("h", 0), ("rzz", A, 0, 1), ("cz", 0, 2), ("rzz", -A, 0, 1))
-    result = compiled(subject, stages, target=timed(line(3)), preserve=preserve)
+    result = compiled(
+        subject, stages, target=timed(line(3)), preserve=preserve, initial_layout=[1, 0, 2]
+    )
     assert result.num_nonlocal_gates() <= 1
     result.global_phase = 0
     assert set(result.parameters) == {A}

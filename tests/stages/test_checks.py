@@ -15,7 +15,12 @@ from qiskit_portmatch.passes import PortmatchOptimization
 
 WAYS = pytest.mark.parametrize(
     ("stages", "preserve"),
-    [(OPTIMIZATION, "operator"), (ROUTING, "operator"), (OPTIMIZATION, "outcomes"), (ALL, "outcomes")],
+    [
+        (OPTIMIZATION, "operator"),
+        (ROUTING, "operator"),
+        (OPTIMIZATION, "outcomes"),
+        (ALL, "outcomes"),
+    ],
 )
 
 

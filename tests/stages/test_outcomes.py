@@ -225,7 +225,7 @@ def terms_that_add_in_step():
     """On a cat state, each of these weak terms is the same phase between its halves."""
     subject = circuit(8, ("ry", np.pi / 2, 0), ("cx", 0, [1, 2, 3]), ("ry", 0.01, range(8)))
     for pair in product(range(4), range(4, 8)):
-        subject.rzz(0.02, *pair)
+        subject.rzz(0.013, *pair)
     return subject
 
 

@@ -9,11 +9,18 @@ import numpy as np
 import pytest
 from circuits import IS_OLDEST_QISKIT, A, B, circuit
 from qiskit import ClassicalRegister, qpy
-from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import DensityMatrix, Kraus, Pauli, SparseObservable, SparsePauliOp, Statevector
+from qiskit.quantum_info import (
+    DensityMatrix,
+    Kraus,
+    Pauli,
+    SparseObservable,
+    SparsePauliOp,
+    Statevector,
+)
 from targets import line, target_on, timed
 
 from qiskit_portmatch import compile_pubs, verify
@@ -85,7 +92,7 @@ def test_observables_are_kept_through_measurements(label):
 @pytest.mark.parametrize("options", [OPTIONS, {"basis_gates": ["rz", "sx", "cx"]}])
 def test_another_observable_is_refused_where_its_value_would_be_wrong(options):
     subject = ANSATZ.assign_parameters([1, 2])
-    [pub] = compile_pubs([(subject, "ZIIZ")], **options)
+    [pub] = compile_pubs([(subject, "IIZI")], **options)
     file = io.BytesIO()
     qpy.dump(pub.circuit, file)
     assert qpy.load(io.BytesIO(file.getvalue()))[0] == pub.circuit and str(pub.circuit.draw())
@@ -94,8 +101,10 @@ def test_another_observable_is_refused_where_its_value_would_be_wrong(options):
         for kind in Pauli, SparsePauliOp, SparseObservable, ObservablesArray:
             with pytest.raises(ValueError, match=r"observable.*give compile_pubs every"):
                 kind("IZII").apply_layout(compiled.layout)
-        own = SparsePauliOp("ZIIZ", 2).apply_layout(compiled.layout)
-        assert Statevector(compiled).expectation_value(own) == pytest.approx(2)
+        own = SparsePauliOp("IIZI", 2).apply_layout(compiled.layout)
+        assert Statevector(compiled).expectation_value(own) == pytest.approx(
+            2 * np.cos(1) * np.cos(0.4)
+        )
 
 
 def test_any_observable_is_taken_where_the_result_does_not_depend_on_them():
