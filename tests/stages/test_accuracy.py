@@ -14,6 +14,7 @@ from pipelines import (
     compiled,
     each_alone_and_all,
     every_choice,
+    manager_of,
     plain,
     under,
     with_report,
