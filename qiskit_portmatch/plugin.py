@@ -90,12 +90,14 @@ class StatePlugin(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> Any:
         from qiskit_portmatch.optimiser import check_contract
-        from qiskit_portmatch.synthesis import Means, amplitudes_of, prepared
+        from qiskit_portmatch.synthesis import SynthesisLimits, amplitudes_of, prepared
 
         check_contract("outcomes", budget := options.get("budget", 0.0))
         if (amplitudes := amplitudes_of(high_level_object)) is None:
             return None
-        circuit, _ = prepared(amplitudes, Means(has_map=bool(coupling_map), budget=budget))
+        circuit, _ = prepared(
+            amplitudes, SynthesisLimits(has_map=bool(coupling_map), budget=budget)
+        )
         return circuit.inverse() if high_level_object.name.endswith("_dg") else circuit
 
 

@@ -21,7 +21,7 @@ LAYERS = (
     ["windows"],
     ["linear"],
     ["rules", "search"],
-    ["matching"],
+    ["matching", "places"],
     ["pauli"],
     ["graph"],
 )

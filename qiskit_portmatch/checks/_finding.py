@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from qiskit_portmatch.checks._zeros import mid_circuit_measurements
 from qiskit_portmatch.device import Region, Regions, lifted
 from qiskit_portmatch.graph import NativeTape, PauliForm, gate_kinds
-from qiskit_portmatch.pauli import Frame, PauliList, axis_of, members
+from qiskit_portmatch.pauli import PAULI_KINDS, Frame, PauliList, axis_of, members
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS, X, Z
-from qiskit_portmatch.routing import PAULI_KINDS, without_swaps
+from qiskit_portmatch.routing import without_swaps
 
 _ROTATIONS = frozenset(ROTATION_KINDS.values())
 
@@ -30,7 +30,7 @@ def checks_in(tape: NativeTape, regions: Regions) -> list[int]:
     if not any(region.measures for region in regions):
         return []
     form = without_swaps(lifted(tape), 0).form
-    return _Walk(form, regions).checks() if _has_a_clifford_life(form, regions) else []
+    return _StabilizerTracker(form, regions).checks() if _has_a_clifford_life(form, regions) else []
 
 
 def entangled_measurements(tape: NativeTape, regions: Regions) -> list[int]:
@@ -60,7 +60,7 @@ def _has_a_clifford_life(form: PauliForm, regions: Regions) -> bool:
     return bool(measured)
 
 
-class _Walk:
+class _StabilizerTracker:
     """Follows the stabilisers from zero. A rotation leaves those that commute with it."""
 
     def __init__(self, form: PauliForm, regions: Regions) -> None:

@@ -1,7 +1,7 @@
 """What is lowered, and the referee, which compares circuits by it. Private."""
 
 from qiskit_portmatch.costs._choosing import COST_NAMES, CostChoice, check_cost, cost_for
-from qiskit_portmatch.costs._cost import Cost, Steering
+from qiskit_portmatch.costs._cost import Cost, RouterAim
 from qiskit_portmatch.costs._counts import GateCost, TwoQubitCost
 from qiskit_portmatch.costs._referee import DEAD, Referee, Verdict
 
@@ -12,7 +12,7 @@ __all__ = [
     "CostChoice",
     "GateCost",
     "Referee",
-    "Steering",
+    "RouterAim",
     "TwoQubitCost",
     "Verdict",
     "check_cost",

@@ -9,11 +9,11 @@ from math import inf
 from statistics import median, median_low
 
 from qiskit_portmatch._contract import ANY_QUBIT, Readout
-from qiskit_portmatch.costs._cost import Cost, Shape, Steering
+from qiskit_portmatch.costs._cost import Cost, RouterAim, Shape
 from qiskit_portmatch.costs._counts import TwoQubitCost, two_qubit_gates_in
-from qiskit_portmatch.device import Device, Estimate, Regions
+from qiskit_portmatch.device import Device, Estimate, Regions, layering_of
 from qiskit_portmatch.graph import NativeTape, PriceTable, Vocabulary, gate_kinds
-from qiskit_portmatch.routing import Pair, layering_of
+from qiskit_portmatch.places import Pair
 
 LOSS_SCALE = 1e9  # prices are whole numbers
 TIME_SCALE = 1e12
@@ -27,7 +27,7 @@ class LossCost(Cost):
     order: tuple[str, ...] = "loss", "two_qubit_gates", "gates"
     is_led_by_two_qubit_gates = depends_on_placement = True
     counts_one_qubit_gates = False
-    steerings = (Steering(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
+    router_aims = (RouterAim(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
 
     @cached_property
     def wait_price(self) -> float:
@@ -104,13 +104,13 @@ class LayersCost(LossCost):
         vocabulary: Vocabulary | None = None,
         readout: Readout = ANY_QUBIT,
     ) -> tuple[float, ...]:
-        return layering_of(tape).distinct, *super().score(tape, regions, vocabulary, readout)
+        return layering_of(tape)[1], *super().score(tape, regions, vocabulary, readout)
 
 
 class DurationCost(Cost):
     order = "duration", "two_qubit_gates", "gates"
     _wait_price = 2.0
-    steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
+    router_aims = RouterAim(), RouterAim(depth_power=3.0, depth_aversion=2.0)
 
     @classmethod
     def lack_of(cls, device: Device) -> str | None:

@@ -14,7 +14,7 @@ from qiskit_portmatch.costs._guarantees import Guarantee
 from qiskit_portmatch.device import ONE_QUBIT_NAMES, Device, Figures, Regions, gates_within
 from qiskit_portmatch.graph import NativeTape, Prices, PriceTable, Vocabulary, gate_kinds
 from qiskit_portmatch.graph.gate_kinds import KIND
-from qiskit_portmatch.routing import CouplingGraph, Pair
+from qiskit_portmatch.places import CouplingGraph, Pair
 
 LEAST_EDGE_PRICE, MOST_EDGE_PRICE = 0.25, 25.0
 _CONTROLLED = frozenset(range(gate_kinds.FIRST_CONTROLLED, gate_kinds.END_CONTROLLED))
@@ -36,7 +36,7 @@ class Shape(NamedTuple):
     width: int
 
 
-class Steering(NamedTuple):
+class RouterAim(NamedTuple):
     """What one trial of the frame router aims at."""
 
     depth_power: float = 0.05  # runs are compared by their gates times their depth to this power
@@ -56,7 +56,7 @@ class Cost:
     falls_with_windows = True
     fuses_rzz = True
     keeps_layers = False  # by barriers between them, and by rewriting no step on its own
-    steerings: tuple[Steering, ...] = (Steering(),)  # the first one prices the map for all
+    router_aims: tuple[RouterAim, ...] = (RouterAim(),)  # the first one prices the map for all
     _wait_price = 0.002
     depends_on_placement = False  # whether the same gates cost less on other qubits
 
@@ -119,10 +119,10 @@ class Cost:
         return total // prices.table.major, depth, total
 
     def coupling(
-        self, size: int, qubits: Iterable[int], steering: Steering | None = None
+        self, size: int, qubits: Iterable[int], aim: RouterAim | None = None
     ) -> CouplingGraph:
         """The live edges among these qubits, each at its price against a typical one."""
-        return self._couplings(size, frozenset(qubits), (steering or self.steerings[0]).error_power)
+        return self._couplings(size, frozenset(qubits), (aim or self.router_aims[0]).error_power)
 
     @cached_property
     def _couplings(self) -> Callable[[int, frozenset[int], float], CouplingGraph]:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qiskit_portmatch.costs._cost import Cost, Shape, Steering
+from qiskit_portmatch.costs._cost import Cost, RouterAim, Shape
 from qiskit_portmatch.device import Device, Figures
 from qiskit_portmatch.graph import PriceTable
 
@@ -46,7 +46,7 @@ class DepthCost(Cost):
     order = "depth", "two_qubit_gates", "gates"
     _wait_price = 2.0
     # Plain trials stay, since a steered one may lose on its own measure.
-    steerings = Steering(), Steering(depth_power=3.0, depth_aversion=2.0)
+    router_aims = RouterAim(), RouterAim(depth_power=3.0, depth_aversion=2.0)
 
     def _price_table(self, shapes: Mapping[int, Shape]) -> PriceTable:
         weights = {kind: 1 + 3 * two_qubit_gates_in(shape) for kind, shape in shapes.items()}

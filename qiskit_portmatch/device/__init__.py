@@ -4,6 +4,7 @@ from qiskit_portmatch.device._compilation import Compilation
 from qiskit_portmatch.device._device import Device
 from qiskit_portmatch.device._estimate import Estimate
 from qiskit_portmatch.device._figures import Figures, placed_instructions
+from qiskit_portmatch.device._layers import layering_of
 from qiskit_portmatch.device._legality import has_rzz_out_of_range, is_legal
 from qiskit_portmatch.device._lifting import (
     ALL_KINDS,
@@ -58,6 +59,7 @@ __all__ = [
     "has_rzz_out_of_range",
     "is_legal",
     "layer_digests",
+    "layering_of",
     "lifted",
     "liftings",
     "native_gates",

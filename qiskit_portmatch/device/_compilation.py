@@ -18,7 +18,7 @@ from qiskit_portmatch.device._legality import (
     is_legal,
     protected_operations,
 )
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.places import Placement
 
 
 class Compilation:

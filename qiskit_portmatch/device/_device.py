@@ -13,7 +13,7 @@ from qiskit.transpiler import Target
 
 from qiskit_portmatch.device._calibration import Calibration, Place, renumbered
 from qiskit_portmatch.graph import PriceTable, Vocabulary, gate_kinds
-from qiskit_portmatch.linear import undirected_graph
+from qiskit_portmatch.places import undirected_graph
 
 DEAD_ERROR = 1.0
 _ROTATING = {name for name, kind in gate_kinds.KIND.items() if all(gate_kinds.SHAPE[kind])}

@@ -2,6 +2,13 @@
 
 from qiskit_portmatch.graph import _compiled  # noqa: F401  # first, to say what is missing
 from qiskit_portmatch.graph._dag import with_blocks
+from qiskit_portmatch.graph._layering import (
+    Layering,
+    in_layers,
+    layer_order,
+    layerings_of,
+    reordered,
+)
 from qiskit_portmatch.graph._linear import (
     ANGLE_TOLERANCE,
     AngleValue,
@@ -42,6 +49,7 @@ __all__ = [
     "AngleValue",
     "AnyTape",
     "GateRecord",
+    "Layering",
     "Linear",
     "NativeTape",
     "PauliForm",
@@ -57,11 +65,15 @@ __all__ = [
     "bit_names",
     "dag_with_barriers",
     "graph_to_rewrite",
+    "in_layers",
+    "layer_order",
+    "layerings_of",
     "linked_in",
     "mentioning",
     "opaque_nodes",
     "qubit_count",
     "recognising",
+    "reordered",
     "substituted",
     "symbolic_rzz_angles",
     "symbols_of",

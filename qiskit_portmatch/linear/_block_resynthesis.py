@@ -11,14 +11,7 @@ import numpy as np
 import rustworkx
 
 from qiskit_portmatch.graph import AnyTape, GateRecord, Tape, gate_kinds
-from qiskit_portmatch.linear._blocks import (
-    CONTROL,
-    CX,
-    SWAP,
-    TARGET,
-    Block,
-    BlockCollector,
-)
+from qiskit_portmatch.linear._blocks import CONTROL, CX, SWAP, TARGET, BlockCollector, LinearBlock
 from qiskit_portmatch.linear._parity_networks import Network, linear_network, phase_network
 from qiskit_portmatch.linear._rowcol import neighbours_within
 from qiskit_portmatch.pauli import axis_of, controlled_kind, inverse, pushed, times
@@ -95,7 +88,7 @@ def resynthesise_blocks(
 
 
 class _Plan(NamedTuple):
-    block: Block
+    block: LinearBlock
     wires: list[int]
     network: Network
     gates: list[GateRecord]
@@ -117,7 +110,7 @@ class _Synthesiser:
             for wire in wires if kind == gate_kinds.OPAQUE else ():
                 self._first_opaque.setdefault(wire, stage)
 
-    def plan(self, block: Block) -> _Plan | None:
+    def plan(self, block: LinearBlock) -> _Plan | None:
         options, own = self._options, sorted(block.roles)
         block.members.sort()
         pairs = [self._gates[i] for i in block.members if len(self._gates[i][1]) == 2]
@@ -140,7 +133,7 @@ class _Synthesiser:
                 )
         return min(plans, key=lambda plan: len(plan.network.gates), default=None)
 
-    def _wire_sets(self, block: Block, own: list[int]) -> Iterator[list[int]]:
+    def _wire_sets(self, block: LinearBlock, own: list[int]) -> Iterator[list[int]]:
         """The block's own wires, and those with others that join or shorten them."""
         graph = self._options.graph
         if graph is None:
@@ -164,7 +157,7 @@ class _Synthesiser:
         if usable and (is_connected or usable == extra):
             yield sorted([*own, *usable])
 
-    def _network(self, block: Block, wires: list[int], effort: float) -> Network | None:
+    def _network(self, block: LinearBlock, wires: list[int], effort: float) -> Network | None:
         options = self._options
         matrix, turns = self._read(block, wires)
         if len(wires) > MOST_QUBITS or len(turns) > MOST_PARITIES:
@@ -179,7 +172,9 @@ class _Synthesiser:
         is_first = options.frees_inputs and is_own and block.stage == 0
         return linear_network(matrix, graph, effort, options.seed, is_first, frees)
 
-    def _read(self, block: Block, wires: list[int]) -> tuple[Any, dict[bytes, list[GateRecord]]]:
+    def _read(
+        self, block: LinearBlock, wires: list[int]
+    ) -> tuple[Any, dict[bytes, list[GateRecord]]]:
         """The block's matrix, and its one-qubit gates by the parity that each acts on."""
         vertex = {wire: index for index, wire in enumerate(wires)}
         matrix = np.eye(len(wires), dtype=bool)
@@ -196,7 +191,9 @@ class _Synthesiser:
                 matrix[first] ^= matrix[last]
         return matrix, turns
 
-    def _written(self, block: Block, wires: list[int], network: Network) -> Iterator[GateRecord]:
+    def _written(
+        self, block: LinearBlock, wires: list[int], network: Network
+    ) -> Iterator[GateRecord]:
         roles = [_completed(block.roles.get(wire, [Z, X])) for wire in wires]
         turns = list(self._read(block, wires)[1].values())
         stops: dict[int, list[tuple[int, GateRecord]]] = defaultdict(list)

@@ -28,7 +28,7 @@ AXES = {
 
 
 @dataclass
-class Block:
+class LinearBlock:
     stage: int
     members: list[int] = field(default_factory=list)
     roles: dict[int, list[int]] = field(default_factory=dict)  # by wire: an axis, or 0, for each
@@ -53,9 +53,9 @@ class BlockCollector:
         self.stages: list[int] = []  # by gate
         self._with_phases, self._is_pauli_form = with_phases, is_pauli_form
         self._reached: dict[int, int] = {}  # by wire: the stage of its latest gate
-        self._open: dict[int, Block] = {}  # by wire
+        self._open: dict[int, LinearBlock] = {}  # by wire
         self._passed: dict[int, int] = {}  # by wire: the axis of gates put after its open block
-        self._blocks: list[Block] = []
+        self._blocks: list[LinearBlock] = []
         for index, (kind, wires, _) in enumerate(gates):
             if len(wires) == 1 and kind in AXES:
                 self.stages.append(self._take_turn(index, wires[0], AXES[kind]))
@@ -68,7 +68,7 @@ class BlockCollector:
             else:
                 self.stages.append(self._take_other(wires))
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[LinearBlock]:
         return (block for block in self._blocks if block.members)
 
     def _take_other(self, wires: Sequence[int]) -> int:
@@ -128,15 +128,19 @@ class BlockCollector:
         first.members.append(index)
         return True
 
-    def _block_at(self, wire: int, stage: int) -> Block:
+    def _block_at(self, wire: int, stage: int) -> LinearBlock:
         if wire not in self._open or self._open[wire].stage != stage:
             self._close(wire, stage)
             axes = [0, 0] if self._is_pauli_form else [Z, X]
-            self._open[wire] = Block(stage, roles={wire: axes}, is_oriented=not self._is_pauli_form)
+            self._open[wire] = LinearBlock(
+                stage, roles={wire: axes}, is_oriented=not self._is_pauli_form
+            )
             self._blocks.append(self._open[wire])
         return self._open[wire]
 
-    def _fit(self, first: Block, second: Block, wires: Sequence[int], axes: Sequence[int]) -> int:
+    def _fit(
+        self, first: LinearBlock, second: LinearBlock, wires: Sequence[int], axes: Sequence[int]
+    ) -> int:
         """The first wire's role, after turning a block round if that helps; or -1."""
         own, other = first.role_for(wires[0], axes[0]), second.role_for(wires[1], axes[1])
         for role in own:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from numbers import Integral
 from typing import Any, Literal, overload
@@ -13,6 +13,7 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch.linear._parity_networks import linear_network, textbook_network
+from qiskit_portmatch.places import undirected_graph
 
 MOST_QUBITS = 4096
 Method = Literal["search", "textbook"]
@@ -91,13 +92,6 @@ def placed_rowcol(matrix: Any, coupling_map: Any, qubits: Any, **options: Any) -
         return None
     neighbours = enumerate(neighbours_within(graph, qubits))
     return rowcol(matrix, [(a, b) for a, near in neighbours for b in near], **options)
-
-
-def undirected_graph(size: int, edges: Iterable[Sequence[int]]) -> Any:
-    graph: Any = rustworkx.PyGraph(multigraph=False)
-    graph.add_nodes_from(range(size))
-    graph.add_edges_from_no_data(sorted((a, b) for a, b in edges if a != b))
-    return graph
 
 
 def neighbours_within(graph: Any, vertices: Sequence[int]) -> list[list[int]]:

@@ -12,6 +12,13 @@ from qiskit_portmatch.pauli._frame import Frame, Pauli, members
 from qiskit_portmatch.pauli._merging import merge_rotations
 from qiskit_portmatch.pauli._rotations import Rotations
 from qiskit_portmatch.pauli._rzz import with_rzz
+from qiskit_portmatch.pauli._segments import (
+    PAULI_KINDS,
+    block_sizes,
+    final_operations,
+    segments_of,
+    unplaced_rotations,
+)
 from qiskit_portmatch.pauli._straighten import straightened
 from qiskit_portmatch.pauli._two_qubit import (
     BOTH,
@@ -28,6 +35,7 @@ from qiskit_portmatch.pauli._writing import append_one_qubit, append_rotation
 __all__ = [
     "BOTH",
     "FULL_BLOCK",
+    "PAULI_KINDS",
     "SWAP",
     "Block",
     "Frame",
@@ -40,14 +48,18 @@ __all__ = [
     "axis_of",
     "block_matrices",
     "block_of",
+    "block_sizes",
     "controlled_kind",
     "controlled_matrix",
+    "final_operations",
     "inverse",
     "local_parts",
     "members",
     "merge_rotations",
     "pushed",
+    "segments_of",
     "straightened",
     "times",
+    "unplaced_rotations",
     "with_rzz",
 ]

@@ -9,9 +9,8 @@ import numpy as np
 import rustworkx
 
 from qiskit_portmatch.graph import GateRecord, PauliForm, gate_kinds
-from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
-from qiskit_portmatch.routing._placement import Occupancy, append_swap, composed
-from qiskit_portmatch.routing._relocating import cheapest_places
+from qiskit_portmatch.places import CouplingGraph, Occupancy, Pair, append_swap, composed
+from qiskit_portmatch.routing.placement._relocating import cheapest_places
 
 BEAM_WIDTH = 60
 SWAPPER_TRIALS = 4

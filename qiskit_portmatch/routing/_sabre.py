@@ -15,10 +15,9 @@ from qiskit.transpiler import Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
-from qiskit_portmatch.routing._coupling import CouplingGraph, Pair
+from qiskit_portmatch.pauli import segments_of
+from qiskit_portmatch.places import CouplingGraph, Pair, Relocation, Routed, append_swap
 from qiskit_portmatch.routing._joining import InnerPairs, append_joined, pairs_in_turn
-from qiskit_portmatch.routing._placement import Relocation, Routed, append_swap
-from qiskit_portmatch.routing._segments import segments_of
 
 ITERATIONS = 3
 VF2_CALLS = 50_000

@@ -10,7 +10,7 @@ import numpy as np
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._tape import PauliForm, Tape
 from qiskit_portmatch.pauli import SWAP, controlled_matrix, local_parts, straightened
-from qiskit_portmatch.routing._placement import Relocation, Routed
+from qiskit_portmatch.places import Relocation, Routed
 
 if not cython.compiled:
     from qiskit_portmatch._native import Vec

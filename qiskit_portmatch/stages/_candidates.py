@@ -18,7 +18,8 @@ from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import Device, Regions, regions_of
 from qiskit_portmatch.graph import NativeTape, PauliForm, PortGraph, bit_names, tape_in
 from qiskit_portmatch.optimiser import Options, Spending
-from qiskit_portmatch.routing import CouplingGraph, InnerPairs, Placement, Relocation
+from qiskit_portmatch.places import CouplingGraph, Placement, Relocation
+from qiskit_portmatch.routing import InnerPairs
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.verification import Verification
 

@@ -21,7 +21,8 @@ from qiskit_portmatch._qiskit import (
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
 from qiskit_portmatch.optimiser import Options
-from qiskit_portmatch.routing import CouplingGraph, without_swaps
+from qiskit_portmatch.places import CouplingGraph
+from qiskit_portmatch.routing import without_swaps
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 

@@ -12,7 +12,7 @@ from qiskit_portmatch.device import Regions, liftings
 from qiskit_portmatch.graph import PortGraph, recognising, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter, best_by_marked_rules
 from qiskit_portmatch.pauli.clifford_group import Z
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.rules import RuleSet, rule_tables
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _trim_checks as checks

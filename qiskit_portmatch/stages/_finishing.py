@@ -19,6 +19,7 @@ from qiskit_portmatch.device import (
     gates_within,
     has_rzz_out_of_range,
     is_legal,
+    layering_of,
     translated,
 )
 from qiskit_portmatch.graph import (
@@ -26,6 +27,7 @@ from qiskit_portmatch.graph import (
     Vocabulary,
     dag_with_barriers,
     recognising,
+    reordered,
     tape_in,
     with_fences,
     with_tape,
@@ -37,7 +39,7 @@ from qiskit_portmatch.optimiser import (
     rewritten,
     with_bodies_rewritten,
 )
-from qiskit_portmatch.routing import Relocation, composed, inverted, layering_of, reordered
+from qiskit_portmatch.places import Relocation, composed, inverted
 from qiskit_portmatch.rules import rule_tables
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._bodies import rerouted_in_place
@@ -106,7 +108,7 @@ def finishes(
         return
     barriers: Collection[int] = ()
     if problem.cost.keeps_layers:
-        order, barriers, _ = layering_of(tape_in(graph))
+        (order, barriers), _ = layering_of(tape_in(graph))
         graph = with_tape(graph, reordered(tape_in(graph), order))
     is_unchanged = problem.routed is not None and graph is problem.routed.graph
     is_qiskit_s_routing = is_unchanged and problem.routed_dag is not None

@@ -9,13 +9,12 @@ from math import ceil, inf
 from statistics import fmean
 from typing import NamedTuple
 
-from qiskit_portmatch.costs import Steering
+from qiskit_portmatch.costs import RouterAim
 from qiskit_portmatch.graph import PauliForm, gate_kinds
+from qiskit_portmatch.pauli import PAULI_KINDS
+from qiskit_portmatch.places import CouplingGraph, Routed
 from qiskit_portmatch.routing import (
-    PAULI_KINDS,
-    CouplingGraph,
     InnerPairs,
-    Routed,
     RouterSearch,
     annealed,
     frame_routed,
@@ -38,7 +37,7 @@ class _Trial(NamedTuple):
     wires: list[int]  # that need a live qubit
     inner: InnerPairs
     coupling: CouplingGraph
-    steering: Steering
+    aim: RouterAim
     annealing_steps: int  # none if the start may not move
     moves_end: bool
     work: float
@@ -107,16 +106,16 @@ def frame_routings(
     share: Of the level's trials.
     """
     spending, contract, trials = problem.spending, problem.contract, list[_Trial]()
-    is_on_the_map, steerings = coupling is problem.coupling, problem.cost.steerings
+    is_on_the_map, router_aims = coupling is problem.coupling, problem.cost.router_aims
     inner = candidate.origin.inner_pairs if is_on_the_map else {}
     steps = spending.annealing_steps * (contract.moves_start and is_on_the_map)
     if not is_on_the_map:
-        steerings = tuple(dict.fromkeys(one._replace(error_power=0) for one in steerings))
-    for steering in steerings:
+        router_aims = tuple(dict.fromkeys(one._replace(error_power=0) for one in router_aims))
+    for aim in router_aims:
         priced, wires = coupling, candidate.tape.used_wires()
-        if is_on_the_map and steering.error_power != steerings[0].error_power:
-            priced = problem.cost.coupling(coupling.size, coupling.qubits, steering)
-        trial = _Trial(form, wires, inner, priced, steering, steps, contract.moves_end, work, most)
+        if is_on_the_map and aim.error_power != router_aims[0].error_power:
+            priced = problem.cost.coupling(coupling.size, coupling.qubits, aim)
+        trial = _Trial(form, wires, inner, priced, aim, steps, contract.moves_end, work, most)
         trials += [trial] * ceil(spending.router_trials * share)
     if share == 1 and (rotating := _with_rzz(coupling, candidate.tape, problem)):
         trials += [one._replace(coupling=rotating) for one in trials]
@@ -145,7 +144,7 @@ def _routed(run: Run, trial: _Trial) -> Routed | None:
             )
     if starts is None:
         return None
-    power, depth_aversion, _ = trial.steering
+    power, depth_aversion, _ = trial.aim
     work, uses_rzz = trial.work / len(form), bool(coupling.rzz_edges)
     search = RouterSearch(work, run.next_seed(), run.is_late, power, depth_aversion, uses_rzz)
     most = trial.most_gates * max(1, fmean(coupling.edge_prices.values() or [1]))

@@ -8,7 +8,7 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreLayout
 
 from qiskit_portmatch._qiskit import NestingPass, passes_in, sabre_laid_out
-from qiskit_portmatch.routing import Placement, composed, inverted
+from qiskit_portmatch.places import Placement, composed, inverted
 from qiskit_portmatch.stages._source import Handover
 from qiskit_portmatch.stages._state import State, relabelled
 from qiskit_portmatch.stages._stock import Stock

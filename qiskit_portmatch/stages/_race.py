@@ -12,7 +12,7 @@ from qiskit_portmatch.device import Regions, gates_within, liftings
 from qiskit_portmatch.graph import NativeTape, PauliForm
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.passes import Standing
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Entrant, Forecast, Origin, Problem
 from qiskit_portmatch.stages._relocation import Relocator, relocator_for

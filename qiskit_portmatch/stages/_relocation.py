@@ -7,7 +7,8 @@ from typing import NamedTuple
 from qiskit_portmatch._contract import Readout
 from qiskit_portmatch.device import Device, Estimate, Regions, gates_by_pair
 from qiskit_portmatch.graph import NativeTape
-from qiskit_portmatch.routing import CouplingGraph, cheapest_places, completed
+from qiskit_portmatch.places import CouplingGraph, completed
+from qiskit_portmatch.routing import cheapest_places
 from qiskit_portmatch.stages._candidates import Entrant, Problem
 
 

@@ -17,7 +17,7 @@ from qiskit_portmatch.device import Compilation, Figures, Metrics, device_of, wa
 from qiskit_portmatch.graph import bit_names, graph_to_rewrite
 from qiskit_portmatch.optimiser import Options, read_graph
 from qiskit_portmatch.passes import REPORT_KEY, Report, ReportingPass
-from qiskit_portmatch.routing import Placement, composed
+from qiskit_portmatch.places import Placement, composed
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Origin, Problem
 from qiskit_portmatch.stages._contracts import contract_of, goal_of, live_qubits, swaps_were_needed

@@ -11,7 +11,7 @@ from qiskit.passmanager import PropertySet
 from qiskit.transpiler import Layout, PassManager, TranspileLayout
 
 from qiskit_portmatch._qiskit import run_stage
-from qiskit_portmatch.routing import Placement, composed, inverted
+from qiskit_portmatch.places import Placement, composed, inverted
 
 
 class State(NamedTuple):

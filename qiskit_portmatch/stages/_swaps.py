@@ -11,16 +11,8 @@ from qiskit_portmatch.device import placed_instructions
 from qiskit_portmatch.graph import PauliForm, gate_kinds, graph_to_rewrite
 from qiskit_portmatch.linear import BlockOptions
 from qiskit_portmatch.pauli import axis_of, straightened
-from qiskit_portmatch.routing import (
-    CouplingGraph,
-    InnerPairs,
-    Relocation,
-    Routed,
-    composed,
-    laid_out,
-    sabre_routed,
-    with_swaps,
-)
+from qiskit_portmatch.places import CouplingGraph, Relocation, Routed, composed
+from qiskit_portmatch.routing import InnerPairs, laid_out, sabre_routed, with_swaps
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
 from qiskit_portmatch.stages._state import relabelled

@@ -16,15 +16,15 @@ from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.device import Regions, liftings
 from qiskit_portmatch.graph import NativeTape, PortGraph, gate_kinds, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _trim_checks as checks
 from qiskit_portmatch.stages._candidates import Origin, Problem, Trim
 from qiskit_portmatch.stages._trimmed import LEAST_GAIN, worth_solving
 from qiskit_portmatch.stages._unplaced import unrouted
 from qiskit_portmatch.synthesis import (
-    Means,
     Piece,
+    SynthesisLimits,
     cx_count_of_tape,
     fermion_pieces,
     has_the_shape,
@@ -90,7 +90,7 @@ def _with_named_gates(problem: Problem, contract: Contract) -> Origin | None:
     if dag is expanded or _PLAIN.issuperset(dag.count_ops(recurse=False)):
         return None
     has_map = problem.device.pairs is not None or problem.is_routed_later
-    means = Means(
+    means = SynthesisLimits(
         problem.run.is_late,
         has_map,
         "rules" in problem.options.rewriters,

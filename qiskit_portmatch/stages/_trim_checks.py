@@ -13,7 +13,7 @@ from qiskit_portmatch.costs import TwoQubitCost
 from qiskit_portmatch.device import Device, Regions
 from qiskit_portmatch.graph import PauliForm, PortGraph, Vocabulary, tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.synthesis import Piece, Synthesis, is_numeric, reassembled
 from qiskit_portmatch.verification import (

@@ -17,7 +17,7 @@ from qiskit_portmatch.device import Device, lifted, liftings
 from qiskit_portmatch.graph import tape_in, with_tape
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.pauli import straightened
-from qiskit_portmatch.routing import Relocation
+from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _trim_checks as checks

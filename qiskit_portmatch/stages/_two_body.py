@@ -10,18 +10,16 @@ from qiskit_portmatch.costs import Cost
 from qiskit_portmatch.device import lifted
 from qiskit_portmatch.graph import PauliForm
 from qiskit_portmatch.optimiser import FormRewriter
-from qiskit_portmatch.pauli import straightened
+from qiskit_portmatch.pauli import block_sizes, straightened
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
+from qiskit_portmatch.places import CouplingGraph, Routed
 from qiskit_portmatch.routing import (
-    CouplingGraph,
     Interactions,
     Layers,
     Repeat,
-    Routed,
     SwapLayers,
     SwapRouting,
     annealed,
-    block_sizes,
     commuting_layers,
     laddered,
     repeat_in,

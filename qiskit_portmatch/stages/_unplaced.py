@@ -12,7 +12,8 @@ from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, Device, lifted, lift
 from qiskit_portmatch.graph import NativeTape, PauliForm, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
 from qiskit_portmatch.optimiser import FormRewriter
-from qiskit_portmatch.routing import Relocation, can_join, has_long_strings, without_swaps
+from qiskit_portmatch.places import Relocation
+from qiskit_portmatch.routing import can_join, has_long_strings, without_swaps
 from qiskit_portmatch.search import Credit, Run
 from qiskit_portmatch.stages._candidates import Candidate, Origin, Problem
 from qiskit_portmatch.stages._frame_routing import with_every_pair

@@ -10,14 +10,14 @@ from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
 from qiskit_portmatch.synthesis._screening import has_the_shape
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
 from qiskit_portmatch.synthesis._state_mending import PLAIN_NAMES, StateMender
-from qiskit_portmatch.synthesis._states import Means, amplitudes_of, prepared
+from qiskit_portmatch.synthesis._states import SynthesisLimits, amplitudes_of, prepared
 
 __all__ = [
     "PLAIN_NAMES",
-    "Means",
     "Piece",
     "StateMender",
     "Synthesis",
+    "SynthesisLimits",
     "amplitudes_of",
     "append_stabilizer_state",
     "at_the_input",

@@ -8,16 +8,17 @@ from math import pi
 
 from qiskit_portmatch.graph import AngleValue, PauliForm, Tape, weighted_sum
 from qiskit_portmatch.pauli import (
+    PAULI_KINDS,
     Frame,
     Pauli,
     append_rotation,
     axis_of,
     controlled_kind,
+    final_operations,
     members,
     straightened,
 )
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS, X, Y, Z
-from qiskit_portmatch.routing import PAULI_KINDS, final_operations
 
 MOST_ROTATIONS = 4096  # that the frame router takes at once
 LEAST_TERMS = 32  # of a triple excitation. The frame router does better with fewer.

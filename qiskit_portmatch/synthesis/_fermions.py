@@ -15,7 +15,7 @@ from qiskit_portmatch.graph import NativeTape
 from qiskit_portmatch.synthesis import _modes as modes
 from qiskit_portmatch.synthesis._matchgates import (
     XYZ,
-    Block,
+    MatrixBlock,
     Network,
     blocks_of,
     networks_among,
@@ -60,22 +60,30 @@ def fermion_pieces(
     tags = tape.tags()
     opaque = ((one, regions[tag]) for one in blocks if (tag := tags[one.indices[0]]) >= 0)
     names = {one: region.kind for one, region in opaque}
-    walk, pieces, strays = _Walk(tape.wire_count, names, contract, gate_loss), [], 0
+    rebuilder, pieces, strays = (
+        _NetworkRebuilder(tape.wire_count, names, contract, gate_loss),
+        [],
+        0,
+    )
     for part in networks_among(blocks):
-        pieces.append(walk.past_block(part) if isinstance(part, Block) else walk.past_network(part))
+        pieces.append(
+            rebuilder.past_block(part)
+            if isinstance(part, MatrixBlock)
+            else rebuilder.past_network(part)
+        )
         if pieces[-1].axes is not None:
             strays = -2 * len(blocks)
-        strays += len(part.wires) == 2 if isinstance(part, Block) else len(part.blocks)
+        strays += len(part.wires) == 2 if isinstance(part, MatrixBlock) else len(part.blocks)
         if strays > MOST_STRAYS * width or is_late():
             return None
     return pieces if strays < 0 else None
 
 
-class _Walk:
+class _NetworkRebuilder:
     """Goes through the pieces in order, with the state of each wire that is known."""
 
     def __init__(
-        self, wire_count: int, names: dict[Block, str], contract: Contract, gate_loss: float
+        self, wire_count: int, names: dict[MatrixBlock, str], contract: Contract, gate_loss: float
     ) -> None:
         self._names, self._contract, self._gate_loss = names, contract, gate_loss
         self._states = dict.fromkeys(
@@ -83,7 +91,7 @@ class _Walk:
         )
         self._budget = contract.budget
 
-    def past_block(self, block: Block) -> Piece:
+    def past_block(self, block: MatrixBlock) -> Piece:
         """It is one-qubit gates if a known qubit comes out unentangled."""
         states = [self._states.pop(wire, None) for wire in block.wires]
         piece = Piece(block.indices, block.wires)

@@ -33,14 +33,14 @@ class Port(NamedTuple):
 
 
 @dataclass(eq=False)
-class Block:
+class MatrixBlock:
     """Numeric gates on one or two wires, or any one other gate."""
 
     wires: tuple[int, ...]
     is_numeric: bool
     indices: list[int] = field(default_factory=list)
     gates: list[GateRecord] = field(default_factory=list)
-    followers: dict[int, Block] = field(default_factory=dict)  # by wire
+    followers: dict[int, MatrixBlock] = field(default_factory=dict)  # by wire
 
     @cached_property
     def matrix(self) -> Any:
@@ -59,7 +59,7 @@ class Block:
 
 class Network(NamedTuple):
     line: list[int]
-    blocks: list[Block]
+    blocks: list[MatrixBlock]
     normals: Any  # by place on the line
 
 
@@ -68,13 +68,13 @@ def turn_of(matrix: Any) -> Any:
     return np.einsum("iab,jba->ij", XYZ, matrix @ XYZ @ matrix.conj().T).real / 2
 
 
-def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[Block]:
+def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[MatrixBlock]:
     """A gate that is worth two CX is a block of its own, since the next may be no matchgate.
 
     Args:
         joins_all: Whether such a gate joins the others on its pair after all.
     """
-    blocks, latest = list[Block](), dict[int, Block]()
+    blocks, latest = list[MatrixBlock](), dict[int, MatrixBlock]()
     for index, gate in enumerate(gates):
         kind, wires, _ = gate
         block, is_known = latest.get(wires[0]), is_numeric(gate) and len(wires) <= 2
@@ -82,7 +82,7 @@ def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[Bloc
             is_run = joins_all or (kind in ENTANGLERS and block.gates[0][0] in ENTANGLERS)
             block = block if is_run and block is latest.get(wires[1]) else None
         if not (block and block.is_numeric and is_known):
-            blocks.append(block := Block(wires, is_known))
+            blocks.append(block := MatrixBlock(wires, is_known))
             for wire in wires:
                 if wire in latest:
                     latest[wire].followers[wire] = block
@@ -92,12 +92,12 @@ def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[Bloc
     return blocks
 
 
-def networks_among(blocks: Sequence[Block]) -> Iterator[Block | Network]:
+def networks_among(blocks: Sequence[MatrixBlock]) -> Iterator[MatrixBlock | Network]:
     """All of them, in an order in which they can run."""
     waiting = deque(blocks)
     patience = PATIENCE * len({wire for block in blocks for wire in block.wires})
     while waiting:
-        lines, later, closed, idle = _Lines(), list[Block](), set[int](), 0
+        lines, later, closed, idle = _Lines(), list[MatrixBlock](), set[int](), 0
         while waiting and idle < patience:
             block = waiting.popleft()
             is_open = closed.isdisjoint(block.wires)
@@ -119,9 +119,9 @@ class _Lines:
         self._axes: dict[int, list[Any]] = defaultdict(list)  # as they stand at the start
         self._moments: dict[int, Any] = defaultdict(float)
         self._lines: dict[int, list[int]] = {}  # by each of its wires
-        self._blocks: list[Block] = []
+        self._blocks: list[MatrixBlock] = []
 
-    def takes(self, block: Block) -> bool:
+    def takes(self, block: MatrixBlock) -> bool:
         line = self._joined(*block.wires) if len(block.wires) == 2 else None
         if line is None or not block.ports:
             return False
@@ -162,7 +162,7 @@ class _Lines:
         return own + other if (own[-1], other[0]) == (first, second) else None
 
 
-def _is_across_the_next(block: Block, wire: int) -> bool:
+def _is_across_the_next(block: MatrixBlock, wire: int) -> bool:
     """As a controlled phase is before hops. To start with it would choose the wrong plane."""
     axis, weak = block.ports[wire].axes
     for _ in range(LOOKAHEAD if weak @ weak < FLAT**2 else 0):

@@ -14,7 +14,7 @@ from qiskit_portmatch.synthesis._controlled import controlled
 from qiskit_portmatch.synthesis._evolutions import in_a_good_order
 from qiskit_portmatch.synthesis._matrices import MOST_MATRIX_QUBITS, diagonal, structured
 from qiskit_portmatch.synthesis._relative_phases import with_wide_relative_phases
-from qiskit_portmatch.synthesis._states import Means, amplitudes_of, prepared
+from qiskit_portmatch.synthesis._states import SynthesisLimits, amplitudes_of, prepared
 
 MOST_WRAPPERS = 32  # within each other
 
@@ -28,15 +28,17 @@ class Synthesis(NamedTuple):
 
 
 def with_named_gates(
-    circuit: QuantumCircuit, starts_at_zero: bool, means: Means
+    circuit: QuantumCircuit, starts_at_zero: bool, means: SynthesisLimits
 ) -> tuple[QuantumCircuit, list[Synthesis]]:
     """Args: starts_at_zero: Whether that may be used. `Initialize` resets."""
-    walk = _Walk(means)
-    return walk.rebuilt(circuit, set(circuit.qubits if starts_at_zero else ()), 0), walk.made
+    rebuilder = _NamedGateRebuilder(means)
+    return rebuilder.rebuilt(
+        circuit, set(circuit.qubits if starts_at_zero else ()), 0
+    ), rebuilder.made
 
 
-class _Walk:
-    def __init__(self, means: Means) -> None:
+class _NamedGateRebuilder:
+    def __init__(self, means: SynthesisLimits) -> None:
         self._means, self.made = means, list[Synthesis]()
 
     def rebuilt(self, circuit: QuantumCircuit, zeros: set[Any], depth: int) -> QuantumCircuit:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from qiskit_portmatch.device import ENTANGLERS
 from qiskit_portmatch.graph import NativeTape, Tape, gate_kinds
-from qiskit_portmatch.routing import block_sizes
+from qiskit_portmatch.pauli import block_sizes
 from qiskit_portmatch.synthesis._matchgates import Network, blocks_of, networks_among
 from qiskit_portmatch.synthesis._pieces import cx_count_of
 

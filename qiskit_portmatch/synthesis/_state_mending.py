@@ -13,7 +13,12 @@ from qiskit.circuit.library import Initialize, StatePreparation
 
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.synthesis._state_errors import error_of_expansion
-from qiskit_portmatch.synthesis._states import Means, amplitudes_of, by_rotations, prepared
+from qiskit_portmatch.synthesis._states import (
+    SynthesisLimits,
+    amplitudes_of,
+    by_rotations,
+    prepared,
+)
 
 MOST_ERROR = 1e-8  # in norm; a tenth of what `verify` allows a whole circuit
 MOST_WRAPPERS = 200  # within each other, which Python's stack still holds
@@ -86,7 +91,7 @@ def _mended_state(preparation: Any, is_modified: bool) -> Any:
     if amplitudes is None or error_of_expansion(preparation, amplitudes) <= MOST_ERROR:
         return preparation
     is_inverse = preparation.name.endswith("_dg")
-    ours = prepared(amplitudes, Means())[0]
+    ours = prepared(amplitudes, SynthesisLimits())[0]
     mended = _defined_as(preparation, ours.inverse() if is_inverse else ours)
     if error_of_expansion(mended, amplitudes) > MOST_ERROR:  # Qiskit rounds the wider matrices
         ours = by_rotations(amplitudes)

@@ -31,7 +31,7 @@ SWAP_SHARE = 0.5  # of a gate, for each qubit between the two, since routing sha
 
 
 @dataclass
-class Means:
+class SynthesisLimits:
     """What a synthesis may use, and how its results are compared."""
 
     is_late: Callable[[], bool] = lambda: False
@@ -62,7 +62,7 @@ def amplitudes_of(operation: Any, most_qubits: float = MOST_STATE_QUBITS) -> Any
     return np.array(values, complex) / np.linalg.norm(values)
 
 
-def prepared(amplitudes: Any, means: Means) -> tuple[QuantumCircuit, float]:
+def prepared(amplitudes: Any, means: SynthesisLimits) -> tuple[QuantumCircuit, float]:
     """With the infidelity that was spent, which is taken from the budget."""
     amplitudes = np.asarray(amplitudes, complex) / np.linalg.norm(amplitudes)
     best = _exactly(amplitudes, means), 0.0
@@ -90,7 +90,7 @@ def by_rotations(amplitudes: Any) -> QuantumCircuit:
     return circuit
 
 
-def _exactly(amplitudes: Any, means: Means) -> QuantumCircuit:
+def _exactly(amplitudes: Any, means: SynthesisLimits) -> QuantumCircuit:
     circuit = QuantumCircuit(qubits_for(len(amplitudes)))
     for qubits, factor in factors_of(amplitudes.reshape([2] * circuit.num_qubits).T):
         own, dense = factor.T.ravel(), QuantumCircuit(len(qubits))
@@ -107,7 +107,7 @@ def _exactly(amplitudes: Any, means: Means) -> QuantumCircuit:
 
 
 def _add_by_schmidt(
-    circuit: QuantumCircuit, qubits: Sequence[int], amplitudes: Any, means: Means
+    circuit: QuantumCircuit, qubits: Sequence[int], amplitudes: Any, means: SynthesisLimits
 ) -> None:
     """From the middle outwards (Plesch and Brukner, 2011)."""
     if len(qubits) == 1:

@@ -6,8 +6,7 @@ from math import pi, remainder, sin, tau
 from typing import NamedTuple
 
 from qiskit_portmatch.graph import AngleValue, Linear, PauliForm
-from qiskit_portmatch.pauli import Frame, axis_of
-from qiskit_portmatch.routing import PAULI_KINDS
+from qiskit_portmatch.pauli import PAULI_KINDS, Frame, axis_of
 from qiskit_portmatch.trimming._stabilizers import with_angles
 
 MOST_GATES_SAVED = 4  # by one rotation, since long strings share their gates

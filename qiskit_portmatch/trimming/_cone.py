@@ -7,10 +7,16 @@ from collections.abc import Iterable, Mapping
 
 from qiskit_portmatch._contract import Term
 from qiskit_portmatch.device import Regions
-from qiskit_portmatch.graph import PauliForm, gate_kinds
-from qiskit_portmatch.pauli import axis_of, inverse, pushed, straightened
+from qiskit_portmatch.graph import PauliForm, gate_kinds, reordered
+from qiskit_portmatch.pauli import (
+    PAULI_KINDS,
+    axis_of,
+    final_operations,
+    inverse,
+    pushed,
+    straightened,
+)
 from qiskit_portmatch.pauli.clifford_group import MINUS, X, Y, Z
-from qiskit_portmatch.routing import PAULI_KINDS, final_operations, reordered
 
 _AXES = {"X": X, "+": X, "-": X, "Y": Y, "r": Y, "l": Y, "Z": Z, "0": Z, "1": Z}
 

@@ -19,9 +19,8 @@ from qiskit_portmatch.graph import (
     gate_kinds,
     weighted_sum,
 )
-from qiskit_portmatch.pauli import Frame, Pauli, PauliList, axis_of, straightened
+from qiskit_portmatch.pauli import PAULI_KINDS, Frame, Pauli, PauliList, axis_of, straightened
 from qiskit_portmatch.pauli.clifford_group import X, Z
-from qiskit_portmatch.routing import PAULI_KINDS
 
 MOST_HOSTS = 8  # earlier rotations that are tried for one
 

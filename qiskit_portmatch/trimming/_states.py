@@ -11,9 +11,18 @@ from typing import NamedTuple
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Regions, placed_regions
 from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
-from qiskit_portmatch.pauli import Frame, Pauli, controlled_kind, inverse, pushed, straightened
+from qiskit_portmatch.pauli import (
+    PAULI_KINDS,
+    Frame,
+    Pauli,
+    controlled_kind,
+    final_operations,
+    inverse,
+    pushed,
+    straightened,
+)
 from qiskit_portmatch.pauli.clifford_group import CLASSES, MINUS, X, Y, Z
-from qiskit_portmatch.routing import PAULI_KINDS, CouplingGraph, Pair, final_operations
+from qiskit_portmatch.places import CouplingGraph, Pair
 from qiskit_portmatch.synthesis import append_stabilizer_state
 from qiskit_portmatch.trimming._trees import TreePrices, balanced_tree, grown_tree
 

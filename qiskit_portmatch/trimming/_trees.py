@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from qiskit_portmatch.routing import CouplingGraph, Pair
+from qiskit_portmatch.places import CouplingGraph, Pair
 
 MOST_ROOTS = 200
 DEAREST_EDGE = 3.0  # against a typical one; a dearer one is left for when there is no other

@@ -21,6 +21,7 @@ from qiskit_portmatch.graph import (
     gate_kinds,
 )
 from qiskit_portmatch.pauli import (
+    PAULI_KINDS,
     append_one_qubit,
     axis_of,
     controlled_kind,
@@ -28,13 +29,12 @@ from qiskit_portmatch.pauli import (
     straightened,
 )
 from qiskit_portmatch.pauli.clifford_group import PAULIS, REPRESENTATIVES, ROTATION_KINDS, X, Y, Z
-from qiskit_portmatch.routing import PAULI_KINDS
 
 _ZERO = np.array([1.0, 0.0])
 
 
 @dataclass
-class _Block:
+class _UnentangledPair:
     starts: dict[int, Any]  # by wire
     state: Any  # with an axis for each
     gates: list[GateRecord] = field(default_factory=list)
@@ -42,21 +42,21 @@ class _Block:
 
 def with_unentangled_blocks(form: PauliForm, zeros: Zeros) -> PauliForm:
     """Up to its phase. Args: form: Straightened."""
-    walk = _Walk(form.wire_count, zeros)
+    tracker = _ProductStateTracker(form.wire_count, zeros)
     for gate, tag in zip(form.records(), form.tags(), strict=True):
-        walk.take(gate, tag)
+        tracker.take(gate, tag)
         if tag in zeros.resets:
-            walk.states[gate[1][0]] = _ZERO
-    for wire in list(walk.blocks):
-        walk.close(wire)
-    return straightened(walk.out)
+            tracker.states[gate[1][0]] = _ZERO
+    for wire in list(tracker.blocks):
+        tracker.close(wire)
+    return straightened(tracker.out)
 
 
-class _Walk:
+class _ProductStateTracker:
     def __init__(self, wire_count: int, zeros: Zeros) -> None:
         self.out = PauliForm(Tape(wire_count))
         self.states = dict.fromkeys(sorted(zeros.wires), _ZERO)
-        self.blocks: dict[int, _Block] = {}  # by each of its wires
+        self.blocks: dict[int, _UnentangledPair] = {}  # by each of its wires
 
     def take(self, gate: GateRecord, tag: int) -> None:
         kind, wires, angles = gate
@@ -112,7 +112,7 @@ class _Walk:
         if not all(wire in self.states for wire in wires):
             return False
         starts = {wire: self.states.pop(wire) for wire in wires}
-        self.blocks |= dict.fromkeys(wires, _Block(starts, np.outer(*starts.values())))
+        self.blocks |= dict.fromkeys(wires, _UnentangledPair(starts, np.outer(*starts.values())))
         self.take(gate, -1)
         return True
 

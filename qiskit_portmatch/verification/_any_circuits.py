@@ -11,13 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.primitives.containers.observables_array import ObservablesArray
 
 from qiskit_portmatch.optimiser import check_amount, check_contract
-from qiskit_portmatch.verification._bodies import UnlikeError, pairs_within
-from qiskit_portmatch.verification._inlining import can_unroll
-from qiskit_portmatch.verification._instruments import by_instruments
-from qiskit_portmatch.verification._logical import Logical, logical_width
-from qiskit_portmatch.verification._methods import compared
-from qiskit_portmatch.verification._opaque import Reading, is_unitary
-from qiskit_portmatch.verification._outcomes import Readout, same_outcomes, terms_of
+from qiskit_portmatch.verification._outcomes import Comparand, same_outcomes, terms_of
 from qiskit_portmatch.verification._verdicts import (
     TOLERANCE,
     Question,
@@ -26,6 +20,12 @@ from qiskit_portmatch.verification._verdicts import (
     different,
     undecided,
 )
+from qiskit_portmatch.verification.methods._choosing import compared
+from qiskit_portmatch.verification.methods._instruments import by_instruments
+from qiskit_portmatch.verification.reading._bodies import UnlikeError, pairs_within
+from qiskit_portmatch.verification.reading._inlining import can_unroll
+from qiskit_portmatch.verification.reading._logical import Logical, logical_width
+from qiskit_portmatch.verification.reading._opaque import Reading, is_unitary
 
 MOST_TOLERANCE = 0.01
 
@@ -77,13 +77,13 @@ def verify(
     return answer
 
 
-def _readout(circuit: QuantumCircuit, observables: Any) -> Readout:
+def _readout(circuit: QuantumCircuit, observables: Any) -> Comparand:
     if observables is None:
-        return Readout(None)
+        return Comparand(None)
     own, width = logical_width(circuit), ObservablesArray.coerce(observables).num_qubits
     if width != own:
         raise ValueError(f"the observables are on {width} qubits, and the circuit on {own}")
-    return Readout(terms_of(observables))
+    return Comparand(terms_of(observables))
 
 
 def _compare(first: QuantumCircuit, second: QuantumCircuit, question: Question) -> Verification:

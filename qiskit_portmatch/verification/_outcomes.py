@@ -12,9 +12,6 @@ from qiskit import QuantumCircuit
 from qiskit.primitives.containers.observables_array import ObservablesArray
 
 from qiskit_portmatch._contract import Term
-from qiskit_portmatch.verification._deferring import Ancillas, deferred
-from qiskit_portmatch.verification._logical import Logical
-from qiskit_portmatch.verification._outcome_simulation import by_outcomes
 from qiskit_portmatch.verification._verdicts import (
     Question,
     UndecidedError,
@@ -22,9 +19,12 @@ from qiskit_portmatch.verification._verdicts import (
     different,
     undecided,
 )
+from qiskit_portmatch.verification.methods._outcome_simulation import by_outcomes
+from qiskit_portmatch.verification.reading._deferring import Ancillas, deferred
+from qiskit_portmatch.verification.reading._logical import Logical
 
 
-class Readout(NamedTuple):
+class Comparand(NamedTuple):
     terms: Sequence[Term] | None  # read besides the bits; with neither, the state is
     starts_at_zero: bool = True
 
@@ -37,7 +37,7 @@ def terms_of(observables: Any) -> list[Term]:
 
 
 def same_outcomes(
-    first: QuantumCircuit, second: QuantumCircuit, readout: Readout, question: Question
+    first: QuantumCircuit, second: QuantumCircuit, readout: Comparand, question: Question
 ) -> Verification:
     sides = Logical.pair(first, second)
     if sides[0].width != sides[1].width:
@@ -60,7 +60,7 @@ def same_outcomes(
 
 
 def _by_cancellation(
-    sides: Sequence[Logical], readout: Readout, reads_bits: bool, question: Question
+    sides: Sequence[Logical], readout: Comparand, reads_bits: bool, question: Question
 ) -> Verification:
     if find_spec("stim") is None:
         return undecided("install Stim for the proof by cancellation")
@@ -71,10 +71,10 @@ def _by_cancellation(
 
 
 def _proof(
-    sides: Sequence[Logical], readout: Readout, of_bits: bool, question: Question
+    sides: Sequence[Logical], readout: Comparand, of_bits: bool, question: Question
 ) -> Verification:
     """Of the bits, or else of what the measurements leave: the terms' values, or the state."""
-    from qiskit_portmatch.verification._outcome_proof import Experiment, prove_outcomes
+    from qiskit_portmatch.verification.methods._outcome_proof import Experiment, prove_outcomes
 
     ancillas = Ancillas(max(len(side.wires) for side in sides))
     try:

@@ -12,7 +12,7 @@ from targets import line, target_on
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.costs import Referee, cost_for
 from qiskit_portmatch.device import Compilation, Device, device_of
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.places import Placement
 
 ANYTHING = Device()
 LINE = device_of(target_on(line(4), errors={("cz", 0, 1): 0.1, ("cz", 2, 3): 1}))

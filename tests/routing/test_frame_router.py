@@ -21,8 +21,8 @@ from targets import line, ring
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import Tape, gate_kinds, with_tape
 from qiskit_portmatch.pauli import Rotations
+from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.routing import (
-    CouplingGraph,
     RouterSearch,
     _segments,
     annealed,
@@ -30,12 +30,12 @@ from qiskit_portmatch.routing import (
     starred,
     twined,
 )
-from qiskit_portmatch.routing._frame_routing import sites_of
-from qiskit_portmatch.routing._moves import MOVES
-from qiskit_portmatch.routing._router import Router
-from qiskit_portmatch.routing._settings import FOR_SHORT_STRINGS
-from qiskit_portmatch.routing._sites import Sites
-from qiskit_portmatch.routing._writing import write_routing
+from qiskit_portmatch.routing.frame._moves import MOVES
+from qiskit_portmatch.routing.frame._router import Router
+from qiskit_portmatch.routing.frame._routing import sites_of
+from qiskit_portmatch.routing.frame._settings import FOR_SHORT_STRINGS
+from qiskit_portmatch.routing.frame._sites import Sites
+from qiskit_portmatch.routing.frame._writing import write_routing
 
 FREE = Contract(moves_start=True, moves_end=True)
 

@@ -17,10 +17,10 @@ from targets import line, ring
 
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.costs import TwoQubitCost
-from qiskit_portmatch.device import Device
+from qiskit_portmatch.device import Device, layering_of
 from qiskit_portmatch.optimiser import FormRewriter
+from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.routing import (
-    CouplingGraph,
     Interactions,
     RouterSearch,
     SwapLayers,
@@ -28,14 +28,13 @@ from qiskit_portmatch.routing import (
     commuting_layers,
     frame_routed,
     laddered,
-    layering_of,
     repeat_in,
     round_a_core,
     twined,
 )
-from qiskit_portmatch.routing._agenda import Agenda
-from qiskit_portmatch.routing._interaction_writing import written
-from qiskit_portmatch.routing._swap_router import SwapRouter
+from qiskit_portmatch.routing.swap._router import SwapRouter
+from qiskit_portmatch.routing.swap._task_graph import TaskGraph
+from qiskit_portmatch.routing.swap._writing import written
 from qiskit_portmatch.search import Run
 
 FREE = Contract(moves_start=True, moves_end=True)
@@ -134,9 +133,9 @@ def test_the_swap_router_declines_what_the_map_does_not_join():
     _, source = read(circuit(4, ("rzz", 0.3, 0, 3)))
     assert routing_on(graph_of([(0, 1), (2, 3)])).freely(source, range(4)) is None
     with pytest.raises(ValueError, match="no interaction stands"):
-        Agenda(source.all, 2)
+        TaskGraph(source.all, 2)
     with pytest.raises(ValueError, match="no edge 0-7"):
-        SwapRouter(Agenda(source.all, 5), np.zeros((4, 4)), [(0, 7, 1.0)], 0)
+        SwapRouter(TaskGraph(source.all, 5), np.zeros((4, 4)), [(0, 7, 1.0)], 0)
 
 
 TANGLE = [(0, 3), (1, 4), (2, 5), (0, 1), (3, 5), (2, 4), (0, 5)]
@@ -243,7 +242,7 @@ def test_a_graph_that_few_swap_layers_serve_is_found_however_it_is_numbered(widt
         for at in range(layer % 2, width - 1, 2):
             order[at], order[at + 1] = order[at + 1], order[at]
     form = sweep(sorted(pairs), graph_of(line(width)), keeps_layers=True)[2].form
-    assert form.depth(2) <= 3 * layers + 4 and layering_of(form).distinct <= 3
+    assert form.depth(2) <= 3 * layers + 4 and layering_of(form)[1] <= 3
 
 
 def test_swap_layers_use_both_dimensions_of_a_lattice():

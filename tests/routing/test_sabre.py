@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from targets import line
 
-from qiskit_portmatch.routing import CouplingGraph, _sabre, sabre_routed, without_swaps
+from qiskit_portmatch.places import CouplingGraph
+from qiskit_portmatch.routing import _sabre, sabre_routed, without_swaps
 
 
 @settings(max_examples=40)

@@ -11,7 +11,7 @@ from qiskit_portmatch.device import device_of
 from qiskit_portmatch.graph import PortGraph
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.optimiser._levels import LEVELS
-from qiskit_portmatch.routing import Placement
+from qiskit_portmatch.places import Placement
 from qiskit_portmatch.stages import _race
 from qiskit_portmatch.stages._candidates import Origin, Problem
 

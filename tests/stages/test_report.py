@@ -25,7 +25,7 @@ from qiskit.transpiler import PassManager
 from targets import line, make_target, target_on, timed
 
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.verification import _methods
+from qiskit_portmatch.verification.methods import _choosing
 
 LINE = target_on(line(5))
 FITS = "the circuit fits the map, so there are no swaps to remove"
@@ -105,7 +105,7 @@ def test_no_time_gives_a_result_no_worse_than_qiskit_s(stages):
 def test_an_undecided_check_is_not_reported_as_verified(stages, monkeypatch):
     assert with_report(SUBJECT, stages, target=LINE, verify=True)[1].is_verified
     for method in "_by_cancellation", "by_simulation":
-        monkeypatch.setattr(_methods, method, lambda *_: _methods.undecided("it is not at hand"))
+        monkeypatch.setattr(_choosing, method, lambda *_: _choosing.undecided("it is not at hand"))
     with pytest.warns(RuntimeWarning, match="cannot decide"):
         assert not with_report(SUBJECT, stages, target=LINE, verify=True)[1].is_verified
 

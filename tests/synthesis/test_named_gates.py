@@ -25,7 +25,7 @@ from qiskit.transpiler.passes import HLSConfig
 from targets import illegal_gates, line, timed
 
 from qiskit_portmatch import generate_pass_manager
-from qiskit_portmatch.synthesis import Means, for_any_matrix, prepared
+from qiskit_portmatch.synthesis import SynthesisLimits, for_any_matrix, prepared
 from qiskit_portmatch.synthesis._controlled import controlled
 
 pytestmark = [
@@ -112,7 +112,7 @@ def test_any_state_comes_out_with_its_phase(seed, width, kind):
     elif kind != "dense":
         amplitudes = np.sign(amplitudes.real) if kind == "signs" else amplitudes
         amplitudes = amplitudes * (rng.permutation(2**width) <= rng.integers(9))
-    made, _ = prepared(amplitudes, Means())
+    made, _ = prepared(amplitudes, SynthesisLimits())
     assert np.linalg.norm(Statevector(made).data - normalised(amplitudes)) < 1e-8
 
 

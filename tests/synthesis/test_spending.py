@@ -14,10 +14,10 @@ from scipy.linalg import expm
 from qiskit_portmatch._infidelity import combined, left_of
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.stages import _synthesised
-from qiskit_portmatch.synthesis import Means, prepared
+from qiskit_portmatch.synthesis import SynthesisLimits, prepared
 from qiskit_portmatch.synthesis._orbital_errors import worst_infidelity
 from qiskit_portmatch.verification import verify_state
-from qiskit_portmatch.verification._mode_angles import worst_angle
+from qiskit_portmatch.verification.methods._mode_angles import worst_angle
 
 pytestmark = pytest.mark.filterwarnings("error:verify=True")
 
@@ -97,7 +97,7 @@ def test_a_network_keeps_to_its_figure_and_a_lower_one_is_caught(monkeypatch, pr
 
 def test_states_share_a_budget_by_their_angles_and_are_held_to_their_figures():
     amplitudes = np.array([np.cos(0.05), 0, 0, np.sin(0.05)])
-    means = Means(budget=np.sin(0.12) ** 2, gate_loss=inf)
+    means = SynthesisLimits(budget=np.sin(0.12) ** 2, gate_loss=inf)
     made = [prepared(amplitudes, means) for _ in range(4)]
     assert [circuit.num_nonlocal_gates() for circuit, _ in made] == [0, 0, 1, 1]
     circuit, spent = made[0]

@@ -12,7 +12,8 @@ from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch import generate_pass_manager, verify
-from qiskit_portmatch.verification import _methods, _sides
+from qiskit_portmatch.verification.methods import _choosing
+from qiskit_portmatch.verification.reading import _sides
 
 CANCELLATION = "Pauli cancellation"
 BASIS = ["rz", "sx", "x", "cz"]
@@ -20,9 +21,9 @@ BASIS = ["rz", "sx", "x", "cz"]
 
 @pytest.fixture
 def cancellation_alone(monkeypatch):
-    monkeypatch.setattr(_methods, "MOST_SIMULATED_QUBITS", 0)
+    monkeypatch.setattr(_choosing, "MOST_SIMULATED_QUBITS", 0)
     for method in "by_simulation", "by_qcec":
-        monkeypatch.setattr(_methods, method, lambda *_: _methods.undecided("it is not at hand"))
+        monkeypatch.setattr(_choosing, method, lambda *_: _choosing.undecided("it is not at hand"))
 
 
 def compiled(subject, size, **options):
@@ -121,7 +122,7 @@ def test_what_qiskit_resynthesises_cancels_and_a_fault_in_it_does_not(seed):
 
 
 def test_simulation_of_fused_gates_agrees_with_qiskit(monkeypatch):
-    monkeypatch.setattr(_methods, "find_spec", lambda _: None)
+    monkeypatch.setattr(_choosing, "find_spec", lambda _: None)
     subject = random_circuit(1, 13, 150, STANDARD, COARSE)
     other = transpile(subject, basis_gates=["u", "cx"], optimization_level=1)
     assert verify(subject, other).includes_phase

@@ -11,7 +11,8 @@ from qiskit.transpiler import TranspilerError
 from qiskit_portmatch.device import Compilation, Device
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import PortmatchOptimization
-from qiskit_portmatch.verification import _methods, _own_results, _qcec
+from qiskit_portmatch.verification.claims import _own_results
+from qiskit_portmatch.verification.methods import _choosing, _qcec
 
 CANCELLATION = "Pauli cancellation"
 
@@ -91,7 +92,7 @@ def test_a_wide_circuit_is_proved_by_cancellation():
 
 
 def test_without_stim_a_narrow_circuit_is_simulated(monkeypatch):
-    monkeypatch.setattr(_methods, "find_spec", lambda _: None)
+    monkeypatch.setattr(_choosing, "find_spec", lambda _: None)
     _, report = run_with_report(Faulty(ladder(12, 0.3)), ladder(12, 0.3))
     assert (report.verification.method, report.verification.includes_phase) == ("simulation", True)
 

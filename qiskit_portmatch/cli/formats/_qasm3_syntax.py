@@ -39,7 +39,7 @@ _QISKIT_PHASE = re.compile(r"\bgate\s+(global_phase\w*)\s*\(\s*\w+\s*\)\s*\{\s*\
 
 
 @dataclass
-class _Run:
+class _PlainLines:
     start: int
     end: int
     statements: list[Any]
@@ -69,7 +69,7 @@ def _with_qiskit_phases_as_gphase(text: str) -> str:
     )
 
 
-def _plain_runs(text: str) -> dict[tuple[int, int], _Run]:
+def _plain_runs(text: str) -> dict[tuple[int, int], _PlainLines]:
     """By the line and column on which each starts."""
     runs, run, line, line_start, counted = {}, None, 1, 0, 0
     for found in _PLAIN_TEXT.finditer(text):
@@ -80,13 +80,13 @@ def _plain_runs(text: str) -> dict[tuple[int, int], _Run]:
         line_start, counted = max(line_start, text.rfind("\n", counted, start) + 1), start
         statement.span = ast.Span(line, start - line_start, line, found.end() - line_start)
         if run is None or run.end != found.start():
-            run = runs[line, start - line_start] = _Run(start, start, [])
+            run = runs[line, start - line_start] = _PlainLines(start, start, [])
         run.end = found.end()
         run.statements.append(statement)
     return runs
 
 
-def _put_back(node: Any, runs: dict[tuple[int, int], _Run]) -> None:
+def _put_back(node: Any, runs: dict[tuple[int, int], _PlainLines]) -> None:
     if isinstance(node, ast.Statement | tuple):
         for inner in node if isinstance(node, tuple) else vars(node).values():
             _put_back(inner, runs)

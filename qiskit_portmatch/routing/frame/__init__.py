@@ -1,0 +1,1 @@
+"""The frame router, from `_routing.py` down to `_router.py`."""

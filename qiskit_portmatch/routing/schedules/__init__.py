@@ -1,0 +1,1 @@
+"""Fixed schedules for dense layers and for commuting ones."""

@@ -1,0 +1,1 @@
+"""`verify=True`: checks what each of our own steps claims."""

@@ -1,0 +1,1 @@
+"""Reads circuits into what the methods compare."""
