@@ -52,12 +52,6 @@ class Contract:
         terms = ({ends[qubit]: letter for qubit, letter in term.items()} for term in self.terms)
         return replace(self, terms=tuple(terms))
 
-    def readout(self, ends: Sequence[int]) -> Readout:
-        """Args: ends: Of the input's qubits, without the ancillas."""
-        if self.reads != "observables":
-            return Readout(frozenset(ends))
-        return Readout(frozenset(ends[qubit] for term in self.terms for qubit in term), True)
-
     def before_layout(self, moves_end: bool) -> Contract:
         """For the same circuit while it has no physical qubits."""
         fixed = replace(self, forbidden=frozenset(), moves_start=False, is_forced=False)

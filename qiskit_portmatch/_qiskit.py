@@ -122,6 +122,16 @@ def watch_transformations() -> Counter[type]:
     return witness.seen
 
 
+def running_call() -> tuple[QuantumCircuit, BasePassManager] | None:
+    """The circuit and the pass manager of the innermost `run`. A stage is shown neither."""
+    caller = inspect.currentframe()
+    while caller is not None and caller.f_code.co_name != "_run_workflow":
+        caller = caller.f_back
+    names = caller.f_locals if caller else {}
+    circuit, manager = names.get("program"), names.get("pass_manager")
+    return (circuit, manager) if isinstance(circuit, QuantumCircuit) else None
+
+
 def is_dispatching() -> bool:
     """Whether a pass manager is pickling itself, to run a list of circuits in other processes."""
     caller = inspect.currentframe()

@@ -4,10 +4,11 @@ from hashlib import sha256
 
 from circuits import CLIFFORD_T, NAM, SYMBOLS, placed, random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
-from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch import compile_pubs, generate_pass_manager
 
 DEVICE = GenericBackendV2(57, coupling_map=CouplingMap.from_heavy_hex(5), seed=0)
 SUBJECTS = [
@@ -16,6 +17,7 @@ SUBJECTS = [
     random_circuit(1, 8, 200, NAM, SYMBOLS),
     random_circuit(2, 8, 100, ("cx",)),
     random_circuit(3, 7, 40, (*CLIFFORD_T, "ccx")),
+    random_circuit(4, 14, 30, ("rzz", "rx"), (0.3, 1.1)).repeat(4).decompose(),
 ]
 SETTINGS = [
     {"optimization_level": 1, "backend": DEVICE},
@@ -25,10 +27,22 @@ SETTINGS = [
     {"basis_gates": ["h", "x", "rz", "cx"], "cost": "gates"},
 ]
 
+SETTINGS += [
+    {"backend": DEVICE, "preserve": "outcomes"},
+    {"backend": DEVICE, "budget": 0.05},
+]
+
+
+def print_digest(result):
+    angles = [str(angle) for gate in result.data for angle in gate.params]
+    text = repr((placed(result), angles, str(result.global_phase)))
+    print(result.num_nonlocal_gates(), sha256(text.encode()).hexdigest()[:16])
+
+
 if __name__ == "__main__":
     for subject in SUBJECTS:
         for settings in SETTINGS:
-            result = generate_pass_manager(seed_transpiler=1, **settings).run(subject)
-            angles = [str(angle) for gate in result.data for angle in gate.params]
-            text = repr((placed(result), angles, str(result.global_phase)))
-            print(result.num_nonlocal_gates(), sha256(text.encode()).hexdigest()[:16])
+            print_digest(generate_pass_manager(seed_transpiler=1, **settings).run(subject))
+        observable = SparsePauliOp("Z" * 2 + "I" * (subject.num_qubits - 2))
+        pub = subject, observable, [0.3] * subject.num_parameters
+        print_digest(compile_pubs([pub], DEVICE, seed_transpiler=1)[0].circuit)

@@ -10,6 +10,9 @@ PACKAGE = Path(__file__).parents[1] / "qiskit_portmatch"
 LAYERS = (
     ["plugin", "cli", "drawing"],
     ["stages"],
+    ["portfolio"],
+    ["steps"],
+    ["nodes"],
     ["passes"],
     ["verification"],
     ["optimiser"],

@@ -25,6 +25,7 @@ from qiskit_portmatch.cli.formats import format_for, layout_of, read_circuit, wr
 from qiskit_portmatch.device import FIGURES, Device, Figures, Metrics
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.passes import REPORT_KEY, Report
+from qiskit_portmatch.portfolio import LEVEL_EFFORTS
 from qiskit_portmatch.stages import generate_pass_manager
 from qiskit_portmatch.verification import together
 
@@ -146,7 +147,7 @@ def _optimised(
             arguments.level, effort=arguments.effort, **options, **target
         )
         return manager.run(circuit), [manager.property_set[REPORT_KEY]]
-    effort, pairs = Options(effort=arguments.effort).at_level(arguments.level).effort, None
+    effort, pairs = arguments.effort * LEVEL_EFFORTS[arguments.level], None
     if circuit.layout is not None:  # its own pairs are the only ones known to be coupled
         pairs = sorted({on for _, on in Figures(circuit, Device()).operations if len(on) == 2})
     return optimise_in_own_gates(

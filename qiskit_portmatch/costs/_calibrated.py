@@ -25,7 +25,7 @@ class LossCost(Cost):
     """Minus the logarithm of the estimated fidelity: gates, waiting and readout."""
 
     order: tuple[str, ...] = "loss", "two_qubit_gates", "gates"
-    is_led_by_two_qubit_gates = depends_on_placement = True
+    is_led_by_two_qubit_gates = depends_on_placement = counts_infidelity = True
     counts_one_qubit_gates = False
     router_aims = (RouterAim(depth_power=0.4, depth_aversion=0.5, error_power=0.5),)
 
@@ -90,7 +90,7 @@ class LayersCost(LossCost):
     """Noise is learnt for each distinct layer of two-qubit gates."""
 
     order = "distinct_layers", *LossCost.order
-    is_led_by_two_qubit_gates = False
+    is_led_by_two_qubit_gates = counts_infidelity = False
     keeps_layers = True
 
     @classmethod

@@ -14,8 +14,6 @@ from qiskit_portmatch.costs._guarantees import (
     FEW_LAYERS,
     NO_MORE_LOSS,
     NO_MORE_TWO_QUBIT_GATES,
-    NO_NEEDLESS_LAYERS,
-    Guarantee,
 )
 from qiskit_portmatch.device import Device
 
@@ -33,31 +31,30 @@ _NAMED: dict[str, type[Cost]] = {
 COST_NAMES = tuple(_NAMED)
 
 
-def cost_for(choice: CostChoice | None, device: Device, keeps_operator: bool = True) -> Cost:
-    """Args: keeps_operator: Or else half the loss may cost the circuit its own layers."""
+def cost_for(choice: CostChoice | None, device: Device) -> Cost:
     if isinstance(choice, Mapping):
         return WeightedCost(device, choice)
-    return _named_cost(choice, device, keeps_operator)
+    return _named_cost(choice, device)
 
 
 @lru_cache(maxsize=4)  # with its tables, for the next circuit on the device
-def _named_cost(choice: str | None, device: Device, keeps_operator: bool) -> Cost:
+def _named_cost(choice: str | None, device: Device) -> Cost:
     if choice is None:
-        return _default_cost(device, FEW_LAYERS if keeps_operator else NO_NEEDLESS_LAYERS)
+        return _default_cost(device)
     if lack := _NAMED[choice].lack_of(device):
         raise ValueError(f"the cost {choice!r} needs a target with {lack}")
     return _NAMED[choice](device)
 
 
-def _default_cost(device: Device, layers: Guarantee) -> Cost:
+def _default_cost(device: Device) -> Cost:
     if device.is_discrete() and not {"t", "tdg"}.isdisjoint(device.names or ()):
         return TCost(device)
     calibration = device.calibration
     if not calibration.typical_pair_loss:  # and with no map either, there is no noise to learn
-        return TwoQubitCost(device).guaranteeing(*[layers] * (device.pairs is not None))
+        return TwoQubitCost(device).guaranteeing(*[FEW_LAYERS] * (device.pairs is not None))
     if not calibration.layer_seconds:  # the loss would not see what depth does
-        return TwoQubitCost(device).guaranteeing(NO_MORE_LOSS, layers)
-    return LossCost(device).guaranteeing(NO_MORE_TWO_QUBIT_GATES, NO_MORE_LOSS, layers)
+        return TwoQubitCost(device).guaranteeing(NO_MORE_LOSS, FEW_LAYERS)
+    return LossCost(device).guaranteeing(NO_MORE_TWO_QUBIT_GATES, NO_MORE_LOSS, FEW_LAYERS)
 
 
 def check_cost(choice: CostChoice) -> None:

@@ -58,6 +58,7 @@ class Cost:
     keeps_layers = False  # by barriers between them, and by rewriting no step on its own
     router_aims: tuple[RouterAim, ...] = (RouterAim(),)  # the first one prices the map for all
     _wait_price = 0.002
+    counts_infidelity = False  # whether its first figure is a loss, to which what is spent adds
     depends_on_placement = False  # whether the same gates cost less on other qubits
 
     def __init__(self, device: Device) -> None:
@@ -100,6 +101,11 @@ class Cost:
     def guide(self) -> Cost:
         """What short searches lower in its place, and searches before there is a placement."""
         return self
+
+    @cached_property
+    def unplaced(self) -> Cost:
+        """The guide, with every pair coupled."""
+        return self.guide.on(Device())
 
     def figures_of(self, figures: Figures) -> Iterator[tuple[str, float]]:
         """Of a finished circuit, in order, each with the words for having less of it."""

@@ -22,16 +22,16 @@ class Guarantee(NamedTuple):
     objection: str
     is_broken: Callable[[Compilation, Compilation, Contract], bool]  # by ours, against theirs
     # If an unfinished circuit shows it too: the most that theirs allows, and what a tape has.
-    limit: Callable[[Figures], float]
+    limit: Callable[[Figures, Contract], float]
     measure: Callable[[NativeTape, Regions], float]
 
 
-def _gate_limit(theirs: Figures) -> float:
+def _gate_limit(theirs: Figures, contract: Contract) -> float:
     return theirs.two_qubit_gates
 
 
 def _has_more_gates(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
-    return ours.figures.two_qubit_gates > _gate_limit(theirs.figures)
+    return ours.figures.two_qubit_gates > _gate_limit(theirs.figures, contract)
 
 
 def _gates_of(tape: NativeTape, regions: Regions) -> float:
@@ -46,30 +46,33 @@ def _has_more_loss(ours: Compilation, theirs: Compilation, contract: Contract) -
     return bool(max(excess, ours.figures.loss - theirs.figures.loss) > ROUNDING)
 
 
-def _layer_limit(theirs: Figures) -> float:
+def _most_layers(theirs: Figures) -> float:
     return MOST_LAYER_GROWTH * theirs.distinct_layers if theirs.distinct_layers <= FEW else inf
 
 
+def _layer_limit(theirs: Figures, contract: Contract) -> float:
+    return _most_layers(theirs) if contract.reads == "operator" else inf
+
+
 def _has_many_layers(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
-    most = _layer_limit(theirs.figures)
-    return most < inf and ours.figures.distinct_layers > most
+    """A light cone is made of parts of the layers, which all differ, so half the loss excuses it.
 
-
-def _has_needless_layers(ours: Compilation, theirs: Compilation, contract: Contract) -> bool:
-    """With readout or without. Where no gate has an error rate, two-qubit gates stand for it."""
-    if not _has_many_layers(ours, theirs, contract):
-        return False
+    That is with readout or without. Where no gate has an error rate, two-qubit gates stand for it.
+    """
     own, other = ours.figures, theirs.figures
+    if _most_layers(other) == inf or own.distinct_layers <= _most_layers(other):
+        return False
     is_calibrated = own.device.calibration.typical_pair_loss
     names = ("loss", "loss_without_readout") if is_calibrated else ("two_qubit_gates",)
-    return any(getattr(own, name) > WORTH_THE_LAYERS * getattr(other, name) for name in names)
+    gains_little = any(getattr(own, n) > WORTH_THE_LAYERS * getattr(other, n) for n in names)
+    return gains_little or contract.reads == "operator"
 
 
 def _layers_of(tape: NativeTape, regions: Regions) -> float:
     return len(layer_digests(tape))
 
 
-def _no_limit(theirs: Figures) -> float:
+def _no_limit(theirs: Figures, contract: Contract) -> float:
     return inf
 
 
@@ -80,5 +83,3 @@ NO_MORE_LOSS = Guarantee("it has more estimated loss", _has_more_loss, _no_limit
 FEW_LAYERS = Guarantee(
     "it has over twice as many distinct layers", _has_many_layers, _layer_limit, _layers_of
 )
-# A light cone is made of parts of the layers, and those all differ.
-NO_NEEDLESS_LAYERS = Guarantee(FEW_LAYERS.objection, _has_needless_layers, _no_limit, _layers_of)

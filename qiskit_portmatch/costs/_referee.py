@@ -31,11 +31,18 @@ class Referee:
     ) -> None:
         """Args: holder: With it, a rank shows whether a tape would break a guarantee."""
         self._cost, self._contract = cost, contract or Contract()
-        is_bound = holder is not None and _is_sound(holder)
+        is_bound = holder is not None and self.is_sound(holder)
         limits = (
-            (one, one.limit(holder.figures)) for one in cost.guarantees if holder and is_bound
+            (one, one.limit(holder.figures, self._contract))
+            for one in cost.guarantees
+            if holder and is_bound
         )
         self._limits = [(guarantee.measure, most) for guarantee, most in limits if most < inf]
+
+    @staticmethod
+    def is_sound(holder: Compilation) -> bool:
+        """Guarantees hold only against a circuit that could run."""
+        return holder.is_legal and not (holder.dead or holder.cuts_a_check)
 
     def judge(self, holder: Compilation, challengers: Sequence[Compilation]) -> Verdict:
         """The holder, such as plain Qiskit's result, wins a tie and needs no admission."""
@@ -80,7 +87,7 @@ class Referee:
             return verdict
         exact = self.judge_finals(holder, [one for one, own in spent.items() if not own])
         saved = exact.winner.figures.loss - verdict.winner.figures.loss
-        return exact if _is_sound(exact.winner) and saved < spent[verdict.winner] else verdict
+        return exact if self.is_sound(exact.winner) and saved < spent[verdict.winner] else verdict
 
     def leader(self, ranks: Sequence[tuple[float, ...]]) -> int:
         """Which of these ranks, in rising order, `judge_finals` would put first."""
@@ -117,15 +124,18 @@ class Referee:
                 return advantage if own < other else None
         return None
 
+    def first_figure(self, one: Compilation) -> float:
+        return next(self._values(one))
+
     def is_cheaper(self, first: Compilation, second: Compilation) -> bool:
         """By the cost's first figure alone."""
-        return next(self._values(first)) < next(self._values(second))
+        return self.first_figure(first) < self.first_figure(second)
 
     def supersedes(self, finished: Compilation, draft: DAGCircuit) -> bool:
         """Whether it is sound and no longer, so that the draft is not worth measuring."""
         if not finished.is_legal or finished.dead or finished.dag.control_flow_op_nodes():
             return False
-        if finished.has_rzz_out_of_range:
+        if finished.has_rzz_out_of_range or not self._cost.is_led_by_two_qubit_gates:
             return False
         pairs, draft_pairs = len(finished.dag.two_qubit_ops()), len(draft.two_qubit_ops())
         return pairs <= draft_pairs and finished.dag.size() <= draft.size()
@@ -139,18 +149,18 @@ class Referee:
             return "it loses a label or an opaque operation"
         if (
             challenger.has_rzz_out_of_range
-            and _is_sound(holder)
+            and self.is_sound(holder)
             and not holder.has_rzz_out_of_range
         ):
             return "it has an rzz outside 0 to π/2"
-        if challenger.has_unbound_rzz and _is_sound(holder) and not holder.has_unbound_rzz:
+        if challenger.has_unbound_rzz and self.is_sound(holder) and not holder.has_unbound_rzz:
             return "it has an rzz that your values could take outside 0 to π/2"
         if not self._keeps_the_contract(challenger, holder):
             return "it moves qubits that must stay"
         return self.broken_guarantee(challenger, holder)
 
     def broken_guarantee(self, challenger: Compilation, holder: Compilation) -> str | None:
-        guarantees = self._cost.guarantees if _is_sound(holder) else ()
+        guarantees = self._cost.guarantees if self.is_sound(holder) else ()
         broken = (one for one in guarantees if one.is_broken(challenger, holder, self._contract))
         return next((guarantee.objection for guarantee in broken), None)
 
@@ -205,8 +215,3 @@ class Referee:
             return False
         is_free = contract.moves_start or not contract.forbidden
         return is_free or contract.forbidden.isdisjoint(challenger.busy_qubits())
-
-
-def _is_sound(holder: Compilation) -> bool:
-    """Guarantees hold only against a circuit that could run."""
-    return holder.is_legal and not (holder.dead or holder.cuts_a_check)

@@ -27,6 +27,7 @@ class Region(NamedTuple):
     measures: bool = False  # one qubit, and does nothing else
     resets: bool = False  # likewise
     writes_bits: bool = False  # by a measurement among other things
+    has_bodies: bool = False
     is_barrier: bool = False
     is_fence: bool = False  # a barrier of ours, beside a gate of an error check
 
@@ -71,7 +72,16 @@ def _region_of(node: Any, device: Device) -> Region:
     layers = turns * sum(body.two_qubit_depth for body in bodies)
     seconds = stated_seconds(node, device.calibration)
     measures = any(body.measurements for body in bodies)
-    return Region(name, width, pairs, layers, widest > 2, seconds=seconds, writes_bits=measures)
+    return Region(
+        name,
+        width,
+        pairs,
+        layers,
+        widest > 2,
+        seconds=seconds,
+        writes_bits=measures,
+        has_bodies=True,
+    )
 
 
 def placed_regions(tape: Tape, regions: Regions) -> list[tuple[Region, tuple[int, ...]]]:

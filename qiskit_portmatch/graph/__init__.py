@@ -1,7 +1,7 @@
 """Circuits as port graphs, and rewrites of them. Private: `PortGraph` is exported at the top."""
 
 from qiskit_portmatch.graph import _compiled  # noqa: F401  # first, to say what is missing
-from qiskit_portmatch.graph._dag import with_blocks
+from qiskit_portmatch.graph._dag import relabelled, with_blocks
 from qiskit_portmatch.graph._layering import (
     Layering,
     in_layers,
@@ -73,6 +73,7 @@ __all__ = [
     "opaque_nodes",
     "qubit_count",
     "recognising",
+    "relabelled",
     "reordered",
     "substituted",
     "symbolic_rzz_angles",

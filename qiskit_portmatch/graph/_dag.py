@@ -179,3 +179,11 @@ def with_blocks(operation: Any, blocks: list[Any]) -> Any:
     replaced = operation.replace_blocks(blocks)
     replaced.label = operation.label
     return replaced
+
+
+def relabelled(dag: DAGCircuit, places: Sequence[int]) -> DAGCircuit:
+    """A copy with qubit q on `places[q]`."""
+    out = dag.copy_empty_like(vars_mode="drop")
+    out.global_phase = 0
+    out.compose(dag, [out.qubits[place] for place in places], out.clbits)
+    return out

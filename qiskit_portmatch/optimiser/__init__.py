@@ -8,21 +8,25 @@ from qiskit_portmatch.optimiser._blocks import (
     rewritten,
     with_bodies_rewritten,
 )
-from qiskit_portmatch.optimiser._forms import FormRewriter
-from qiskit_portmatch.optimiser._levels import LEVELS, Spending
+from qiskit_portmatch.optimiser._forms import FormRewriter, rowcol_effort
 from qiskit_portmatch.optimiser._marked_search import best_by_marked_rules, has_marks
-from qiskit_portmatch.optimiser._options import REWRITERS, Options, check_amount, check_contract
+from qiskit_portmatch.optimiser._options import (
+    REWRITERS,
+    USUAL_SWEEPS,
+    Options,
+    check_amount,
+    check_contract,
+)
 from qiskit_portmatch.optimiser._rule_search import best_by_rules, rule_search, strategy_for
 from qiskit_portmatch.optimiser._schedule import optimised
 
 __all__ = [
-    "LEVELS",
     "MOST_NESTING",
     "MOST_QUBITS",
     "REWRITERS",
+    "USUAL_SWEEPS",
     "FormRewriter",
     "Options",
-    "Spending",
     "best_by_marked_rules",
     "best_by_rules",
     "check_amount",
@@ -32,6 +36,7 @@ __all__ = [
     "optimised",
     "read_graph",
     "rewritten",
+    "rowcol_effort",
     "rule_search",
     "strategy_for",
     "with_bodies_rewritten",

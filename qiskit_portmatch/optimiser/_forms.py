@@ -18,13 +18,12 @@ from qiskit_portmatch.graph import (
     symbolic_rzz_angles,
 )
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.optimiser._levels import LEVELS
 from qiskit_portmatch.pauli import merge_rotations, straightened, with_rzz
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 from qiskit_portmatch.search import Plan, Proposer, Run, Search
 from qiskit_portmatch.windows import WindowRewriter
 
-PROBE_SWEEPS = 2.0
+PROBE_SWEEPS, FULL_ROWCOL_SWEEPS = 2.0, 60.0
 GUIDED_SHARE = 0.55  # of the sweeps, for a cost's guide and again for the cost
 # Qiskit's fixed costs hide a longer search of a small circuit, and a large one must not take hours.
 TYPICAL_GATES = 1000
@@ -38,6 +37,11 @@ LEAST_BLOCK_DENSITY = 3.0
 LEAST_BLOCK_GAIN = 0.2
 MOST_LINEAR_ROTATIONS, MOST_PHASES = 0.1, 0.25  # for each two-qubit gate
 SAMPLE_STRIDE, LEAST_SAMPLE, SAMPLE_PER_WIRE = 50, 1000, 64
+
+
+def rowcol_effort(sweeps: float) -> float:
+    """At 1 it tries all that it knows."""
+    return min(1, sweeps / FULL_ROWCOL_SWEEPS)
 
 
 def sweeps_for(tape: Tape, sweeps: float) -> float:
@@ -90,7 +94,7 @@ class FormRewriter:
     def with_blocks_resynthesised(self, form: PauliForm, sweeps: float) -> PauliForm:
         if self._run.is_late():
             return form
-        effort = min(1, sweeps * self._run.seeds / LEVELS[3].sweeps)
+        effort = rowcol_effort(sweeps * self._run.seeds)
         graph, seed = self._device.graph(form.wire_count), self._run.next_seed()
         options = BlockOptions(
             graph=graph,
@@ -129,21 +133,22 @@ class FormRewriter:
 
     def _windowed(self, form: PauliForm, sweeps: float, cost: Cost, merges: bool) -> PauliForm:
         search = self._window_search(form, cost)
-        plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._extract)
+        # Moves that led nowhere are kept until the last epoch, since the next may gain by them.
+        plan = Plan(min(PROBE_SWEEPS, sweeps), looseness=1, extract=self._extract, drifts=True)
         # A long search is worth a longer look before giving up.
         if not search.epoch(plan) and not search.epoch(replace(plan, sweeps=sweeps / 6)):
-            return search.best
+            return form
         self._run.log.stop_reason = "budget"
         left = 0.85 * sweeps - plan.sweeps
-        is_long = left > LONGEST_EPOCH
         while left > 0 and not self._run.is_late():
             length = min(left, LONGEST_EPOCH if self._run.seeds == 1 else SHARED_EPOCH)
             uphill = UPHILL_CHANCE if left > length == LONGEST_EPOCH else 0.0
-            drifts = cost.follows_two_qubit_gates and (is_long or self._run.seeds > 1)
-            search.epoch(replace(plan, sweeps=length, uphill=uphill, drifts=drifts))
+            search.epoch(replace(plan, sweeps=length, uphill=uphill))
             search.restart(self.merged(search.best) if merges else straightened(search.best))
             left -= length
-        search.epoch(replace(plan, sweeps=0.15 * sweeps, looseness=0))
+        search.epoch(
+            replace(plan, sweeps=0.15 * sweeps, looseness=0, drifts=cost is not self._cost)
+        )
         return search.best
 
     def _safe_rzz_angles(self, origin: PortGraph) -> Collection[Linear] | None:

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from math import inf
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from qiskit_portmatch._contract import Term
-from qiskit_portmatch.costs import Cost, CostChoice, check_cost
-from qiskit_portmatch.optimiser._levels import LEVELS, Spending
+from qiskit_portmatch._contract import Readout, Term
+from qiskit_portmatch.costs import CostChoice, check_cost
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Run, Workers
 
 REWRITERS = ("merging", "rowcol", "windows", "rules")
-THOROUGH_SWEEPS = 40  # from here on, no candidate is too unlikely to try
+USUAL_SWEEPS = 6.0  # each of which is one attempt at a rewrite for each gate
 VERIFICATION_SHARE = 0.3  # of a time limit
 
 
@@ -72,34 +70,19 @@ class Options:
 
     @property
     def sweeps(self) -> float:
-        return self.effort * LEVELS[2].sweeps
+        return self.effort * USUAL_SWEEPS
 
-    def spending(self, level: int, cost: Cost) -> Spending:
-        """The level's, at this effort."""
-        own = LEVELS[level]
-        is_brief = self.sweeps * self.seeds < THOROUGH_SWEEPS
-        return replace(
-            own,
-            skips_unlikely=own.skips_unlikely and is_brief and cost.is_led_by_two_qubit_gates,
-            sweeps=self.sweeps,
-            router_work=own.router_work * self.sweeps / own.sweeps,
-            swap_router_work=own.swap_router_work * self.sweeps / own.sweeps,
-            router_trials=own.router_trials * self.seeds,
-            window_failures=own.window_failures if self.duration is None else {3: inf, 4: inf},
-            sabre_runs=max(own.sabre_runs, self.seeds // 2),
-        )
-
-    def at_level(self, level: int) -> Options:
-        return replace(self, effort=self.effort * LEVELS[level].sweeps / LEVELS[2].sweeps)
+    def readout(self, ends: Sequence[int]) -> Readout:
+        """Args: ends: Of the input's qubits, without the ancillas."""
+        if self.terms is None:
+            return Readout(frozenset(ends))
+        return Readout(frozenset(ends[qubit] for term in self.terms for qubit in term), True)
 
     def new_run(self) -> Run:
         seed = secrets.randbits(63) if self.seed is None else int(self.seed)
         workers = Workers(self.workers, self.executor)
-        limit = min(
-            (one for one in (self.time_limit, self.duration) if one is not None), default=None
-        )
-        run = Run(seed, limit, self.progress, workers, self.seeds)
-        run.reserve(VERIFICATION_SHARE * (limit or 0) * self.verify)
+        run = Run(seed, self.time_limit, self.progress, workers, self.seeds)
+        run.reserve(VERIFICATION_SHARE * (self.time_limit or 0) * self.verify)
         return run
 
 

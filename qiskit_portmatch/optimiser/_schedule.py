@@ -8,6 +8,7 @@ from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import liftings, regions_of
 from qiskit_portmatch.graph import (
     NativeTape,
+    PauliForm,
     PortGraph,
     gate_kinds,
     recognising,
@@ -63,7 +64,7 @@ class _Schedule:
         if not self._prices.couples_all(tape):  # a gate in parts would be more gates on a dead edge
             choices = choices[:1]
         results = [
-            self._with_shipped_rules(self._rewritten(tape, kinds), tape) for kinds in choices
+            self._rewritten(form, tape) for kinds in choices for form in self._forms_of(tape, kinds)
         ]
         best = min(
             [tape, *results],
@@ -71,16 +72,24 @@ class _Schedule:
         )
         return best if best is tape else self._with_user_rules(best)
 
-    def _rewritten(self, tape: NativeTape, kinds: frozenset[int]) -> NativeTape:
+    def _forms_of(self, tape: NativeTape, kinds: frozenset[int]) -> list[PauliForm]:
+        """With RowCol and without, since windows find less in its blocks, and may end lower."""
         forms, rewriters = self._forms, self._options.rewriters
         form = forms.lifted(tape, kinds)
         if "merging" in rewriters:
             form = forms.merged(form)
-        if "rowcol" in rewriters:  # before windows scramble the axes of blocks
-            form = forms.with_blocks_resynthesised(form, self._sweeps)
+        shorter = (
+            forms.with_blocks_resynthesised(form, self._sweeps) if "rowcol" in rewriters else form
+        )
+        if shorter is form or "windows" not in rewriters:
+            return [shorter]
+        return [form, shorter]
+
+    def _rewritten(self, form: PauliForm, former: NativeTape) -> NativeTape:
+        forms, rewriters = self._forms, self._options.rewriters
         if "windows" in rewriters:
             form = forms.windowed(form, self._sweeps, "merging" in rewriters)
-        return forms.lowered(form, self._graph)
+        return self._with_shipped_rules(forms.lowered(form, self._graph), former)
 
     def _with_shipped_rules(self, tape: NativeTape, former: NativeTape) -> NativeTape:
         name = shipped_name_for({gate_kinds.NAME.get(kind) for kind in set(tape.kinds())})

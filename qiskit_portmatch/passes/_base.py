@@ -50,7 +50,7 @@ class ReportingPass(NestingPass):
     def __init__(self, options: Options, device: Device) -> None:
         super().__init__()
         self._options, self._device = options, device
-        self._cost = cost_for(options.cost, device, options.preserve == "operator")
+        self._cost = cost_for(options.cost, device)
 
     def __getstate__(self) -> dict[str, Any]:
         if is_dispatching():  # the manager keeps its last property set, and no report comes back

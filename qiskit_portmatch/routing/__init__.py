@@ -14,9 +14,10 @@ from qiskit_portmatch.routing.schedules._swap_layers import SwapLayers
 from qiskit_portmatch.routing.schedules._twine import laddered, starred, twined
 from qiskit_portmatch.routing.swap._interactions import Interactions
 from qiskit_portmatch.routing.swap._repeats import Repeat, repeat_in
-from qiskit_portmatch.routing.swap._routing import SwapRouting
+from qiskit_portmatch.routing.swap._routing import SWAP_WORK_PER_SWEEP, SwapRouting
 
 __all__ = [
+    "SWAP_WORK_PER_SWEEP",
     "InnerPairs",
     "Interactions",
     "Layers",

@@ -66,7 +66,7 @@ class Run:
         self.log, self.credit = Log(), Credit()
         self.workers, self.seeds, self.stop = workers or Workers(), seeds, stop
         self._shift = self._reserved = self._unseen_gates = 0.0
-        self._seeds = random.Random(seed)
+        self._seed, self._seeds = seed, random.Random(seed)
         self._began = time.perf_counter()
         self._progress = progress
         self.time_limit = time_limit
@@ -99,6 +99,12 @@ class Run:
         branch.credit = Credit()
         if self.time_limit is not None:
             branch.reserve((1 - share) * max(self.seconds_left(), 0))
+        return branch
+
+    def seeded(self, path: str) -> Run:
+        """A branch whose random choices depend on the path, and on nothing that ran before."""
+        branch = self.branch()
+        branch._seeds, branch._shift = random.Random(f"{self._seed}/{path}"), 0.0
         return branch
 
     def map(

@@ -1,4 +1,4 @@
-"""The three transpiler stages, the portfolio that the last of them runs, and the ways in."""
+"""The three transpiler stages, which adapt the search to Qiskit, and the ways in."""
 
 from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stage
 from qiskit_portmatch.stages._pubs import CompiledPubs, compile_pubs

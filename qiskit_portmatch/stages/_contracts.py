@@ -5,7 +5,7 @@ The table is in docs/routing.md. When in doubt, nothing moves.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from qiskit_portmatch._qiskit import (
 )
 from qiskit_portmatch.device import Compilation, Device, lifted
 from qiskit_portmatch.graph import PortGraph, gate_kinds, opaque_nodes, tape_in
+from qiskit_portmatch.nodes import Experiment
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.routing import without_swaps
@@ -36,17 +37,18 @@ def contract_of(
     graph: PortGraph,
     plain: Compilation,
     is_routed: bool,
+    frees_end: bool,
 ) -> Contract:
     """Args:
     graph: What Qiskit's routing made, on the qubits where `plain` has it.
     is_routed: Whether that needed swaps.
+    frees_end: Whether the end may move even so, as it may with our init or routing stage.
     """
     size, properties = routed.dag.num_qubits(), routed.properties
     own = plain.placement.starts[: routed.input_width()]
     unused = frozenset(range(size)).difference(own, tape_in(graph).used_wires())
     if not routed.is_laid_out_in_full() or not may_move(stock, graph):
         return Contract(forbidden=unused)
-    frees_end = not stock.ours.isdisjoint(("init", "routing"))
     if not stock.has_map:
         return Contract(forbidden=unused, moves_end=frees_end)
 
@@ -64,19 +66,26 @@ def contract_of(
     )
 
 
-def goal_of(options: Options, stock: Stock, contract: Contract, routed: State) -> Contract | None:
-    """What the user asked for, if that is less than the operator, with the moves of `contract`."""
-    if options.preserve == "operator":
-        return replace(contract, budget=options.budget) if options.budget else None
-    is_measured = any(name.startswith("measure") for name in routed.dag.count_ops())
-    reads: Reading = "bits" if is_measured else "state"
-    return replace(
-        contract,
-        reads=reads if options.terms is None else "observables",
-        terms=options.terms or (),
-        starts_at_zero=stock.config.qubits_initially_zero,
-        budget=options.budget,
-    )
+def looser_contracts(
+    options: Options, stock: Stock, own: Contract, freest: Contract, circuit: Experiment
+) -> Iterator[Contract]:
+    """As far as the user asked for them: only the outcomes, and then a budget too.
+
+    Args:
+        freest: For the outcomes, since what is left of a circuit may fit better elsewhere.
+    """
+    if options.preserve == "outcomes":
+        is_measured = any(region.measures or region.writes_bits for region in circuit.regions)
+        reads: Reading = "bits" if is_measured else "state"
+        own = replace(
+            freest,
+            reads=reads if options.terms is None else "observables",
+            terms=options.terms or (),
+            starts_at_zero=stock.config.qubits_initially_zero,
+        )
+        yield own
+    if options.budget:
+        yield replace(own, budget=options.budget)
 
 
 def may_move(stock: Stock, graph: PortGraph) -> bool:

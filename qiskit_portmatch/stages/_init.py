@@ -1,9 +1,11 @@
-"""The init stage. It keeps the source for a later stage of ours, or else races it by itself."""
+"""The init stage. It keeps the source for a later stage of ours, or else searches by itself."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
@@ -15,23 +17,24 @@ from qiskit_portmatch._qiskit import watch_transformations
 from qiskit_portmatch.costs import Referee
 from qiskit_portmatch.device import Compilation, Device, Metrics, with_parameters_in_gates
 from qiskit_portmatch.graph import PortGraph, mentioning
+from qiskit_portmatch.nodes import Expansion, Experiment, Kind, Node, Task
 from qiskit_portmatch.optimiser import read_graph
+from qiskit_portmatch.portfolio import Finish, Problem, Tier
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Entrant, Origin, Problem
 from qiskit_portmatch.stages._contracts import (
     contract_of,
-    goal_of,
     live_qubits,
+    looser_contracts,
     may_move,
     swaps_were_needed,
 )
-from qiskit_portmatch.stages._finishing import Finish
+from qiskit_portmatch.stages._finishing import finishes
 from qiskit_portmatch.stages._orientation import needs_orientation
-from qiskit_portmatch.stages._portfolio import RACE_SHARE
-from qiskit_portmatch.stages._source import HANDOVER_KEY, Handover, mend_states, unrolled
+from qiskit_portmatch.stages._source import EARLIER_KEY, EarlierStages, mend_states, unrolled
 from qiskit_portmatch.stages._stage import PLAIN, Stage
 from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
+from qiskit_portmatch.verification import UNCHANGED
 
 # Qiskit cannot translate a rotation to a discrete basis, even one by a quarter turn. Nor does it
 # notice that a target's rx has a fixed angle.
@@ -48,9 +51,9 @@ class InitStage(Stage):
         if stock.is_followed("init"):
             if source.is_laid_out_in_full() and source.properties["layout"] is None:
                 ends, seconds = source.placement().ends, time.perf_counter() - began
-                handover = Handover(source.dag, ends, watch_transformations(), seconds)
-                handover.unplaced = output.copy() if "routing" in stock.ours else None
-                output.properties[HANDOVER_KEY] = handover
+                earlier = EarlierStages(source.dag, ends, watch_transformations(), seconds)
+                earlier.unplaced = output.copy() if "routing" in stock.ours else None
+                output.properties[EARLIER_KEY] = earlier
             return output
         if _may_upset_sabre(output.dag, stock):
             return output
@@ -58,16 +61,14 @@ class InitStage(Stage):
             routed, final = self._foreseen(output)
         except TranspilerError:  # Qiskit will say so itself, unless the user has replaced a stage
             return output
-        plain = Finish(output, self._compilation(PLAIN, final))
-        run = self._start(Handover(seconds=time.perf_counter() - began))
+        plain = Finish(output, self._compilation(PLAIN, final), lambda run: UNCHANGED)
+        run = self._start(EarlierStages(seconds=time.perf_counter() - began))
         parameters = _parameters_of(output.dag)
 
-        def remaining_stages(
-            candidate: Entrant, dag: DAGCircuit
-        ) -> Iterator[tuple[State, Compilation]]:
+        def later_stages(node: Node, dag: DAGCircuit) -> Iterator[tuple[State, Compilation]]:
             ours = source.with_dag(dag)
-            if candidate.placement.is_permuted():
-                ours.record_before_layout(candidate.placement.ends)
+            if node.experiment.placement.is_permuted():
+                ours.record_before_layout(node.experiment.placement.ends)
             ours = self._after_init(ours)
             if parameters:  # Qiskit drops a rotation that we have moved up to a measurement
                 lost = parameters - _parameters_of(ours.dag)
@@ -76,11 +77,12 @@ class InitStage(Stage):
             is_laid_out_later = stock.has_map or stock.config.initial_layout
             if not is_laid_out_later and ours.properties["virtual_permutation_layout"]:
                 ours.record(ours.placement())  # or else the layout would not know its registers
-            yield ours, self._compilation(candidate.name, self._foreseen(ours)[1])
+            yield ours, self._compilation(node.name, self._foreseen(ours)[1])
 
-        problem = self._logical_problem(source, routed, plain.final, run)
+        tiers, referee = self._tiers(source, routed, plain.final, run)
+        problem = Problem(tiers, referee, plain, partial(finishes, later_stages, False))
         before = Metrics(Compilation("the input", source.dag, self._device).figures)
-        return self._decide(before, plain, problem, remaining_stages, run)
+        return self._decide(problem, run, before=before)
 
     def _after_init(self, ours: State) -> State:
         """Without approximating: it would drop single rotations of what was one gate."""
@@ -99,21 +101,22 @@ class InitStage(Stage):
             routed = routed.after(self._stock[stage])
         return routed, routed.copy().after(self._stock["optimization"])
 
-    def _logical_problem(
+    def _tiers(
         self, source: State, routed: State, plain: Compilation, run: Run
-    ) -> Problem:
-        stock, device = self._stock, self._device
+    ) -> tuple[list[Tier], Referee]:
+        """For the circuit before it has physical qubits, with every pair coupled."""
+        stock, device, gates = self._stock, self._device, _logical_gates(self._device)
+        cost = self._cost.guide.on(Device(gates, gates) if device.names else Device())
 
-        def read_source(dag: DAGCircuit) -> Origin:
-            expansion = dag, unrolled(dag, stock, device)
-            graph = read_graph(expansion[1], run)
-            return Origin(
-                "source", graph, source.placement(), device, expansion
-            ).with_checks_fenced()
+        def read_source(dag: DAGCircuit) -> Node:
+            expansion = Expansion(dag, unrolled(dag, stock, device))
+            own = Experiment.of(read_graph(expansion.expanded, run), source.placement(), cost)
+            return Node(Kind.READ, own, "source", expansion)
 
-        origin, needed_swaps = read_source(source.dag), False
+        root, needed_swaps = read_source(source.dag), False
         is_known = source.is_laid_out_in_full() and source.properties["layout"] is None
-        is_free, contract = is_known and may_move(stock, origin.graph), Contract(moves_end=True)
+        is_free = is_known and may_move(stock, root.experiment.origin)
+        contract = Contract(moves_end=True)
         if stock.has_map:
             routing = PortGraph.from_dag(routed.starting_at(plain.placement.starts))
             size = routed.dag.num_qubits()
@@ -123,24 +126,25 @@ class InitStage(Stage):
             # Sabre refuses such a target, so only a circuit that fits it can be compiled.
             is_free &= all(len(place) <= 2 for place in device.local)
             needed_swaps = swaps_were_needed(stock, device, routed, routing)
-            contract = contract_of(stock, device, routed, routing, plain, needed_swaps)
-        gates = _logical_gates(device)
-        has_candidates = is_free or (is_known and not stock.has_map)
-        return Problem(
-            source=origin if has_candidates else None,
-            read_source=read_source,
-            needed_swaps=needed_swaps,
-            contract=(logical := contract.before_layout(moves_end=is_free)),
-            goal=goal_of(self._options, stock, logical, routed),
-            cost=self._cost.guide.on(Device(gates, gates) if device.names else Device()),
-            referee=Referee(self._cost, contract),
+            contract = contract_of(stock, device, routed, routing, plain, needed_swaps, True)
+        logical = contract.before_layout(moves_end=is_free)
+        task = Task(
+            contract=logical,
+            cost=cost,
+            referee=Referee(cost),
             options=self._options,
-            level=stock.level,
-            stock_gates=plain.figures.two_qubit_gates,
+            size=source.dag.num_qubits(),
             width=source.input_width(),
-            run=run.branch(1 if stock.has_map else RACE_SHARE),
+            stock_gates=plain.figures.two_qubit_gates,
+            needs_routing=needed_swaps,
+            is_physical=False,
             is_routed_later=stock.has_map,
+            read_source=read_source,
         )
+        looser = looser_contracts(self._options, stock, logical, logical, root.experiment)
+        roots = [root] * (is_free or (is_known and not stock.has_map))
+        tiers = [Tier(task, roots), *(Tier(replace(task, contract=one), ()) for one in looser)]
+        return tiers, Referee(self._cost, contract)
 
 
 def _logical_gates(device: Device) -> frozenset[str]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Executor
-from contextvars import ContextVar
-from dataclasses import replace
 from typing import Any, Literal
 
 from qiskit.transpiler import (
@@ -16,7 +14,7 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 
-from qiskit_portmatch._contract import Term
+from qiskit_portmatch._qiskit import passes_in
 from qiskit_portmatch.costs import CostChoice
 from qiskit_portmatch.optimiser import Options
 from qiskit_portmatch.rules import Rule, RuleSet, as_rule_set
@@ -24,13 +22,10 @@ from qiskit_portmatch.stages._init import InitStage
 from qiskit_portmatch.stages._optimization import OptimizationStage
 from qiskit_portmatch.stages._plain_routing import PlainRouting
 from qiskit_portmatch.stages._routing import RoutingStage
+from qiskit_portmatch.stages._stage import Stage
 from qiskit_portmatch.stages._stock import STAGES, Stock
 
 _PASSES = {"init": InitStage, "routing": RoutingStage, "optimization": OptimizationStage}
-# Qiskit gives a stage plugin no options, so `generate_pass_manager` leaves them here.
-_OPTIONS: ContextVar[Options | None] = ContextVar("portmatch_options", default=None)
-# And `compile_pubs` leaves here what its observables read, which is no option of the user's.
-READ_TERMS: ContextVar[tuple[Term, ...] | None] = ContextVar("portmatch_terms", default=None)
 
 
 def our_stage(
@@ -41,9 +36,7 @@ def our_stage(
         return stock[stage]
     if stock.level == 0:
         return PassManager([PlainRouting(stock)]) if stage == "routing" else stock[stage]
-    options = _OPTIONS.get() or Options()
-    options = options if preserve == "operator" else replace(options, preserve=preserve)
-    return PassManager([_PASSES[stage](stock, options)])
+    return PassManager([_PASSES[stage](stock, Options(preserve=preserve))])
 
 
 def generate_pass_manager(
@@ -92,7 +85,6 @@ def generate_pass_manager(
     options = Options(
         preserve=preserve,
         budget=budget,
-        terms=READ_TERMS.get(),
         effort=effort,
         cost=cost,
         rules=None if rules is None else as_rule_set(rules),
@@ -105,11 +97,14 @@ def generate_pass_manager(
         duration=duration,
     )
     methods = {f"{stage}_method": "portmatch" for stage in stages} | qiskit_options
-    token = _OPTIONS.set(options)
-    try:
-        return generate_preset_pass_manager(optimization_level, backend, **methods)
-    finally:
-        _OPTIONS.reset(token)
+    manager = generate_preset_pass_manager(optimization_level, backend, **methods)
+    for stage in our_stages_in(manager):
+        stage.take_options(options)
+    return manager
+
+
+def our_stages_in(manager: StagedPassManager) -> list[Stage]:
+    return [one for one in passes_in(manager) if isinstance(one, Stage)]
 
 
 def _check_backend(backend: Any) -> None:

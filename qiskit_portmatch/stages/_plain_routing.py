@@ -8,9 +8,11 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreLayout
 
 from qiskit_portmatch._qiskit import NestingPass, passes_in, sabre_laid_out
+from qiskit_portmatch.graph import relabelled
 from qiskit_portmatch.places import Placement, composed, inverted
-from qiskit_portmatch.stages._source import Handover
-from qiskit_portmatch.stages._state import State, relabelled
+from qiskit_portmatch.stages._replaying import given_circuit
+from qiskit_portmatch.stages._source import EarlierStages
+from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 
 
@@ -22,27 +24,30 @@ class PlainRouting(NestingPass):
         self._stock = stock
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        routed = plainly_routed(State(dag, self.property_set), self._stock, Handover())
+        routed = plainly_routed(State(dag, self.property_set), self._stock, EarlierStages())
         return routed.handed_to(self.property_set)
 
 
-def plainly_routed(state: State, stock: Stock, handover: Handover) -> State:
-    return _as_the_layout_stage_would(state, stock, handover).after(stock["routing"])
+def plainly_routed(state: State, stock: Stock, earlier: EarlierStages) -> State:
+    return _as_the_layout_stage_would(state, stock, earlier).after(stock["routing"])
 
 
-def _as_the_layout_stage_would(state: State, stock: Stock, handover: Handover) -> State:
+def _as_the_layout_stage_would(state: State, stock: Stock, earlier: EarlierStages) -> State:
     """`SabreLayout` also routes, unless a routing method is named. So it is run again.
 
     With no seed there is no one result to reproduce, and the routing stage does as well.
-    Sabre goes by the order in which nodes were added, which only our init stage can keep.
+    Sabre goes by the order in which nodes were added, so the circuit is taken from before layout.
     """
     config = stock.config
     is_by_sabre = sabre_laid_out(state.properties, config.layout_method)
     has_seed = config.seed_transpiler is not None
     if not (is_by_sabre and has_seed and state.is_laid_out_in_full()):
         return state
-    if handover.unplaced is not None and handover.is_current(stock):
-        exact, width = handover.unplaced.after(stock["layout"]), state.input_width()
+    unplaced = earlier.unplaced if earlier.is_current(stock) else None
+    if unplaced is None and (given := given_circuit(stock, earlier, "routing")):
+        unplaced = given.after(stock["init"])
+    if unplaced is not None:
+        exact, width = unplaced.after(stock["layout"]), state.input_width()
         if exact.placement().starts[:width] == state.placement().starts[:width]:
             return State(exact.dag, PropertySet({**state.properties, **exact.properties}))
     sabres = [one for one in passes_in(stock["layout"]) if isinstance(one, SabreLayout)]

@@ -15,7 +15,7 @@ from qiskit_portmatch._contract import Term
 from qiskit_portmatch.passes import REPORT_KEY, Report
 from qiskit_portmatch.search import Workers
 from qiskit_portmatch.stages._observables import guard_observables
-from qiskit_portmatch.stages._pass_manager import READ_TERMS, generate_pass_manager
+from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stages_in
 from qiskit_portmatch.stages._pub_reading import nested_steps, read_pubs
 from qiskit_portmatch.stages._stage import DEPENDS_ON_TERMS_KEY
 from qiskit_portmatch.verification import terms_of
@@ -100,14 +100,13 @@ def _compiled(
 ) -> tuple[QuantumCircuit, Report | None] | None:
     if stop is not None and stop.is_set():
         return None
-    token = READ_TERMS.set(None if job.terms is None else tuple(job.terms.values()))
+    manager = generate_pass_manager(level, backend, **options)
+    for stage in our_stages_in(manager) if job.terms is not None else ():
+        stage.read_only(tuple((job.terms or {}).values()))
     try:
-        manager = generate_pass_manager(level, backend, **options)
         result = manager.run(job.circuit)
     except QiskitError as error:
         raise type(error)(f"PUB {job.number}: {error.message}") from error
-    finally:
-        READ_TERMS.reset(token)
     if job.terms is not None and manager.property_set[DEPENDS_ON_TERMS_KEY]:
         guard_observables(result, job.terms.values())
     return result, manager.property_set[REPORT_KEY]

@@ -11,7 +11,8 @@ from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Instruction
 from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.passmanager import PropertySet
 from qiskit.transpiler.passes import HLSConfig
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
@@ -24,12 +25,12 @@ from qiskit_portmatch.stages._state import State
 from qiskit_portmatch.stages._stock import Stock
 from qiskit_portmatch.synthesis import PLAIN_NAMES, StateMender
 
-HANDOVER_KEY = "portmatch_handover"
+EARLIER_KEY = "portmatch_earlier_stages"
 _LIBRARY_LABELS = {gate.name: gate.label for gate in gate_kinds.PROTOTYPE.values() if gate.label}
 
 
 @dataclass
-class Handover:
+class EarlierStages:
     """What our earlier stages leave in the property set for the last."""
 
     source: DAGCircuit | None = None
@@ -51,9 +52,21 @@ def unrolled(dag: DAGCircuit, stock: Stock, device: Device) -> DAGCircuit:
         return dag
     known = {*gate_kinds.STANDARD_NAMES, *CONTROL_FLOW_OP_NAMES} - {"global_phase"}
     known.update(device.names or ())
-    if known.issuperset(dag.count_ops(recurse=False)) and not dag.control_flow_op_nodes():
+    if not known.issuperset(dag.count_ops(recurse=False)) or dag.control_flow_op_nodes():
+        dag = _expanded(known, stock, device, copy(dag))
+    if not _namesakes(dag, device):
         return _without_library_labels(dag)
-    return _without_library_labels(_expanded(known, stock, device, copy(dag)))
+    for node in _namesakes(dag := copy(dag), device):
+        dag.substitute_node_with_dag(node, circuit_to_dag(node.op.definition))
+    return unrolled(dag, stock, device)
+
+
+def _namesakes(dag: DAGCircuit, device: Device) -> list[DAGOpNode]:
+    """Gates of the user's own under standard names, as a file defines `xx_plus_yy`."""
+    names = dag.count_ops(recurse=False).keys() & gate_kinds.STANDARD_NAMES
+    nodes = dag.named_nodes(*names.difference(device.names or ()))
+    own = (node for node in nodes if not node.is_standard_gate() and node.label is None)
+    return [node for node in own if node.op.definition is not None]
 
 
 def _expanded(known: set[str], stock: Stock, device: Device, dag: DAGCircuit) -> DAGCircuit:

@@ -11,6 +11,7 @@ from qiskit.passmanager import PropertySet
 from qiskit.transpiler import Layout, PassManager, TranspileLayout
 
 from qiskit_portmatch._qiskit import run_stage
+from qiskit_portmatch.graph import relabelled
 from qiskit_portmatch.places import Placement, composed, inverted
 
 
@@ -86,11 +87,3 @@ class State(NamedTuple):
         self.properties["virtual_permutation_layout"] = Layout(
             {qubits[end]: start for start, end in enumerate(ends)}
         )
-
-
-def relabelled(dag: DAGCircuit, places: Sequence[int]) -> DAGCircuit:
-    """A copy with qubit q on `places[q]`."""
-    out = dag.copy_empty_like(vars_mode="drop")
-    out.global_phase = 0
-    out.compose(dag, [out.qubits[place] for place in places], out.clbits)
-    return out

@@ -21,7 +21,7 @@ _ROUNDING_PASSES = CommutativeCancellation, RemoveIdentityEquivalent
 
 class Stock:
     def __init__(self, config: PassManagerConfig, level: int, *ours: str) -> None:
-        self.config, self.level = copy(config), level
+        self.config, self.level, self._called = copy(config), level, config
         self.ours = {stage for stage in STAGES if getattr(config, f"{stage}_method") in NAMES}
         self.ours.update(ours)
         for stage in self.ours:
@@ -50,6 +50,20 @@ class Stock:
         other = Stock(self.config, self.level)
         vars(other.config).update(settings)
         return other
+
+    def at_level(self, level: int) -> Stock:
+        return Stock(self._called, level, *self.ours)
+
+    def as_called(self, stage: str) -> PassManager:
+        """Qiskit's layout stage leaves the routing to ours, if that is named."""
+        is_changed = (
+            stage == "layout" and "routing" in self.ours and self.config.layout_method is None
+        )
+        return (
+            default_stage(stage, self._called, self.level)
+            if is_changed and self.has_map
+            else self[stage]
+        )
 
     def passes(self, *stages: str) -> Counter[type]:
         return Counter(type(one) for stage in stages for one in passes_in(self[stage]))

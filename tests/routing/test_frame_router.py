@@ -20,11 +20,10 @@ from targets import line, ring
 
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import Tape, gate_kinds, with_tape
-from qiskit_portmatch.pauli import Rotations
+from qiskit_portmatch.pauli import Rotations, _segments
 from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.routing import (
     RouterSearch,
-    _segments,
     annealed,
     frame_routed,
     starred,

@@ -22,8 +22,6 @@ from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95
 from qiskit.transpiler import CouplingMap
 
 from qiskit_portmatch import generate_pass_manager, rowcol
-from qiskit_portmatch.stages import _portfolio
-from qiskit_portmatch.stages._generators import by_frames_with_exact_toffolis
 
 BASIS = ["rz", "sx", "x", "cx"]
 ALL = {f"{stage}_method": "portmatch" for stage in STAGES}
@@ -135,11 +133,11 @@ def test_relative_phases_do_not_spoil_the_routing_of_a_carry_chain(bits):
     assert named.after.two_qubit_gates < 1.15 * expanded.after.two_qubit_gates
 
 
-def test_a_carry_chain_with_exact_toffolis_keeps_its_operator(monkeypatch):
-    monkeypatch.setattr(_portfolio, "WAVES", ((by_frames_with_exact_toffolis,),))
+@pytest.mark.parametrize("stages", [STAGES, ["optimization"]], ids=["relative", "exact"])
+def test_a_carry_chain_keeps_its_operator_with_either_kind_of_toffoli(stages):
     subject, line = adder_ripple_c04(3), CouplingMap.from_line(8)
-    result, report = with_report(subject, STAGES, coupling_map=line, basis_gates=BASIS)
-    assert "exact Toffolis" in report.winner
+    result, report = with_report(subject, stages, coupling_map=line, basis_gates=BASIS)
+    assert report.after.two_qubit_gates < report.stock.two_qubit_gates
     assert Operator.from_circuit(result) == Operator(subject)
 
 

@@ -13,7 +13,9 @@ from qiskit.transpiler import CouplingMap
 from rustworkx import undirected_gnm_random_graph
 from targets import illegal_gates, line, target_on
 
-from qiskit_portmatch.stages._race import Race
+from qiskit_portmatch.portfolio._portfolio import _Portfolio
+from qiskit_portmatch.portfolio._priors import PATIENCE
+from qiskit_portmatch.stages import _optimization
 
 HEAVY_HEX = target_on(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
 HEAVY_HEX.add_instruction(Reset(), {(qubit,): None for qubit in range(HEAVY_HEX.num_qubits)})
@@ -65,8 +67,12 @@ def test_the_router_keeps_the_user_s_start():
 
 
 def test_qiskit_s_routing_is_finished_after_all_if_the_finalists_lose(monkeypatch):
-    finalists = Race.finalists
-    monkeypatch.setattr(Race, "finalists", lambda race: finalists(race)._replace(candidates=[]))
+    finish = _optimization.finishes
+
+    def only_qiskit_s(stages, fences, node, *rest):
+        return finish(stages, fences, node, *rest) if node.name == "Qiskit's routing" else ()
+
+    monkeypatch.setattr(_optimization, "finishes", only_qiskit_s)
     _, report = with_report(qaoa(20), OPTIMIZATION, target=HEAVY_HEX)
     assert report.winner == "Qiskit's routing"
     assert report.after.two_qubit_gates < report.stock.two_qubit_gates
@@ -111,21 +117,23 @@ def test_a_rotation_on_an_edge_is_one_native_rzz(angle, bounds):
     assert_compiles_to(subject, result)
 
 
-def test_a_duration_is_spent_on_more_rounds_and_loses_nothing(monkeypatch):
+@pytest.fixture
+def hours(monkeypatch):
     """The clock stands still, but for an hour in each round."""
-    hours, finalists = [], Race.finalists
+    hours, play = [], _Portfolio.play
     monkeypatch.setattr(time, "perf_counter", lambda: 3600.0 * len(hours))
-    monkeypatch.setattr(Race, "finalists", lambda race: (finalists(race), hours.append(1))[0])
+    monkeypatch.setattr(_Portfolio, "play", lambda *given: (play(*given), hours.append(1)))
+    return hours
+
+
+def test_a_duration_is_spent_on_more_rounds_and_loses_nothing(hours):
     once, longer = (reported(qaoa(12), **options)[1] for options in ({}, {"duration": 3.5 * 3600}))
     assert longer.attempts > 2 * once.attempts
-    assert longer.after.two_qubit_gates <= 1.03 * once.after.two_qubit_gates
+    assert longer.after.two_qubit_gates <= once.after.two_qubit_gates
     with pytest.raises(ValueError, match="duration must be a finite number"):
         reported(qaoa(12), duration=-1)
 
 
-def test_a_duration_that_gains_no_more_ends_early_and_says_so(monkeypatch):
-    hours, finalists = [], Race.finalists
-    monkeypatch.setattr(time, "perf_counter", lambda: 3600.0 * len(hours))
-    monkeypatch.setattr(Race, "finalists", lambda race: (finalists(race), hours.append(1))[0])
+def test_a_duration_that_gains_no_more_ends_early_and_says_so(hours):
     _, report = reported(qaoa(3), duration=1e6 * 3600)
-    assert len(hours) == 3 and "the rest of the time was not used" in str(report)
+    assert 2 ** (len(hours) - 1) == PATIENCE and "the rest of the time was not used" in str(report)

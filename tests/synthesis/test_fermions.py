@@ -17,7 +17,7 @@ from targets import illegal_gates, line, timed
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Device, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
-from qiskit_portmatch.stages import _synthesised
+from qiskit_portmatch.steps import free_fermions
 from qiskit_portmatch.synthesis import fermion_pieces
 from qiskit_portmatch.synthesis._screening import has_networks
 
@@ -102,8 +102,8 @@ def test_a_wide_network_is_checked_by_its_modes_and_a_wrong_one_is_caught(monkey
         next(piece for piece in pieces if piece.new).new.rz(1e-3, 5)
         return pieces
 
-    right = _synthesised.fermion_pieces
-    monkeypatch.setattr(_synthesised, "fermion_pieces", spoilt)
+    right = free_fermions.fermion_pieces
+    monkeypatch.setattr(free_fermions, "fermion_pieces", spoilt)
     with pytest.raises(TranspilerError, match="the rotation of the modes"):
         compiled(subject, ALL, basis_gates=BASIS)
 

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 
 from qiskit_portmatch._infidelity import combined, left_of
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages import _synthesised
+from qiskit_portmatch.steps import free_fermions
 from qiskit_portmatch.synthesis import SynthesisLimits, prepared
 from qiskit_portmatch.synthesis._orbital_errors import worst_infidelity
 from qiskit_portmatch.verification import verify_state
@@ -82,7 +82,7 @@ def test_a_network_keeps_to_its_figure_and_a_lower_one_is_caught(monkeypatch, pr
     def understated(*arguments):
         return [piece._replace(spent=piece.spent * share) for piece in right(*arguments)]
 
-    subject, right = weak_hops(starts), _synthesised.fermion_pieces
+    subject, right = weak_hops(starts), free_fermions.fermion_pieces
     options = {"basis_gates": BASIS, "preserve": preserve, "budget": 0.02, "verify": True}
     result, report = with_report(subject, ALL, **options)
     assert report.is_verified and "free fermions" in report.winner
@@ -90,7 +90,7 @@ def test_a_network_keeps_to_its_figure_and_a_lower_one_is_caught(monkeypatch, pr
     true = worst_of(overlaps if preserve == "operator" else overlaps[:1, :1])
     assert 0 < true <= report.spent + 1e-7 and report.spent <= 0.02
     share = 0.2 if 1 in starts else 0.9
-    monkeypatch.setattr(_synthesised, "fermion_pieces", understated)
+    monkeypatch.setattr(free_fermions, "fermion_pieces", understated)
     with pytest.raises(TranspilerError, match="the rotation of the modes"):
         with_report(subject, ALL, **options)
 

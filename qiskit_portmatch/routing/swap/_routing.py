@@ -13,6 +13,8 @@ from qiskit_portmatch.routing.swap._search import Plan, SwapSearch
 from qiskit_portmatch.routing.swap._step_rewriting import StepRewriter
 from qiskit_portmatch.routing.swap._writing import written
 
+SWAP_WORK_PER_SWEEP = 8333  # for each block: it takes as long as one try of a window at each gate
+
 
 class SwapRouting(NamedTuple):
     coupling: CouplingGraph

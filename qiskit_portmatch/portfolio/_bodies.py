@@ -1,19 +1,34 @@
-"""Routes the body of a loop, a branch or a box again, on its own qubits."""
+"""Routes and rewrites the bodies of loops, branches and boxes, each on its own qubits."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
+
+from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch.costs import Cost, Referee
 from qiskit_portmatch.device import lifted, regions_of
 from qiskit_portmatch.graph import PortGraph, qubit_count, tape_in, with_tape
-from qiskit_portmatch.optimiser import FormRewriter
-from qiskit_portmatch.routing import Interactions, SwapRouting, without_swaps
+from qiskit_portmatch.nodes import Task
+from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
+from qiskit_portmatch.routing import SWAP_WORK_PER_SWEEP, Interactions, SwapRouting, without_swaps
 from qiskit_portmatch.search import Run
-from qiskit_portmatch.stages._candidates import Problem
 
 
-def rerouted_in_place(body: PortGraph, cost: Cost, problem: Problem, run: Run) -> PortGraph:
+def with_bodies_optimised(dag: DAGCircuit, task: Task, effort: float, run: Run) -> DAGCircuit:
+    """The same object if it has none."""
+    options = replace(task.options, effort=effort)
+
+    def optimise(body: PortGraph, cost: Cost, run: Run) -> PortGraph:
+        if task.is_physical and task.contract.moves_end:
+            body = _rerouted_in_place(body, cost, options.sweeps, run)
+        return optimised(body, cost, options, run)
+
+    return dag if task.is_routed_later else with_bodies_rewritten(dag, task.cost, optimise, run)
+
+
+def _rerouted_in_place(body: PortGraph, cost: Cost, sweeps: float, run: Run) -> PortGraph:
     """Every qubit ends where it starts, so the same routing serves each turn of a loop.
 
     Nothing but a barrier across the whole body could be checked on other qubits.
@@ -21,7 +36,7 @@ def rerouted_in_place(body: PortGraph, cost: Cost, problem: Problem, run: Run) -
     tape, regions = tape_in(body), regions_of(body, cost.device)
     size = 1 + max(map(max, cost.device.pairs or [(0,)]))
     is_plain = all(one.name == "barrier" and one.width == qubit_count(body) for one in regions)
-    if not (size > 2 and is_plain and problem.contract.moves_end and cost.device.names):
+    if not (size > 2 and is_plain and cost.device.names):
         return body
     whole, homes = lifted(tape), list(range(size))
     form, moves = without_swaps(whole, tape.wire_count)
@@ -33,7 +48,7 @@ def rerouted_in_place(body: PortGraph, cost: Cost, problem: Problem, run: Run) -
         cost.coupling(size, cost.device.live_qubits(size)),
     )
     source = Interactions(forms.merged(form), {})
-    work = problem.spending.swap_router_work * len(source.all)
+    work = SWAP_WORK_PER_SWEEP * sweeps * len(source.all)
     with run.timing("swaps"):
         routing = SwapRouting(coupling, cost.wait_price, work, run.next_seed(), run.is_late)
         routed = routing.freely(source, homes, moves_start=False, comes_home=True)

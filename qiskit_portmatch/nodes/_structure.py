@@ -1,0 +1,87 @@
+"""What kind of circuit an unrouted experiment is. Each fact is worked out when first read."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from qiskit_portmatch.device import gates_within
+from qiskit_portmatch.graph import gate_kinds
+from qiskit_portmatch.nodes._experiment import Experiment
+from qiskit_portmatch.pauli import block_sizes
+from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
+from qiskit_portmatch.routing import (
+    Interactions,
+    Layers,
+    Repeat,
+    commuting_layers,
+    has_long_strings,
+    repeat_in,
+)
+
+MOST_ROUTED_QUBITS, MOST_ROUTED_GATES = 2048, 500_000  # for our own routers
+
+
+class Blocks(NamedTuple):
+    interactions: Interactions
+    repeat: Repeat | None
+    layers: Layers | None
+
+    @property
+    def steps(self) -> int:
+        return self.layers.steps if self.layers else self.repeat.steps if self.repeat else 1
+
+
+class Structure:
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._form = experiment, experiment.form
+
+    @cached_property
+    def weight(self) -> float:
+        """Its cost if every pair were coupled, in a unit of its own."""
+        prices = self._experiment.cost.unplaced.form_prices
+        inner = gates_within(self._form, self._experiment.regions) * prices.table.step
+        return max(prices.total(self._form) + inner, 1)
+
+    @property
+    def is_within_limits(self) -> bool:
+        size = len(self._experiment.placement.starts)
+        return size <= MOST_ROUTED_QUBITS and 1 < self._form.count(2) <= MOST_ROUTED_GATES
+
+    @cached_property
+    def lone_share(self) -> float:
+        """Of the runs of gates on one pair, those that are a single gate."""
+        sizes = block_sizes(self._form)
+        return sizes.count(1) / max(len(sizes), 1)
+
+    @cached_property
+    def rotations_per_gate(self) -> float:
+        kinds = self._form.kinds()
+        return sum(map(kinds.count, ROTATION_KINDS.values())) / max(self._form.count(2), 1)
+
+    @cached_property
+    def density(self) -> float:
+        """The share of all pairs of its qubits that meet."""
+        pairs = {frozenset(pair) for pair in self._form.pair_counts()}
+        size = len(set().union(*pairs))
+        return 2 * len(pairs) / max(size * (size - 1), 1)
+
+    @cached_property
+    def has_long_strings(self) -> bool:
+        return has_long_strings(self._form)
+
+    @cached_property
+    def has_whole_gates(self) -> bool:
+        """On two qubits or more, which were not lifted."""
+        whole = set(self._form.kinds()).intersection(gate_kinds.NAME)
+        return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or self._experiment.is_pinned
+
+    @cached_property
+    def blocks(self) -> Blocks | None:
+        """None if it is too large, or if some region needs more than one edge."""
+        inner = self._experiment.inner_pairs
+        is_wide = self._experiment.is_pinned or any(own != [(0, 1)] for own in inner.values())
+        if is_wide or not self.is_within_limits:
+            return None
+        found = Interactions(self._form, inner)
+        return Blocks(found, repeat_in(found), commuting_layers(found))

@@ -1,0 +1,287 @@
+"""The only policy. It gives the next turn to the step and the node that promise most for the work.
+
+A router's *rate* is the cost that it has reached for each unit of an unrouted circuit's weight.
+Once it has run, that replaces its prior, and forecasts what it would make of another.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from qiskit_portmatch.nodes import Kind, Node, Task, Trusted, Turn
+from qiskit_portmatch.pauli import FULL_BLOCK, block_sizes
+from qiskit_portmatch.places import composed, inverted
+from qiskit_portmatch.portfolio import _priors as priors
+from qiskit_portmatch.portfolio._entry import Entry
+from qiskit_portmatch.portfolio._levels import Round
+from qiskit_portmatch.portfolio._priors import Phase, Prior
+from qiskit_portmatch.search import Run
+
+
+class _Offer(NamedTuple):
+    prior: Prior
+    entry: Entry
+    worth: float  # its gain for its work
+
+
+class _Record(NamedTuple):
+    """How a router has done."""
+
+    rate: float
+    round_number: int
+    misses: int  # rounds in a row in which it was well behind
+
+
+class Scheduler:
+    """Searches under one contract."""
+
+    def __init__(
+        self,
+        task: Task,
+        roots: Sequence[Node],
+        to_beat: float,
+        table: Sequence[Prior] = priors.PRIORS,
+    ) -> None:
+        """Args: to_beat: The first figure of plain Qiskit's result; infinite if that cannot run."""
+        self.task, self._to_beat, self._table = task, to_beat, table
+        self.entries = [Entry(root, task, type(root.claim).__name__, "") for root in roots]
+        self._records: dict[Prior, _Record] = {}
+        self._yardstick: Entry | None = None  # Qiskit's routing, after its probe
+        self._best_routing: Entry | None = None  # likewise
+        self._round = Round()
+
+    def adopt(self, other: Scheduler) -> None:
+        """Goes on from what a search under a stricter contract has found, which never sees ours."""
+        known = {entry.node: entry for entry in self.entries}
+        unplaced = [one for one in other.entries if one.node.kind is not Kind.PLACED]
+        for entry in *unplaced, *other.ranked()[:1]:
+            if entry.node in known:
+                known[entry.node].turns |= entry.turns
+            else:
+                self.entries.append(replace(entry, task=self.task, turns=set(entry.turns)))
+        for prior, record in other._records.items():
+            self._records[prior] = min(record, self._records.get(prior, record))
+        self._yardstick = self._yardstick or other._yardstick
+        self._note_routings([other._best_routing] if other._best_routing else [])
+
+    def ranked(self) -> list[Entry]:
+        """The whole compilations, the best first."""
+        field = sorted(self._placed(), key=lambda entry: entry.rank)
+        if field:
+            field.insert(0, field.pop(self.task.referee.leader([entry.rank for entry in field])))
+        return field
+
+    def circuit_of(self, entry: Entry) -> Node | None:
+        """Unrouted. The first stands for those that Qiskit routed."""
+        unrouted = (one.node for one in self.entries if one.node.kind is Kind.UNROUTED)
+        return entry.node.unrouted or next(unrouted, None)
+
+    def play(self, round_: Round, run: Run) -> None:
+        self._round, taken = round_, Counter[Prior]()
+        routing = run.branch(priors.ROUTING_SHARE)
+        for phase in (one for one in Phase if one is not Phase.AT_ONCE):
+            own = routing if phase.value <= Phase.ROUTE.value else run
+            while not (own.is_late() and self._can_stop()) and (offer := self._next(phase, taken)):
+                taken[offer.prior] += 1
+                made = self._take(offer.prior, offer.entry, own)
+                if phase is Phase.ROUTE:
+                    self._record(offer, made)
+                if leaders := self.ranked()[:1] * (not self.task.is_routed_later):
+                    run.note(leaders[0].node.experiment.gates)
+
+    def _can_stop(self) -> bool:
+        """Even a late search looks for a way round what is dead."""
+        return self._to_beat < inf or any(not entry.is_dead for entry in self._placed())
+
+    def _next(self, phase: Phase, taken: Counter[Prior]) -> _Offer | None:
+        offers = []
+        for prior in self._table:
+            is_due = prior.phase is phase and self._round.total >= prior.least_effort
+            if is_due and taken[prior] < prior.most * self._round.trials / 2:
+                offer = self._offer(prior)
+                if offer and offer.worth == inf:
+                    return offer
+                offers += [offer] if offer else []
+        return max(offers, key=lambda offer: offer.worth, default=None)
+
+    def _offer(self, prior: Prior) -> _Offer | None:
+        """Of the node on which the step is expected to do best."""
+        newest_first = (one for one in reversed(self.entries) if self._is_waiting(prior, one))
+        for entry in sorted(newest_first, key=self._promise):
+            gain = self._gain(prior, entry)
+            if gain > 0 and (size := prior.step.size(entry.node, self.task)):
+                return _Offer(prior, entry, gain / (size * prior.sweeps))
+            if gain > 0:
+                entry.turns.add(self._turn_key(prior))
+        return None
+
+    def _is_waiting(self, prior: Prior, entry: Entry) -> bool:
+        return entry.node.kind in prior.step.takes and self._turn_key(prior) not in entry.turns
+
+    def _turn_key(self, prior: Prior) -> Hashable:
+        view = prior.step.reads and prior.step.reads(self.task.contract)
+        return (
+            prior,
+            view,
+            prior.is_random and prior.phase is not Phase.AT_ONCE and self._round.number,
+        )
+
+    def _promise(self, entry: Entry) -> tuple[float, ...]:
+        if entry.node.kind is Kind.PLACED:
+            return entry.outlook
+        return (entry.node.structure.weight,) if entry.node.kind is Kind.UNROUTED else (0.0,)
+
+    def _gain(self, prior: Prior, entry: Entry) -> float:
+        """As a share of the cost to beat; none if it is 0 or less."""
+        if not prior.hope or self.task.is_routed_later:
+            return inf if self.task.is_routed_later or self._hope(prior, entry) < 1 else 0
+        if prior.phase is Phase.ROUTE:
+            best = self._best_routing
+            if best is None or best.is_dead or (forecast := self._forecast(prior, entry)) is None:
+                return 1 - min(self._hope(prior, entry), 1 - priors.LEAST_GAIN) if best else 1.0
+            rival = (1 - priors.LEAST_GAIN) * best.outlook[1]
+        else:
+            others = (
+                one for one in self._placed() if one is not entry and one.rank[0] <= entry.rank[0]
+            )
+            rival = min([priors.FINISH_GAIN * self._to_beat, *map(self._cost_of, others)])
+            forecast = self._hope(prior, entry) * self._cost_of(entry)
+        if rival in (0, inf):
+            return float(forecast < inf)
+        return 1 - forecast / rival
+
+    def _forecast(self, prior: Prior, entry: Entry) -> float | None:
+        """Of a step that routes; None if there is nothing to go by."""
+        circuit, number = self.circuit_of(entry), self._round.number
+        weight = circuit.structure.weight if circuit else 1.0
+        if record := self._records.get(prior):
+            if record.round_number < number < record.round_number + 2**record.misses:
+                return inf
+            return record.rate * weight * (priors.LUCK if number > record.round_number else 1)
+        if self._yardstick is None:
+            return None
+        first = self.circuit_of(self._yardstick)
+        share = weight / first.structure.weight if first else 1.0
+        return self._hope(prior, entry) * self._cost_of(self._yardstick) * share
+
+    def _hope(self, prior: Prior, entry: Entry) -> float:
+        """What the priors know is of two-qubit gates, so they count for less under other costs."""
+        case = self._case(prior, entry)
+        rounds = self._round.number if prior.phase is Phase.ROUTE else min(self._round.number, 0.5)
+        rounds += 3 * (not self.task.cost.is_led_by_two_qubit_gates)
+        return (case.hope if case else prior.hope) * priors.OPTIMISM**rounds
+
+    def _case(self, prior: Prior, entry: Entry) -> priors.Case | None:
+        circuit = self.circuit_of(entry)
+        return next((one for one in prior.cases if circuit and one.holds(circuit, self.task)), None)
+
+    def _cost_of(self, entry: Entry) -> float:
+        """Expected. A dead gate's loss would hide the rest, so its gates count as live ones."""
+        live = self._best_routing
+        if not entry.is_dead or live is None or live.is_dead:
+            return entry.outlook[1]
+        each = live.rank[1] / max(live.node.experiment.gates, 1)
+        return each * entry.node.experiment.gates * entry.trend
+
+    def _take(self, prior: Prior, entry: Entry, run: Run) -> list[Entry]:
+        """Gives the step its turn. Returns the whole compilations that came of it."""
+        entry.turns.add(self._turn_key(prior))
+        entry.round_number = number = self._round.number
+        path = f"{entry.path}/{prior.step.run.__module__}.{prior.step.run.__name__}.{number}"
+        own, is_placed = entry.node.experiment, entry.node.kind is Kind.PLACED
+        run = run.seeded(path)
+        run.seeds = self._round.seeds
+        with run.beside(own.gates - own.tape.count(2) if is_placed else inf):
+            nodes = list(prior.step.run(entry.node, self._turn(prior, entry, run)))
+        if is_placed:
+            return [self._improved(prior, entry, nodes, path)]
+        made = []
+        for index, node in enumerate(nodes):
+            turns = set(entry.turns if node.kind is entry.node.kind else ())
+            child = Entry(node, self.task, f"{path}.{index}", f"{path}.{index}", number, turns)
+            self.entries.append(child)
+            made += self._followed_up(child, run)
+        return made
+
+    def _followed_up(self, entry: Entry, run: Run) -> list[Entry]:
+        for prior in (one for one in self._table if one.phase is Phase.AT_ONCE):
+            if self._is_waiting(prior, entry) and prior.step.size(entry.node, self.task):
+                if entry.node.kind is not Kind.PLACED:
+                    return self._take(prior, entry, run)
+                (entry,) = self._take(prior, entry, run)
+        return [entry] * (entry.node.kind is Kind.PLACED)
+
+    def _improved(self, prior: Prior, entry: Entry, nodes: Iterable[Node], path: str) -> Entry:
+        """The best takes the entry's place. A form that is fresh from a router needs no ranking."""
+        own, children = entry.node.experiment, [replace(entry, node=n, path=path) for n in nodes]
+        is_fresh = prior.phase is Phase.AT_ONCE and not own.is_native and children
+        best = min(children if is_fresh else [entry, *children], key=lambda one: one.rank)
+        if prior.momentum is not None:
+            left = best.node.experiment.tape.count(2) / max(least_gates(entry.node), 1)
+            is_falling = self.task.cost.falls_with_windows
+            best.trend = round(min(left, 1) ** prior.momentum, 6) if is_falling else 1.0
+        self.entries[self.entries.index(entry)] = best
+        return best
+
+    def _turn(self, prior: Prior, entry: Entry, run: Run) -> Turn:
+        task, effort, case = self.task, self._round.effort, self._case(prior, entry)
+        sweeps = prior.sweeps * min(effort, effort**prior.growth)
+        if case and (circuit := self.circuit_of(entry)):
+            sweeps *= case.share(circuit)
+        most = priors.MOST_OVER_QISKIT * task.routed_gates if task.has_map else inf
+        if (
+            (best := self._best_routing)
+            and task.cost.is_led_by_two_qubit_gates
+            and not best.is_dead
+        ):
+            most = min(most, priors.MOST_OVER_LEADER * best.node.experiment.gates * best.trend)
+        return Turn(task, run, sweeps, self._round.trials, most, self._starts(entry))
+
+    def _starts(self, entry: Entry) -> list[list[int]]:
+        """A later round goes on from where the best compilation starts, in half of its trials."""
+        if entry.node.kind is not Kind.UNROUTED or not self._round.number:
+            return []
+        wires = inverted(entry.node.experiment.placement.starts)
+        starts = [
+            composed(wires, one.node.experiment.placement.starts)
+            for one in self.ranked()[:1]
+            if not one.is_dead
+        ]
+        return starts * (self._round.trials // 2)
+
+    def _record(self, offer: _Offer, made: list[Entry]) -> None:
+        if self.task.is_routed_later:
+            return
+        if isinstance(offer.entry.node.claim, Trusted) and made:
+            self._yardstick = self._yardstick or copy(made[0])
+        self._note_routings(made)
+        cost = min((one.outlook[1] for one in made if not one.is_dead), default=inf)
+        former, circuit = self._records.get(offer.prior), self.circuit_of(offer.entry)
+        rate = cost / (circuit.structure.weight if circuit else 1.0)
+        is_near = self._best_routing and cost <= priors.NEAR_MISS * self._best_routing.outlook[1]
+        misses = 0 if is_near else 1 + (former.misses if former else 0)
+        if former and former.rate < rate:
+            rate = former.rate
+        if rate == inf and self._yardstick and (first := self.circuit_of(self._yardstick)):
+            rate = self._cost_of(self._yardstick) / first.structure.weight  # it gave up
+        self._records[offer.prior] = _Record(rate, self._round.number, misses)
+
+    def _note_routings(self, entries: Iterable[Entry]) -> None:
+        """As they stand now, since a new routing is to be compared before any long search."""
+        field = filter(None, (self._best_routing, *entries))
+        best = min(field, key=lambda one: (one.is_dead, one.outlook[1:]), default=None)
+        if best is not self._best_routing and best is not None:
+            self._best_routing = copy(best)
+
+    def _placed(self) -> Iterator[Entry]:
+        return (entry for entry in self.entries if entry.node.kind is Kind.PLACED)
+
+
+def least_gates(node: Node) -> int:
+    """Qiskit's last passes leave three of any block."""
+    return sum(min(size, FULL_BLOCK) for size in block_sizes(node.experiment.tape))

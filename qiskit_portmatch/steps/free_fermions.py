@@ -1,0 +1,60 @@
+"""Multiplies out each network of matchgates, and decomposes it again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+from qiskit_portmatch.checks import usable_zeros
+from qiskit_portmatch.graph import (
+    tape_in,
+)
+from qiskit_portmatch.nodes import (
+    Kind,
+    Node,
+    Step,
+    Task,
+    Trusted,
+    Turn,
+    by_reading,
+    plainly,
+)
+from qiskit_portmatch.optimiser import (
+    FormRewriter,
+)
+from qiskit_portmatch.steps._pieces import with_pieces
+from qiskit_portmatch.synthesis import (
+    fermion_pieces,
+    has_the_shape,
+)
+
+
+def _size(node: Node, task: Task) -> float:
+    """Merging may spoil a network, so only swaps are ground to take it from an unrouted form."""
+    read = node if node.kind is Kind.READ else node.parent
+    has_swaps = read is not None and isinstance(read.claim, Trusted) and task.needs_routing
+    is_the_one = has_swaps == (node.kind is Kind.UNROUTED)
+    tape = node.experiment.tape
+    return len(tape) if is_the_one and task.takes_any_angle and has_the_shape(tape) else 0
+
+
+def _run(node: Node, turn: Turn) -> Iterator[Node]:
+    task, run = turn.task, turn.run
+    with run.timing("synthesis"):
+        node = node.child(tape := tape_in(plainly(node.experiment)), is_native=True)
+        regions = node.experiment.regions
+        zeros = usable_zeros(tape, regions, task.contract.starts_at_zero)
+        is_from_zero = len(zeros.wires) == tape.wire_count
+        contract = replace(
+            task.contract, starts_at_zero=is_from_zero, budget=task.budget_left(node)
+        )
+        gate_loss = task.device.calibration.typical_pair_loss or inf
+        pieces = fermion_pieces(tape, regions, contract, gate_loss, run.is_late)
+        made = with_pieces(node, pieces, contract) if pieces else None
+    if made:
+        form = FormRewriter(task.cost.unplaced, run).merged(made.experiment.form)
+        yield replace(made.child(form, kind=Kind.UNROUTED, credit=run.credit), name="free fermions")
+
+
+STEP = Step([Kind.READ, Kind.UNROUTED], _size, _run, by_reading)
