@@ -11,6 +11,7 @@ from fuzzing.user_passes import UserPass
 from outcomes import distribution
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import RXGate, XGate
+from qiskit.passmanager import PropertySet
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from targets import CLIFFORD_T_GATES, CONTROL_FLOW
 
@@ -115,6 +116,8 @@ def test_wrong_bits_are_noticed():
 
 def test_a_changed_input_is_noticed():
     class Meddler:
+        property_set = PropertySet()
+
         def run(self, given):
             given.x(0)
             return plain_result(case)

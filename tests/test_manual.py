@@ -75,7 +75,8 @@ def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
 
 @every_page
 def test_the_links_of_a_page_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    prose = re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8"))
+    links = re.findall(r"\]\((?!http)([^)#]+)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 

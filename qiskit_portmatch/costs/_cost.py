@@ -1,4 +1,4 @@
-"""The one object that the router, the race, the rewriters and the referee ask what things cost."""
+"""The one object that routers, rewriters, the scheduler and the referee ask what things cost."""
 
 from __future__ import annotations
 

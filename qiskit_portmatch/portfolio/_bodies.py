@@ -12,13 +12,13 @@ from qiskit_portmatch.device import lifted, regions_of
 from qiskit_portmatch.graph import PortGraph, qubit_count, tape_in, with_tape
 from qiskit_portmatch.nodes import Task
 from qiskit_portmatch.optimiser import FormRewriter, optimised, with_bodies_rewritten
-from qiskit_portmatch.routing import SWAP_WORK_PER_SWEEP, Interactions, SwapRouting, without_swaps
+from qiskit_portmatch.routing import Interactions, SwapRouting, swap_work, without_swaps
 from qiskit_portmatch.search import Run
 
 
 def with_bodies_optimised(dag: DAGCircuit, task: Task, effort: float, run: Run) -> DAGCircuit:
     """The same object if it has none."""
-    options = replace(task.options, effort=effort)
+    options = replace(task.options, effort=2 * effort)  # for the probe too, which they have missed
 
     def optimise(body: PortGraph, cost: Cost, run: Run) -> PortGraph:
         if task.is_physical and task.contract.moves_end:
@@ -48,7 +48,7 @@ def _rerouted_in_place(body: PortGraph, cost: Cost, sweeps: float, run: Run) -> 
         cost.coupling(size, cost.device.live_qubits(size)),
     )
     source = Interactions(forms.merged(form), {})
-    work = SWAP_WORK_PER_SWEEP * sweeps * len(source.all)
+    work = swap_work(sweeps, len(source.all))
     with run.timing("swaps"):
         routing = SwapRouting(coupling, cost.wait_price, work, run.next_seed(), run.is_late)
         routed = routing.freely(source, homes, moves_start=False, comes_home=True)

@@ -17,7 +17,7 @@ class Entry:
     path: str  # of steps from its root, which seeds the next
     routing: str  # the path at which it came onto the map; later steps keep that
     round_number: int = 0  # in which it was last given work
-    turns: set[Hashable] = field(default_factory=set)  # that it has had, or its parents of one kind
+    turns: set[tuple[Hashable, ...]] = field(default_factory=set)  # that it has had
     trend: float = 1.0  # the share of its cost that it is expected to keep
 
     @cached_property

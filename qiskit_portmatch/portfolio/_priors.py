@@ -49,7 +49,7 @@ FINISH_GAIN = 1.3  # an estimate may be so much over what Qiskit's last passes l
 FINISH_MARGIN = 1.15  # and they may reverse two estimates that are so far apart
 MOST_OVER_QISKIT, MOST_OVER_LEADER = 1.2, 1.5  # in gates, for a routing that rewriting may save
 ROUTING_SHARE = 0.5  # of a time limit
-MOST_FINALISTS = 3  # under one contract, if the first ones are refused or lose
+MOST_FINALISTS = 5  # under one contract, if the first ones are refused or lose
 # A duration ends once so much effort is spent, and a round has gained under this share.
 PATIENCE, LEAST_PROGRESS = 32, 0.01
 
@@ -83,7 +83,7 @@ class Prior:
     growth: float = 0.75  # the power of a greater effort by which those grow
     cases: Sequence[Case] = ()
     most: float = inf  # nodes in a round, for each two trials
-    least_effort: float = 0.0  # of the rounds so far
+    least_effort: float = 0.0  # of the rounds so far, or as much less as the user asked for
     is_random: bool = True  # or else another round would give the same
     momentum: float | None = None  # what has just shrunk will shrink by this power of that again
 
@@ -206,7 +206,7 @@ PRIORS = (
         0.9,
         cases=[*_UNROUTED, Case(has_long_strings, 1.0)],
     ),
-    Prior(excitations.STEP, Phase.ROUTE, 0.8, cases=_UNROUTED),
+    Prior(excitations.STEP, Phase.ROUTE, 0.8, cases=[Case(has_no_map, 0.1), *_UNROUTED]),
     Prior(rowcol.ON_ANY_PAIRS, Phase.ROUTE, 0.8, cases=[*_ONLY_IF_LINEAR, *_UNROUTED]),
     # Gates on new pairs need new swaps, which mostly cost more than is saved.
     Prior(rewriting_unrouted.ON_ANY_PAIRS, Phase.ROUTE, 1.0, cases=_UNROUTED),
@@ -228,7 +228,7 @@ PRIORS = (
         momentum=0.0,
     ),
     # A fit takes seconds.
-    Prior(numerical_windows.STEP, Phase.TRIM_AGAIN, 0.95, 0.4, 1.0, most=0.5, least_effort=16),
+    Prior(numerical_windows.STEP, Phase.TRIM_AGAIN, 0.95, 0.4, 1.0, most=0.5, least_effort=15),
     Prior(cheaper_ends.STEP, Phase.TRIM_AGAIN, 0.9, most=2),
     Prior(relocating.STEP, Phase.RELOCATE, 0.8, 1.0, 1.0, most=1),
 )

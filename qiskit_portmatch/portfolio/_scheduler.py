@@ -51,6 +51,7 @@ class Scheduler:
         self.task, self._to_beat, self._table = task, to_beat, table
         self.entries = [Entry(root, task, type(root.claim).__name__, "") for root in roots]
         self._records: dict[Prior, _Record] = {}
+        self._declined: set[tuple[Prior, Node]] = set()
         self._yardstick: Entry | None = None  # Qiskit's routing, after its probe
         self._best_routing: Entry | None = None  # likewise
         self._round = Round()
@@ -99,9 +100,9 @@ class Scheduler:
         return self._to_beat < inf or any(not entry.is_dead for entry in self._placed())
 
     def _next(self, phase: Phase, taken: Counter[Prior]) -> _Offer | None:
-        offers = []
+        offers, haste = [], min(self.task.options.effort, 1)
         for prior in self._table:
-            is_due = prior.phase is phase and self._round.total >= prior.least_effort
+            is_due = prior.phase is phase and self._round.total >= prior.least_effort * haste
             if is_due and taken[prior] < prior.most * self._round.trials / 2:
                 offer = self._offer(prior)
                 if offer and offer.worth == inf:
@@ -117,13 +118,14 @@ class Scheduler:
             if gain > 0 and (size := prior.step.size(entry.node, self.task)):
                 return _Offer(prior, entry, gain / (size * prior.sweeps))
             if gain > 0:
-                entry.turns.add(self._turn_key(prior))
+                self._declined.add((prior, entry.node))
         return None
 
     def _is_waiting(self, prior: Prior, entry: Entry) -> bool:
-        return entry.node.kind in prior.step.takes and self._turn_key(prior) not in entry.turns
+        is_open = entry.node.kind in prior.step.takes and (prior, entry.node) not in self._declined
+        return is_open and self._turn_key(prior) not in entry.turns
 
-    def _turn_key(self, prior: Prior) -> Hashable:
+    def _turn_key(self, prior: Prior) -> tuple[Hashable, ...]:
         view = prior.step.reads and prior.step.reads(self.task.contract)
         return (
             prior,
@@ -200,9 +202,12 @@ class Scheduler:
             nodes = list(prior.step.run(entry.node, self._turn(prior, entry, run)))
         if is_placed:
             return [self._improved(prior, entry, nodes, path)]
-        made = []
+        made, former = [], self._table[: self._table.index(prior) + 1]
         for index, node in enumerate(nodes):
-            turns = set(entry.turns if node.kind is entry.node.kind else ())
+            # Or two steps would take each other's results for ever.
+            turns = {
+                key for key in entry.turns if node.kind is entry.node.kind and key[0] in former
+            }
             child = Entry(node, self.task, f"{path}.{index}", f"{path}.{index}", number, turns)
             self.entries.append(child)
             made += self._followed_up(child, run)

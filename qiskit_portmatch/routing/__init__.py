@@ -14,10 +14,9 @@ from qiskit_portmatch.routing.schedules._swap_layers import SwapLayers
 from qiskit_portmatch.routing.schedules._twine import laddered, starred, twined
 from qiskit_portmatch.routing.swap._interactions import Interactions
 from qiskit_portmatch.routing.swap._repeats import Repeat, repeat_in
-from qiskit_portmatch.routing.swap._routing import SWAP_WORK_PER_SWEEP, SwapRouting
+from qiskit_portmatch.routing.swap._routing import SwapRouting, swap_work
 
 __all__ = [
-    "SWAP_WORK_PER_SWEEP",
     "InnerPairs",
     "Interactions",
     "Layers",
@@ -39,6 +38,7 @@ __all__ = [
     "sabre_routed",
     "starred",
     "swap_gates",
+    "swap_work",
     "twined",
     "with_swaps",
     "without_swaps",

@@ -142,7 +142,9 @@ class InitStage(Stage):
             read_source=read_source,
         )
         looser = looser_contracts(self._options, stock, logical, logical, root.experiment)
-        roots = [root] * (is_free or (is_known and not stock.has_map))
+        # Qiskit would approximate ours otherwise than its own, and no cost shows by how much.
+        is_exact = stock.config.approximation_degree == 1
+        roots = [root] * (is_exact and (is_free or (is_known and not stock.has_map)))
         tiers = [Tier(task, roots), *(Tier(replace(task, contract=one), ()) for one in looser)]
         return tiers, Referee(self._cost, contract)
 

@@ -57,15 +57,14 @@ def by_marked_rules(node: Node, rules: RuleSet, cost: Cost, turn: Turn) -> Node 
     read = set(range(tape.wire_count * contract.is_partly_read)) - turned
     # An Estimator may drop the last measurements, and then sees the phases before them.
     measurements = {tag for tag, one in enumerate(own.regions) if one.measures and not turned}
-    best = best_by_marked_rules(
-        tape, own.regions, zeros, read, measurements, rules, prices, turn.run
-    )
+    run = turn.run.branch()
+    best = best_by_marked_rules(tape, own.regions, zeros, read, measurements, rules, prices, run)
     if best is tape:
         return None
     child = trimmed_child(
         node.child(own.native, is_native=True), best, turn.task, uses_readout=True, is_native=True
     )
+    saved = tape.count(2) - best.count(2)
     if cost.follows_two_qubit_gates:  # a wide gate counts as several
-        saved = Counter(trimming=prices.score(tape)[0] - prices.score(best)[0])
-        child = replace(child, credit=node.credit + Credit(saved=saved))
-    return child
+        saved = prices.score(tape)[0] - prices.score(best)[0]
+    return replace(child, credit=node.credit + replace(run.credit, saved=Counter(trimming=saved)))

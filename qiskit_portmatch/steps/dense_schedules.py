@@ -15,11 +15,11 @@ from qiskit_portmatch.nodes import (
 )
 from qiskit_portmatch.places import CouplingGraph, Routed
 from qiskit_portmatch.routing import (
-    SWAP_WORK_PER_SWEEP,
     SwapRouting,
     laddered,
     round_a_core,
     starred,
+    swap_work,
     twined,
 )
 from qiskit_portmatch.steps._routings import blocks_to_route, routed_child
@@ -60,7 +60,7 @@ def _on_a_line(node: Node, turn: Turn) -> Iterator[tuple[str, Routed | None]]:
             yield "twine", twined(form, task.coupling, task.contract, turn.most_gates)
         return
     tasks = blocks.interactions.all
-    work = ENDS_SHARE * SWAP_WORK_PER_SWEEP * turn.sweeps * len(tasks)
+    work = swap_work(ENDS_SHARE * turn.sweeps, len(tasks))
     routing = SwapRouting(task.coupling, task.cost.wait_price, work, run.next_seed(), run.is_late)
     is_all_terms = all(one.block and one.block.term for one in tasks if one.needs_edge)
     for name, schedule in ("twine", twined), ("ladders", laddered):

@@ -17,6 +17,7 @@ from qiskit_portmatch.synthesis import (
     window_pieces,
 )
 
+LEAST_FAILURES = 3
 TIME_SHARE = 0.5  # of what is left, for each width
 
 
@@ -27,7 +28,7 @@ def _size(node: Node, task: Task) -> float:
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
     """After some failures for each sweep, only sure gains are tried; on four qubits, sooner."""
     task, run = turn.task, turn.run
-    for width, failures in (3, turn.sweeps), (4, turn.sweeps // 8):
+    for width, failures in (3, max(turn.sweeps, LEAST_FAILURES)), (4, turn.sweeps // 8):
         own, part = node.experiment, run.branch(TIME_SHARE)
         with run.timing("synthesis"):
             pieces = window_pieces(

@@ -17,10 +17,10 @@ from qiskit_portmatch.nodes import (
 )
 from qiskit_portmatch.places import CouplingGraph, Routed
 from qiskit_portmatch.routing import (
-    SWAP_WORK_PER_SWEEP,
     Interactions,
     Repeat,
     SwapRouting,
+    swap_work,
 )
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.steps._routings import (
@@ -32,7 +32,6 @@ from qiskit_portmatch.steps._routings import (
     windowed,
 )
 
-LEAST_BLOCKS = 30  # that the work is counted for
 STEP_SHARE = 0.4  # of the turn, for rewriting the one step
 
 
@@ -53,7 +52,7 @@ def _size(node: Node, task: Task) -> float:
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
     task, blocks = turn.task, node.structure.blocks
     assert blocks
-    work = SWAP_WORK_PER_SWEEP * turn.sweeps * (_size(node, task) + LEAST_BLOCKS)
+    work = swap_work(turn.sweeps, _size(node, task))
     sweeps = STEP_SHARE * turn.sweeps * (share_of(blocks) < 1 and not task.cost.keeps_layers)
     trials = [
         _Trial(

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from circuits import COARSE, NAM, A, assert_equal, circuit, placed, random_circuit
 from outcomes import distribution
@@ -269,6 +270,9 @@ def test_verify_reads_the_layout_and_tells_by_its_status(optimize, saved, capsys
 def test_only_the_outcomes_are_kept_on_request(optimize, flags):
     text = HEAD + "creg c[1]; x q[0]; cx q[0],q[2]; rx(1) q[1]; cz q[1],q[2]; measure q[2] -> c[0];"
     result, facts = optimize(text, "--preserve", "outcomes", *flags, output="out.qpy")
+    assert result.num_nonlocal_gates() == 2 and facts["classical"]  # it tests the hardware
+    flags = [*flags, "--budget", "1e-9"]
+    result, facts = optimize(text, "--preserve", "outcomes", *flags, output="out.qpy")
     assert result.num_nonlocal_gates() == 0 and facts["classical"]
     assert main(["verify", "in.qasm", "out.qpy", "--preserve", "outcomes"]) == 0
     assert main(["verify", "in.qasm", "out.qpy"]) == 3
@@ -278,7 +282,7 @@ def test_a_budget_is_spent_and_told(optimize):
     text = HEAD + "rx(1) q[0]; rx(1) q[1]; rzz(0.02) q[0],q[1];"
     result, facts = optimize(text, "--basis", "rz,sx,cz", "--budget", "0.001")
     assert result.num_nonlocal_gates() == 0
-    assert facts["spent"] == pytest.approx(0.01**2)
+    assert facts["spent"] == pytest.approx(np.sin(0.01) ** 2)
     assert optimize(text, "--basis", "rz,sx,cz", "--budget", "1e-5")[0].num_nonlocal_gates() == 2
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 from circuits import IS_OLDEST_QISKIT, NAM, random_circuit
-from losses import loss_of
+from losses import loss
 from qiskit import transpile
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.synthesis import synth_qft_full
@@ -28,12 +28,12 @@ def keyword(subject, seed, level=2, **methods):
     result = transpile(
         subject, target=TARGET, optimization_level=level, seed_transpiler=seed, **methods
     )
-    return loss_of(result, TARGET)
+    return loss(result, TARGET)
 
 
 def managed(subject, seed, **options):
     manager = generate_pass_manager(target=TARGET, seed_transpiler=seed, **options)
-    return loss_of(manager.run(subject), TARGET)
+    return loss(manager.run(subject), TARGET)
 
 
 @EACH
@@ -58,7 +58,7 @@ def test_the_manager_and_pubs_lose_no_more_than_the_stricter_call(seed, subject)
     [pub] = compile_pubs([(subject,)], target=TARGET, seed_transpiler=seed)
     manager = managed(subject, seed)
     assert manager <= 1.03 * keyword(subject, seed)
-    assert loss_of(pub.circuit, TARGET) <= 1.03 * manager
+    assert loss(pub.circuit, TARGET) <= 1.03 * manager
 
 
 @EACH

@@ -108,6 +108,7 @@ def test_a_wide_network_is_checked_by_its_modes_and_a_wrong_one_is_caught(monkey
         compiled(subject, ALL, basis_gates=BASIS)
 
 
+@pytest.mark.filterwarnings("ignore:.*Qiskit's last passes may have rounded")
 @settings(max_examples=25)
 @given(seeds, st.sampled_from(["givens", "special"]), st.booleans(), st.integers(1, 9))
 def test_outcomes_are_kept_with_empty_full_and_measured_modes(seed, kind, is_measured, depth):
@@ -119,7 +120,8 @@ def test_outcomes_are_kept_with_empty_full_and_measured_modes(seed, kind, is_mea
         subject.cp(rng.normal(), *pair)
     subject &= network(6, 10 - depth, seed + 1, kind)
     subject.measure_all() if is_measured else None
-    result, _ = compiled(subject, ALL, basis_gates=BASIS, preserve="outcomes")
+    result, report = compiled(subject, ALL, basis_gates=BASIS, preserve="outcomes")
+    assert report.is_verified or report.winner == "Qiskit alone"  # which rounds
     if is_measured:
         assert distance(subject, result) < 1e-5
     else:

@@ -65,7 +65,10 @@ def test_the_last_resort_is_exact(width):
 def test_every_choice_with_init_prepares_it(state, stages, level):
     subject = holding(StatePreparation(state))
     result, report = with_report(subject, stages, level, target=timed(line(WIDTH)), verify=True)
-    assert np.abs(state_of(result) - state).max() < 1e-4 and report.is_verified
+    assert np.abs(state_of(result) - state).max() < 1e-4
+    # Only our optimisation stage can keep Qiskit's from rounding, which the check must then say.
+    is_rounded = "optimization" not in stages and "rounded" in report.verification.detail
+    assert report.is_verified != is_rounded
 
 
 class Loader(Gate):

@@ -13,7 +13,12 @@ from qiskit_portmatch.routing.swap._search import Plan, SwapSearch
 from qiskit_portmatch.routing.swap._step_rewriting import StepRewriter
 from qiskit_portmatch.routing.swap._writing import written
 
-SWAP_WORK_PER_SWEEP = 8333  # for each block: it takes as long as one try of a window at each gate
+LEAST_BLOCKS = 30  # that the work is counted for
+WORK_PER_SWEEP = 8333  # for each block: it takes as long as one try of a window at each gate
+
+
+def swap_work(sweeps: float, blocks: float) -> float:
+    return WORK_PER_SWEEP * sweeps * (blocks + LEAST_BLOCKS)
 
 
 class SwapRouting(NamedTuple):
