@@ -36,7 +36,7 @@ class Contract:
     budget: float = 0.0  # the infidelity that may be added on purpose
     forbidden: frozenset[int] = frozenset()  # the qubits that may hold no gate
     moves_start: bool = False
-    moves_end: bool = False
+    moves_end: bool = False  # against the start
     is_forced: bool = False  # whether leaving something dead is the only ground to move
 
     @property

@@ -205,6 +205,7 @@ class Calibrated:
 class Link:
     other: int
     weight: float
+    slack: float
 
 @dataclass
 class Extension:

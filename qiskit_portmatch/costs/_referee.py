@@ -11,8 +11,10 @@ from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._contract import ANY_QUBIT, Contract, Readout
 from qiskit_portmatch.costs._cost import Cost
+from qiskit_portmatch.costs._guarantees import FEW_LAYERS
 from qiskit_portmatch.device import Compilation, Regions
 from qiskit_portmatch.graph import NativeTape, Vocabulary, gate_kinds
+from qiskit_portmatch.places import composed, inverted
 
 OVER_A_LIMIT, DEAD = 1, 2  # the faults that a rank begins with
 
@@ -32,12 +34,13 @@ class Referee:
         """Args: holder: With it, a rank shows whether a tape would break a guarantee."""
         self._cost, self._contract = cost, contract or Contract()
         is_bound = holder is not None and self.is_sound(holder)
-        limits = (
-            (one, one.limit(holder.figures, self._contract))
+        limits = {
+            one: one.limit(holder.figures, self._contract)
             for one in cost.guarantees
             if holder and is_bound
-        )
-        self._limits = [(guarantee.measure, most) for guarantee, most in limits if most < inf]
+        }
+        self._limits = [(one.measure, most) for one, most in limits.items() if most < inf]
+        self.most_layers = limits.get(FEW_LAYERS, inf)  # distinct ones
 
     @staticmethod
     def is_sound(holder: Compilation) -> bool:
@@ -204,7 +207,10 @@ class Referee:
         contract = self._contract
         new, old = challenger.placement, holder.placement
         moves_start, moves_end = new.starts != old.starts, new.ends != old.ends
-        if moves_start > contract.moves_start or moves_end > contract.moves_end:
+        is_permuted = composed(new.ends, inverted(new.starts)) != composed(
+            old.ends, inverted(old.starts)
+        )
+        if moves_start > contract.moves_start or is_permuted > contract.moves_end:
             return False
         if contract.is_forced and (moves_start or moves_end) and challenger.dead:
             return False

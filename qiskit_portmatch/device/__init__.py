@@ -31,6 +31,7 @@ from qiskit_portmatch.device._targets import device_of
 from qiskit_portmatch.device._timeline import layer_digests
 from qiskit_portmatch.device._translation import translated
 from qiskit_portmatch.device._warnings import (
+    dead_names,
     warn_of_dead,
     warn_of_uncoupled,
 )
@@ -51,6 +52,7 @@ __all__ = [
     "Regions",
     "comparison",
     "controlled_origins",
+    "dead_names",
     "device_of",
     "figures_of",
     "gates_at_risk_of_rounding",

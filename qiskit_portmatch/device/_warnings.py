@@ -18,11 +18,14 @@ def warn_of_dead(result: Compilation, properties: PropertySet) -> None:
     """Once for each circuit, however many of our passes see it."""
     if result.dead and not properties[_WARNED_KEY]:
         properties[_WARNED_KEY] = True
-        named = [f"{name} on {_qubits(place)}" for name, place in sorted(result.dead)]
         _warn(
-            f"the result uses dead operations, whose error is 1: {listed(named)}. "
+            f"the result uses dead operations, whose error is 1: {dead_names(result)}. "
             "qiskit-portmatch found no way round them among the qubits that it may use"
         )
+
+
+def dead_names(result: Compilation) -> str:
+    return listed([f"{name} on {_qubits(place)}" for name, place in sorted(result.dead)])
 
 
 def warn_of_uncoupled(result: Compilation, device: Device) -> None:

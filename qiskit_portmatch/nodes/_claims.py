@@ -34,6 +34,10 @@ class SameOperator(NamedTuple):
     """Once its qubits are followed from the parent's placement to its own."""
 
 
+class SameBlocks(NamedTuple):
+    """Each run of gates on one pair has the matrix that it had."""
+
+
 class SameOutcomes(NamedTuple):
     contract: Contract  # with its terms on the wires
     uses_readout: bool  # or else the final state is the same too
@@ -52,4 +56,13 @@ class Pieces(NamedTuple):
     contract: Contract
 
 
-Claim = Trusted | Expansion | NamedGates | SameOperator | SameOutcomes | Approximation | Pieces
+Claim = (
+    Trusted
+    | Expansion
+    | NamedGates
+    | SameOperator
+    | SameBlocks
+    | SameOutcomes
+    | Approximation
+    | Pieces
+)

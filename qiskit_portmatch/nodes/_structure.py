@@ -13,13 +13,16 @@ from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 from qiskit_portmatch.routing import (
     Interactions,
     Layers,
+    PairGraph,
     Repeat,
     commuting_layers,
     has_long_strings,
+    pairs_in_turn,
     repeat_in,
 )
 
 MOST_ROUTED_QUBITS, MOST_ROUTED_GATES = 2048, 500_000  # for our own routers
+SAMPLES = 200  # gates, by which a form is judged
 
 
 class Blocks(NamedTuple):
@@ -51,8 +54,22 @@ class Structure:
     @cached_property
     def lone_share(self) -> float:
         """Of the runs of gates on one pair, those that are a single gate."""
-        sizes = block_sizes(self._form)
-        return sizes.count(1) / max(len(sizes), 1)
+        return self._block_sizes.count(1) / max(len(self._block_sizes), 1)
+
+    @cached_property
+    def is_in_bonds(self) -> bool:
+        """Whether most of those runs have two gates, and most angles are numbers."""
+        form, sizes = self._form, self._block_sizes
+        if not (self.is_within_limits and 2 * sizes.count(2) >= len(sizes)):
+            return False
+        angles = [
+            a for at in range(0, len(form), 1 + len(form) // SAMPLES) for a in form.gate(at)[2]
+        ]
+        return 2 * sum(isinstance(angle, float) for angle in angles) >= len(angles)
+
+    @cached_property
+    def _block_sizes(self) -> list[int]:
+        return block_sizes(self._form)
 
     @cached_property
     def rotations_per_gate(self) -> float:
@@ -65,6 +82,11 @@ class Structure:
         pairs = {frozenset(pair) for pair in self._form.pair_counts()}
         size = len(set().union(*pairs))
         return 2 * len(pairs) / max(size * (size - 1), 1)
+
+    @cached_property
+    def pair_graph(self) -> PairGraph:
+        pairs = pairs_in_turn(self._form, self._experiment.inner_pairs)
+        return PairGraph(pairs, len(self._experiment.placement.starts))
 
     @cached_property
     def has_long_strings(self) -> bool:

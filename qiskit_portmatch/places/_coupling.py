@@ -42,6 +42,10 @@ class CouplingGraph:
         return [part for part in _parts_of(self.graph) if part[0] in usable]
 
     @cached_property
+    def most_neighbours(self) -> int:
+        return max(map(self.graph.degree, self.qubits), default=0)
+
+    @cached_property
     def hops(self) -> Any:
         """The number of edges between each two qubits; `size` if no path joins them."""
         return rustworkx.distance_matrix(self.graph, null_value=self.size).astype(int)

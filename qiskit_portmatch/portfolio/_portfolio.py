@@ -13,8 +13,17 @@ from math import inf
 from typing import Any, NamedTuple
 
 from qiskit_portmatch.costs import Referee, Verdict
-from qiskit_portmatch.device import Compilation, Metrics
-from qiskit_portmatch.nodes import Approximation, Kind, Node, Pieces, SameOutcomes, Task, Trusted
+from qiskit_portmatch.device import Compilation, Metrics, dead_names
+from qiskit_portmatch.nodes import (
+    Approximation,
+    Kind,
+    NamedGates,
+    Node,
+    Pieces,
+    SameOutcomes,
+    Task,
+    Trusted,
+)
 from qiskit_portmatch.passes import Contest, Standing
 from qiskit_portmatch.portfolio import _priors as priors
 from qiskit_portmatch.portfolio._entry import Entry
@@ -140,7 +149,7 @@ class _Portfolio:
             best.final.name,
             self._why_nothing_was_gained(verdict, run)
             if best.final is self._stock
-            else verdict.reason,
+            else self._why_it_won(verdict),
             lineage[0].spent if lineage else 0.0,
             rotations,
             self._is_classical,
@@ -229,6 +238,8 @@ class _Portfolio:
             return True
         if own.tape is root.experiment.tape and isinstance(root.claim, Trusted):
             return False
+        if not self._task.needs_routing and own.placement.starts != self._stock.placement.starts:
+            return True  # it fits, and has been moved to better qubits
         circuit = scheduler.circuit_of(entry)
         slack = 1 if circuit and priors.is_laid_out(circuit, scheduler.task) else priors.FINISH_GAIN
         has_few_gates = least_gates(entry.node) < slack * self._stock.figures.two_qubit_gates
@@ -240,10 +251,10 @@ class _Portfolio:
 
     def _removes_every_gate(self, node: Node, finishes: Sequence[Finish]) -> bool:
         """That the user wrote, by keeping only the outcomes."""
-        claims = (one.claim for one in node.lineage())
+        claims = [one.claim for one in node.lineage()]
         is_trimmed = any(
             isinstance(c, SameOutcomes | Pieces) and c.contract.reads != "operator" for c in claims
-        )
+        ) and not any(isinstance(claim, NamedGates) for claim in claims)
         is_bare = any(not one.final.figures.two_qubit_gates for one in finishes)
         return is_trimmed and is_bare and self._stock.figures.two_qubit_gates > 0
 
@@ -257,6 +268,13 @@ class _Portfolio:
         finishes = (one for own in self._finishes.values() for one in own)
         spent = {one.final: one.node.spent if one.node else 0.0 for one in finishes}
         return self._problem.referee.judge_spenders(self._stock, spent)
+
+    def _why_it_won(self, verdict: Verdict) -> str:
+        if verdict.winner.dead or not self._stock.dead:
+            return verdict.reason
+        extra = verdict.winner.figures.two_qubit_gates - self._stock.figures.two_qubit_gates
+        price = f", and {extra:,} more two-qubit gates than Qiskit's for that" * (extra > 0)
+        return f"{verdict.reason}{price}. Qiskit's uses {dead_names(self._stock)}"
 
     def _why_nothing_was_gained(self, verdict: Verdict, run: Run) -> str:
         task = self._task

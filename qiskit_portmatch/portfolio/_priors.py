@@ -18,12 +18,17 @@ from qiskit_portmatch.nodes import Node, Step, Task
 from qiskit_portmatch.steps import (
     approximating,
     as_it_stands,
+    bridging,
+    carrying,
     cheaper_ends,
     commuting_layers,
     dense_schedules,
     excitations,
     frame_router,
     free_fermions,
+    growing,
+    kicks,
+    mending,
     named_gates,
     numerical_windows,
     own_rules,
@@ -36,6 +41,7 @@ from qiskit_portmatch.steps import (
     sabre,
     sabre_within_bodies,
     swap_router,
+    tracks,
     trimming,
     unrouting,
     wide_gates_at_the_ends,
@@ -48,6 +54,8 @@ NEAR_MISS = 1.05  # a router that is further behind sits out twice as many round
 FINISH_GAIN = 1.3  # an estimate may be so much over what Qiskit's last passes leave
 FINISH_MARGIN = 1.15  # and they may reverse two estimates that are so far apart
 MOST_OVER_QISKIT, MOST_OVER_LEADER = 1.2, 1.5  # in gates, for a routing that rewriting may save
+HEAD_START = 0.8  # of the cost of Qiskit's routing: a start that does so well gets every trial
+OUTWEIGHED = 2.0  # times the lightest circuit: one so heavy is not worth a slow step
 ROUTING_SHARE = 0.5  # of a time limit
 MOST_FINALISTS = 5  # under one contract, if the first ones are refused or lose
 # A duration ends once so much effort is spent, and a round has gained under this share.
@@ -59,6 +67,7 @@ class Phase(Enum):
 
     SYNTHESISE = auto()
     TRIM = auto()
+    PLACE = auto()
     ROUTE = auto()
     REWRITE = auto()
     TRIM_AGAIN = auto()
@@ -96,6 +105,11 @@ def is_laid_out(node: Node, task: Task) -> bool:
     is_long = node.experiment.gates >= 100 and not node.experiment.inner_pairs
     is_regular = own.lone_share <= 0.25 or own.rotations_per_gate > 2
     return is_long and is_regular and (is_as_given or node.experiment.fits)
+
+
+def is_best_left_in_blocks(node: Node, task: Task) -> bool:
+    """Qiskit shortens them far more than windows would, which only break them up."""
+    return is_laid_out(node, task) and node.experiment.gates > 1.2 * task.stock_gates
 
 
 def is_in_blocks(node: Node, task: Task) -> bool:
@@ -138,6 +152,13 @@ def has_clifford_blocks(node: Node, task: Task) -> bool:
     return is_shallow and not task.needs_routing and task.stock_gates < 0.55 * node.experiment.gates
 
 
+def is_kicked(node: Node, task: Task) -> bool:
+    """And not deeper than wide, so that merging its bonds gains all that matchgates could."""
+    is_shallow = node.experiment.gates < task.width * (task.width - 1)
+    blocks = node.structure.blocks if is_shallow and node.structure.is_in_bonds else None
+    return bool(blocks and blocks.layers)
+
+
 def has_many_rotations(node: Node, task: Task) -> bool:
     """They cut its linear blocks too small for RowCol."""
     return node.structure.rotations_per_gate >= 0.04
@@ -163,6 +184,7 @@ _ONLY_IF_LINEAR = [_NOT_IF_LAID_OUT, Case(has_many_rotations, 1.5)]
 _ONLY_FOR_BLOCKS = [_NOT_IF_LAID_OUT, Case(is_in_single_gates, 1.2), Case(is_dense, 0.7)]
 _UNROUTED = [_NOT_IF_LAID_OUT, Case(has_no_map, 0.5), _NOT_FOR_BLOCKS]
 _REWRITING = [
+    Case(is_best_left_in_blocks, inf, lambda node: 0.0),
     Case(is_laid_out, FINISH_GAIN, lambda node: 0.4),  # only once it has fewer gates than Qiskit's
     Case(repeats_its_layers, inf, lambda node: 0.0),
     Case(repeats, 0.95, _of_one_step),
@@ -172,16 +194,22 @@ PRIORS = (
     Prior(named_gates.STEP, Phase.SYNTHESISE, is_random=False),
     Prior(wide_gates_at_the_ends.STEP, Phase.SYNTHESISE, is_random=False),
     Prior(unrouting.STEP, Phase.SYNTHESISE, is_random=False),
+    Prior(carrying.STEP, Phase.SYNTHESISE, cases=[Case(is_kicked, 1.2)], most=1, is_random=False),
     Prior(
         free_fermions.STEP,
         Phase.SYNTHESISE,
-        cases=[Case(has_clifford_blocks, 1.2)],
+        cases=[Case(has_clifford_blocks, 1.2), Case(is_kicked, 1.2)],
         most=1,
         is_random=False,
     ),
     Prior(trimming.STEP, Phase.TRIM, most=2, is_random=False),
     Prior(approximating.STEP, Phase.TRIM, most=1, is_random=False),
-    Prior(as_it_stands.STEP, Phase.ROUTE, is_random=False),
+    Prior(kicks.STEP, Phase.TRIM, most=1, is_random=False),
+    Prior(as_it_stands.STEP, Phase.PLACE, is_random=False),
+    Prior(mending.STEP, Phase.PLACE, most=1, is_random=False),
+    Prior(growing.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1, is_random=False),
+    Prior(tracks.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1),
+    Prior(bridging.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1),
     Prior(own_rules.STEP, Phase.ROUTE, is_random=False),
     Prior(sabre_within_bodies.STEP, Phase.ROUTE, is_random=False),
     Prior(rowcol_in_place.STEP, Phase.ROUTE, 0.5, cases=_ONLY_IF_LINEAR),

@@ -17,6 +17,7 @@ from qiskit_portmatch.nodes import (
     NamedGates,
     Node,
     Pieces,
+    SameBlocks,
     SameOperator,
     SameOutcomes,
     Task,
@@ -81,6 +82,8 @@ def _checks_of(node: Node, parent: Node, run: Run) -> list[Verification]:
     if isinstance(claim, SameOutcomes):
         first, second = (plainly(one).to_circuit() for one in (before, after))
         return [replace(verify_trimmed(first, second, claim.contract, run), includes_phase=False)]
+    if isinstance(claim, SameBlocks):
+        return [_same_operator(before, after, Vocabulary(), run)]
     if isinstance(claim, Approximation):
         return [
             verify_approximation(before.tape, after.tape, left_of(node.spent, parent.spent), run)

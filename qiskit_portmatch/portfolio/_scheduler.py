@@ -52,7 +52,9 @@ class Scheduler:
         self.entries = [Entry(root, task, type(root.claim).__name__, "") for root in roots]
         self._records: dict[Prior, _Record] = {}
         self._declined: set[tuple[Prior, Node]] = set()
-        self._yardstick: Entry | None = None  # Qiskit's routing, after its probe
+        self._yardstick: Entry | None = None  # Sabre's from the best start, after its probe
+        self._start: Entry | None = None  # the best of those that steps have offered
+        self._has_a_head_start = False
         self._best_routing: Entry | None = None  # likewise
         self._round = Round()
 
@@ -68,6 +70,8 @@ class Scheduler:
         for prior, record in other._records.items():
             self._records[prior] = min(record, self._records.get(prior, record))
         self._yardstick = self._yardstick or other._yardstick
+        self._start = self._start or other._start
+        self._has_a_head_start |= other._has_a_head_start
         self._note_routings([other._best_routing] if other._best_routing else [])
 
     def ranked(self) -> list[Entry]:
@@ -90,7 +94,9 @@ class Scheduler:
             while not (own.is_late() and self._can_stop()) and (offer := self._next(phase, taken)):
                 taken[offer.prior] += 1
                 made = self._take(offer.prior, offer.entry, own)
-                if phase is Phase.ROUTE:
+                if phase is Phase.PLACE:
+                    self._note_starts(offer, made)
+                elif phase is Phase.ROUTE:
                     self._record(offer, made)
                 if leaders := self.ranked()[:1] * (not self.task.is_routed_later):
                     run.note(leaders[0].node.experiment.gates)
@@ -140,6 +146,8 @@ class Scheduler:
 
     def _gain(self, prior: Prior, entry: Entry) -> float:
         """As a share of the cost to beat; none if it is 0 or less."""
+        if not prior.hope and prior.most < inf and self._is_outweighed(entry):
+            return 0
         if not prior.hope or self.task.is_routed_later:
             return inf if self.task.is_routed_later or self._hope(prior, entry) < 1 else 0
         if prior.phase is Phase.ROUTE:
@@ -156,6 +164,19 @@ class Scheduler:
         if rival in (0, inf):
             return float(forecast < inf)
         return 1 - forecast / rival
+
+    def _is_outweighed(self, entry: Entry) -> bool:
+        circuit = (
+            self.circuit_of(entry)
+            if entry.node.kind is Kind.UNROUTED or not entry.node.parent
+            else None
+        )
+        unrouted = [one.node for one in self.entries if one.node.kind is Kind.UNROUTED]
+        if circuit is None or len(unrouted) < 2:
+            return False
+        return circuit.structure.weight > priors.OUTWEIGHED * min(
+            one.structure.weight for one in unrouted
+        )
 
     def _forecast(self, prior: Prior, entry: Entry) -> float | None:
         """Of a step that routes; None if there is nothing to go by."""
@@ -176,6 +197,8 @@ class Scheduler:
         case = self._case(prior, entry)
         rounds = self._round.number if prior.phase is Phase.ROUTE else min(self._round.number, 0.5)
         rounds += 3 * (not self.task.cost.is_led_by_two_qubit_gates)
+        if self._has_a_head_start and prior.phase is Phase.ROUTE and prior.hope > 0.5:
+            rounds -= 1  # so few swaps are left that only a router of our own saves many
         return (case.hope if case else prior.hope) * priors.OPTIMISM**rounds
 
     def _case(self, prior: Prior, entry: Entry) -> priors.Case | None:
@@ -228,7 +251,9 @@ class Scheduler:
         best = min(children if is_fresh else [entry, *children], key=lambda one: one.rank)
         if prior.momentum is not None:
             left = best.node.experiment.tape.count(2) / max(least_gates(entry.node), 1)
-            is_falling = self.task.cost.falls_with_windows
+            # In a circuit that fits, Qiskit's passes would have found as much.
+            is_news = self.task.needs_routing or best.node.experiment.gates < self.task.stock_gates
+            is_falling = self.task.cost.falls_with_windows and (is_news or not self.task.has_map)
             best.trend = round(min(left, 1) ** prior.momentum, 6) if is_falling else 1.0
         self.entries[self.entries.index(entry)] = best
         return best
@@ -248,22 +273,35 @@ class Scheduler:
         return Turn(task, run, sweeps, self._round.trials, most, self._starts(entry))
 
     def _starts(self, entry: Entry) -> list[list[int]]:
-        """A later round goes on from where the best compilation starts, in half of its trials."""
-        if entry.node.kind is not Kind.UNROUTED or not self._round.number:
+        """For half of a router's trials, or for all if it is far ahead of Qiskit's.
+
+        It is one that a step has offered, and in later rounds that of the best compilation.
+        """
+        best = next(iter(self.ranked()), None) if self._round.number else self._start
+        if best is None or best.is_dead or entry.node.kind is Kind.PLACED:
             return []
         wires = inverted(entry.node.experiment.placement.starts)
-        starts = [
-            composed(wires, one.node.experiment.placement.starts)
-            for one in self.ranked()[:1]
-            if not one.is_dead
-        ]
-        return starts * (self._round.trials // 2)
+        start = composed(wires, best.node.experiment.placement.starts)
+        return [start] * (self._round.trials // (1 if self._has_a_head_start else 2))
+
+    def _note_starts(self, offer: _Offer, made: list[Entry]) -> None:
+        """Sabre has routed each, so the best is what the priors speak of."""
+        if self.task.is_routed_later:
+            return
+        self._note_routings(made)
+        if isinstance(offer.entry.node.claim, Trusted) and made:
+            self._yardstick = self._yardstick or copy(made[0])
+        is_placed_afresh = not offer.entry.node.experiment.fits and offer.entry.node.parent
+        for entry in (one for one in made if is_placed_afresh and not one.is_dead):
+            cost, former = self._cost_of(entry), self._yardstick or entry
+            if self._start is None or cost < self._cost_of(self._start):
+                self._start = copy(entry)
+            if former.is_dead or cost < priors.HEAD_START * self._cost_of(former):
+                self._yardstick, self._has_a_head_start = copy(entry), True
 
     def _record(self, offer: _Offer, made: list[Entry]) -> None:
         if self.task.is_routed_later:
             return
-        if isinstance(offer.entry.node.claim, Trusted) and made:
-            self._yardstick = self._yardstick or copy(made[0])
         self._note_routings(made)
         cost = min((one.outlook[1] for one in made if not one.is_dead), default=inf)
         former, circuit = self._records.get(offer.prior), self.circuit_of(offer.entry)

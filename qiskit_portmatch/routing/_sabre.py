@@ -30,14 +30,17 @@ def sabre_routed(
     form: PauliForm,
     inner: InnerPairs,
     coupling: CouplingGraph,
-    moves_start: bool,
+    starts: list[int] | None,
     trials: int,
     seed: int,
 ) -> Routed | None:
-    """The form with swaps, or None if the coupling cannot join its qubits."""
+    """The form with swaps, or None if the coupling cannot join its qubits.
+
+    Args:
+        starts: None to let Sabre choose.
+    """
     pairs = pairs_in_turn(form, inner)
-    starts: list[int] | None = list(range(coupling.size))
-    if moves_start:
+    if starts is None:
         busy = [wire for wire in form.used_wires() if wire < coupling.size]
         starts = laid_out(pairs, busy, coupling, trials, seed)
     if starts is None or not coupling.joins({(starts[a], starts[b]) for a, b in pairs}):

@@ -36,11 +36,13 @@ def contract_of(
     routed: State,
     graph: PortGraph,
     plain: Compilation,
+    minds_places: bool,
     is_routed: bool,
     frees_end: bool,
 ) -> Contract:
     """Args:
     graph: What Qiskit's routing made, on the qubits where `plain` has it.
+    minds_places: Whether the cost does.
     is_routed: Whether that needed swaps.
     frees_end: Whether the end may move even so, as it may with our init or routing stage.
     """
@@ -53,9 +55,13 @@ def contract_of(
         return Contract(forbidden=unused, moves_end=frees_end)
 
     lifeless = frozenset(range(size)) - live_qubits(device, size, graph, plain)
-    if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead):
+    is_priced = bool(device.calibration.errors) and minds_places
+    if _qiskit_chose_the_layout(stock, properties) and (is_routed or plain.dead or is_priced):
         return Contract(
-            forbidden=lifeless, moves_start=True, moves_end=True, is_forced=not is_routed
+            forbidden=lifeless,
+            moves_start=True,
+            moves_end=is_routed or bool(plain.dead) or frees_end,
+            is_forced=not (is_routed or is_priced),
         )
     if is_routed or not plain.dead:
         return Contract(forbidden=unused, moves_end=is_routed or frees_end)

@@ -126,7 +126,16 @@ class InitStage(Stage):
             # Sabre refuses such a target, so only a circuit that fits it can be compiled.
             is_free &= all(len(place) <= 2 for place in device.local)
             needed_swaps = swaps_were_needed(stock, device, routed, routing)
-            contract = contract_of(stock, device, routed, routing, plain, needed_swaps, True)
+            contract = contract_of(
+                stock,
+                device,
+                routed,
+                routing,
+                plain,
+                self._cost.depends_on_placement,
+                needed_swaps,
+                True,
+            )
         logical = contract.before_layout(moves_end=is_free)
         task = Task(
             contract=logical,

@@ -46,7 +46,7 @@ def tiers_of(
     device, placement, size = cost.device, plain.placement, routed.dag.num_qubits()
     graph = read_graph(dag := routed.starting_at(placement.starts), run)
     root = Node(Kind.READ, Experiment.of(graph, placement, cost), "Qiskit's routing", Trusted())
-    moves = partial(contract_of, stock, device, routed, graph, plain)
+    moves = partial(contract_of, stock, device, routed, graph, plain, cost.depends_on_placement)
     needed_swaps = swaps_were_needed(stock, device, routed, graph)
     strictest = moves(needed_swaps, frees_end=False)
     own = moves(needed_swaps, frees_end=not stock.ours.isdisjoint(("init", "routing")))

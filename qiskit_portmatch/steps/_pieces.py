@@ -12,8 +12,11 @@ from qiskit_portmatch.device import (
     liftings,
 )
 from qiskit_portmatch.nodes import (
+    Kind,
     Node,
     Pieces,
+    Task,
+    Trusted,
 )
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.places import Relocation
@@ -21,6 +24,7 @@ from qiskit_portmatch.search import Credit
 from qiskit_portmatch.synthesis import (
     Piece,
     cx_count_of_tape,
+    has_the_shape,
     reassembled,
 )
 
@@ -41,3 +45,11 @@ def with_pieces(node: Node, pieces: Sequence[Piece], contract: Contract, name: s
         ),
     )
     return made.child(straightened(lifted(raw, liftings(raw, own.cost.device.names)[-1])))
+
+
+def holds_networks(node: Node, task: Task) -> bool:
+    """Merging may spoil a network, so only swaps are ground to take it from an unrouted form."""
+    read = node if node.kind is Kind.READ else node.parent
+    has_swaps = read is not None and isinstance(read.claim, Trusted) and task.needs_routing
+    is_the_one = has_swaps == (node.kind is Kind.UNROUTED)
+    return is_the_one and task.takes_any_angle and has_the_shape(node.experiment.tape)

@@ -43,12 +43,15 @@ def rewritten_unrouted(node: Node, device: Device, turn: Turn, name: str = "rewr
 def sabre_routing(node: Node, turn: Turn) -> Routed | None:
     own, task = node.experiment, turn.task
     trials = min(max(2, round(turn.trials * turn.sweeps / 3)), MOST_SABRE_TRIALS)
+    starts = None if task.contract.moves_start else list(range(task.size))
+    if starts is None and len(turn.starts) == turn.trials:
+        starts = list(turn.starts[0])
     with turn.run.timing("sabre"):
         return sabre_routed(
             own.form,
             own.inner_pairs,
             task.coupling,
-            task.contract.moves_start,
+            starts,
             trials,
             turn.run.next_seed(),
         )

@@ -56,7 +56,7 @@ class Start(NamedTuple):
 
 def annealing_steps(turn: Turn) -> int:
     steps = min(ceil(ANNEALING_STEPS_PER_SWEEP * turn.sweeps), MOST_ANNEALING_STEPS)
-    return max(steps, 1) * turn.task.contract.moves_start
+    return max(steps, 1) * (turn.task.contract.moves_start and turn.task.contract.moves_end)
 
 
 def starts_of(turn: Turn) -> list[Start]:

@@ -15,7 +15,6 @@ from qiskit_portmatch.nodes import (
     Node,
     Step,
     Task,
-    Trusted,
     Turn,
     by_reading,
     plainly,
@@ -23,20 +22,14 @@ from qiskit_portmatch.nodes import (
 from qiskit_portmatch.optimiser import (
     FormRewriter,
 )
-from qiskit_portmatch.steps._pieces import with_pieces
+from qiskit_portmatch.steps._pieces import holds_networks, with_pieces
 from qiskit_portmatch.synthesis import (
     fermion_pieces,
-    has_the_shape,
 )
 
 
 def _size(node: Node, task: Task) -> float:
-    """Merging may spoil a network, so only swaps are ground to take it from an unrouted form."""
-    read = node if node.kind is Kind.READ else node.parent
-    has_swaps = read is not None and isinstance(read.claim, Trusted) and task.needs_routing
-    is_the_one = has_swaps == (node.kind is Kind.UNROUTED)
-    tape = node.experiment.tape
-    return len(tape) if is_the_one and task.takes_any_angle and has_the_shape(tape) else 0
+    return len(node.experiment.tape) * holds_networks(node, task)
 
 
 def _run(node: Node, turn: Turn) -> Iterator[Node]:

@@ -1,5 +1,6 @@
 """Makes circuits afresh: of named gates, of free fermions and of dense windows. Private."""
 
+from qiskit_portmatch.synthesis._carrying import carried_pieces
 from qiskit_portmatch.synthesis._dense_windows import window_pieces
 from qiskit_portmatch.synthesis._excitations import at_the_input, with_excitations_gathered
 from qiskit_portmatch.synthesis._fermions import fermion_pieces
@@ -7,7 +8,7 @@ from qiskit_portmatch.synthesis._matrices import for_any_matrix
 from qiskit_portmatch.synthesis._named import Synthesis, with_named_gates
 from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of_tape, is_numeric, reassembled
 from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
-from qiskit_portmatch.synthesis._screening import has_the_shape
+from qiskit_portmatch.synthesis._screening import has_networks, has_the_shape
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
 from qiskit_portmatch.synthesis._state_mending import PLAIN_NAMES, StateMender
 from qiskit_portmatch.synthesis._states import SynthesisLimits, amplitudes_of, prepared
@@ -21,9 +22,11 @@ __all__ = [
     "amplitudes_of",
     "append_stabilizer_state",
     "at_the_input",
+    "carried_pieces",
     "cx_count_of_tape",
     "fermion_pieces",
     "for_any_matrix",
+    "has_networks",
     "has_the_shape",
     "is_numeric",
     "prepared",

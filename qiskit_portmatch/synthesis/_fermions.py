@@ -14,11 +14,12 @@ from qiskit_portmatch.device import Regions
 from qiskit_portmatch.graph import NativeTape
 from qiskit_portmatch.synthesis import _modes as modes
 from qiskit_portmatch.synthesis._matchgates import (
-    XYZ,
     MatrixBlock,
     Network,
     blocks_of,
+    frame_along,
     networks_among,
+    unitary_near,
 )
 from qiskit_portmatch.synthesis._orbitals import (
     UNKNOWN,
@@ -105,7 +106,7 @@ class _NetworkRebuilder:
                 if values[1] < MOST_ERROR:
                     other, new = right[0].reshape(2, 2) * values[0], QuantumCircuit(2)
                     add_one_qubit(new, side, _completed(left[:, 0]) @ _completed(state).conj().T)
-                    add_one_qubit(new, 1 - side, _unitary_near(other))
+                    add_one_qubit(new, 1 - side, unitary_near(other))
                     self._states[block.wires[side]] = left[:, 0]
                     if (own := states[1 - side]) is not None:
                         self._states[block.wires[1 - side]] = other @ own
@@ -195,7 +196,7 @@ def _sure_bits(total: Any, is_known: Any) -> list[int]:
 
 def _frame(normal: Any, state: Any) -> Any:
     """Its Z lies along the normal, and a known state along that is its zero."""
-    frame = np.linalg.eigh(np.tensordot(normal, XYZ, 1))[1]
+    frame = frame_along(normal)
     return frame[:, ::-1] if _bit(frame, state) < 0 else frame
 
 
@@ -209,7 +210,7 @@ def _in_mode_frames(
         before = np.kron(frames[high], frames[low])
         for wire, port in block.ports.items():
             # Or else rounding would build up along a long wire, and count in every later block.
-            frames[places[wire]] = _unitary_near(port.local @ frames[places[wire]])
+            frames[places[wire]] = unitary_near(port.local @ frames[places[wire]])
         matrix = np.kron(frames[high], frames[low]).conj().T @ block.matrix @ before
         order = [0, 1, 2, 3] if low < high else [0, 2, 1, 3]
         gates.append((min(low, high), matrix[order][:, order]))
@@ -248,8 +249,3 @@ def _bit(frame: Any, state: Any) -> int:
 
 def _completed(state: Any) -> Any:
     return np.array([state, [-state[1].conjugate(), state[0].conjugate()]]).T
-
-
-def _unitary_near(matrix: Any) -> Any:
-    left, _, right = np.linalg.svd(matrix)
-    return left @ right

@@ -68,6 +68,16 @@ def turn_of(matrix: Any) -> Any:
     return np.einsum("iab,jba->ij", XYZ, matrix @ XYZ @ matrix.conj().T).real / 2
 
 
+def frame_along(normal: Any) -> Any:
+    """A one-qubit gate that takes Z to that axis, up to its sign."""
+    return np.linalg.eigh(np.tensordot(normal, XYZ, 1))[1]
+
+
+def unitary_near(matrix: Any) -> Any:
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right
+
+
 def blocks_of(gates: Sequence[GateRecord], joins_all: bool = False) -> list[MatrixBlock]:
     """A gate that is worth two CX is a block of its own, since the next may be no matchgate.
 

@@ -68,12 +68,12 @@ def as_a_rectangle(total: Any) -> list[Matchgate]:
         for step in range(diagonal + 1):
             if diagonal % 2:
                 place = width + step - diagonal - 2
-                rotation = _gathering(rest[_rows(place), 2 * step : 2 * step + 2])
+                rotation = gathering(rest[_rows(place), 2 * step : 2 * step + 2])
                 rest[_rows(place)] = rotation.T @ rest[_rows(place)]
                 after.append((place, rotation))
             else:
                 place, row = diagonal - step, 2 * (width - 1 - step)
-                rotation = _gathering(rest[row : row + 2, _rows(place)].T[::-1])[::-1, ::-1]
+                rotation = gathering(rest[row : row + 2, _rows(place)].T[::-1])[::-1, ::-1]
                 rest[:, _rows(place)] = rest[:, _rows(place)] @ rotation
                 before.append((place, rotation.T))
     own = [rest[at : at + 2, at : at + 2] for at in range(0, 2 * width, 2)]
@@ -119,7 +119,7 @@ def _commute(first: Matchgate, second: Matchgate) -> bool:
     return bool(np.abs(total_of(both, 3) - total_of(both[::-1], 3)).max() < ZERO / 100)
 
 
-def _gathering(columns: Any) -> Any:
+def gathering(columns: Any) -> Any:
     """A rotation whose inverse clears the lower half."""
     if np.abs(columns[2:]).max() < ZERO / 100:
         return np.eye(4)

@@ -16,6 +16,16 @@ _CX_COUNTS = {"cx": 1, "cz": 1, "cy": 1, "ecr": 1, "ch": 1, "swap": 3, "rccx": 3
 _CX_COUNTS |= {"ccx": 6, "ccz": 6, "cswap": 7, "c3sx": 20}
 
 
+class Stop(NamedTuple):
+    """An interaction within a network. It is diagonal in the new circuit."""
+
+    places: Sequence[int]  # among the piece's wires
+    old: range  # among its gates
+    new: range
+    before: Sequence[Any]  # by place: the one-qubit gates that make the old one of the new
+    after: Sequence[Any]
+
+
 class Piece(NamedTuple):
     gates: Sequence[int]  # of the tape, in order
     wires: Sequence[int]
@@ -24,6 +34,7 @@ class Piece(NamedTuple):
     axes: Any = None  # of a network of matchgates: each wire's Z at its start, on the Bloch sphere
     line: Sequence[int] = ()  # and the places among the wires along which the new one runs
     spent: float = 0.0  # of the budget
+    stops: Sequence[Stop] = ()
 
 
 def reassembled(tape: NativeTape, pieces: Iterable[Piece]) -> tuple[NativeTape, list[int]]:

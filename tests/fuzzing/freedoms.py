@@ -54,6 +54,11 @@ def meets_something_dead(plain, target):
     return dead_operations(plain.result, target) > 0 or any(is_dead(*key) for key in routed)
 
 
+def is_calibrated(target):
+    names = target.operation_names if target is not None else ()
+    return any(own and own.error for name in names for own in target[name].values())
+
+
 def qubits_of(plain, width):
     """The layout's own, and those that routing used."""
     routed = busy_qubits(plain.routed)
@@ -81,4 +86,6 @@ def freedoms_of(case, plain):
         return Freedoms(False, True, qubits) if is_layout_fixed else Freedoms(True, True, None)
     if has_map and meets_something_dead(plain, case.target):
         return Freedoms(not is_layout_fixed, True, None)
+    if has_map and not is_layout_fixed and is_calibrated(case.target):
+        return Freedoms(True, True, None)
     return Freedoms(False, bool(stages & {"init", "routing"}), qubits)

@@ -38,7 +38,9 @@ def test_sabre_keeps_the_operator_and_to_the_edges(seed, moves_start, width):
     subject = QuantumCircuit(5).compose(random_circuit(seed, width, 20, ROUTED_NAMES, SYMBOLS))
     coupling = CouplingGraph(5, range(5), random_coupling(seed, 5).get_edges())
     graph, form = form_of(subject)
-    routed = sabre_routed(form, {}, coupling, moves_start, 2, seed)
+    routed = sabre_routed(
+        form, {}, coupling, None if moves_start else [*range(coupling.size)], 2, seed
+    )
     assert all(coupling.graph.has_edge(*pair) for pair in routed.form.pair_counts())
     assert moves_start or routed.relocation.starts == list(range(5))
     assert_follows(subject, graph, routed)
@@ -48,11 +50,11 @@ def test_sabre_keeps_to_the_coupling_or_declines():
     subject = circuit(6, ("cx", 0, 1), ("cx", 1, 2), ("cx", 2, 0), ("h", 3))
     graph, form = form_of(subject)
     coupling = CouplingGraph(6, [0, 2, 3, 4], line(6))
-    routed = sabre_routed(form, {}, coupling, True, 2, 0)
+    routed = sabre_routed(form, {}, coupling, None, 2, 0)
     assert set(routed.form.used_wires()) == {0, 2, 3, 4}
     assert_follows(subject, graph, routed)
-    assert sabre_routed(form, {}, coupling, False, 2, 0) is None
-    assert sabre_routed(form, {}, CouplingGraph(6, [0, 1, 3, 4], line(6)), True, 2, 0) is None
+    assert sabre_routed(form, {}, coupling, [*range(coupling.size)], 2, 0) is None
+    assert sabre_routed(form, {}, CouplingGraph(6, [0, 1, 3, 4], line(6)), None, 2, 0) is None
 
 
 def test_threads_share_no_target_that_is_still_to_build_its_map(monkeypatch):

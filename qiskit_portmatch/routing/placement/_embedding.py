@@ -1,8 +1,8 @@
-"""A beam search for the cheapest way to lay one graph on another, edge on edge."""
+"""A beam search for the cheapest way to lay one graph on another."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import cython
@@ -13,13 +13,14 @@ if not cython.compiled:
 
 
 class Embedder:
-    """Vertices are placed in the order of their numbers."""
+    """Vertices are placed in the order of their numbers, each near its first link's other end."""
 
     size: int  # sites
     count: int  # vertices
-    edges: Vec[Vec[Link]]  # by site: its neighbours, and the price of each edge
-    links: Vec[Vec[Link]]  # by vertex: the earlier ones that it is joined to, and how heavily
-    degrees: Vec[int]
+    choices: int
+    distances: Vec[float]  # by two sites
+    near: Vec[Vec[int]]  # by site
+    links: Vec[Vec[Link]]  # by vertex, to earlier ones
     site_costs: Vec[float]  # by vertex, then site
     beam: Vec[int]  # by partial embedding, then vertex
     former: Vec[int]
@@ -31,25 +32,32 @@ class Embedder:
     def __init__(
         self,
         site_costs: Any,
-        links: Mapping[tuple[int, int], float],
-        edges: Mapping[tuple[int, int], float],
+        links: Iterable[tuple[int, int, float, float]],
+        distances: Any,
+        near: Sequence[Sequence[int]],
+        choices: int,
     ) -> None:
-        """A link on an edge costs the product of their numbers. Each is given one way only."""
-        self.count, self.size = site_costs.shape
-        for pairs, bound in (links, self.count), (edges, self.size):
-            if not all(a != b and min(a, b) >= 0 and max(a, b) < bound for a, b in pairs):
-                raise ValueError("the links and edges do not agree with the costs")
-        self.site_costs = doubles(site_costs)
-        self.edges.resize(self.size)
+        """Args:
+        links: Two vertices, a weight and a slack. One costs its weight for each unit of
+            distance over its slack.
+        near: By site, where a vertex that is linked to it may go. The first `choices` that are
+            free are tried.
+        """
+        (self.count, self.size), self.choices = site_costs.shape, choices
+        sites = set(range(self.size))
+        is_square = distances.shape == (self.size, self.size) and len(near) == self.size
+        if not (is_square and all(map(sites.issuperset, near))):
+            raise ValueError("the distances and neighbours do not agree with the costs")
+        self.site_costs, self.distances = doubles(site_costs), doubles(distances)
+        self.near.resize(self.size)
         self.links.resize(self.count)
-        self.degrees.assign(self.count, 0)
-        for (first, second), price in edges.items():
-            self.edges[first].push_back(Link(second, price))
-            self.edges[second].push_back(Link(first, price))
-        for (first, second), weight in links.items():
-            self.links[max(first, second)].push_back(Link(min(first, second), weight))
-            self.degrees[first] += 1
-            self.degrees[second] += 1
+        for site, others in enumerate(near):
+            for other in others:
+                self.near[site].push_back(other)
+        for first, second, weight, slack in links:
+            if not 0 <= min(first, second) < max(first, second) < self.count:
+                raise ValueError("the links do not agree with the costs")
+            self.links[max(first, second)].push_back(Link(min(first, second), weight, slack))
 
     def search(self, width: int, bound: float) -> list[int] | None:
         """A site for each vertex, if it finds a way that costs less than the bound."""
@@ -71,23 +79,23 @@ class Embedder:
                 self.holders[self.beam[parent * self.count + earlier]] = parent
             if self.links[vertex].empty():
                 for site in range(self.size):
+                    if self.holders[site] != parent:
+                        self.offer(parent, vertex, site, bound)
+                continue
+            left = self.choices
+            for site in self.near[self.beam[parent * self.count + self.links[vertex][0].other]]:
+                if self.holders[site] != parent:
                     self.offer(parent, vertex, site, bound)
-            else:
-                near = self.beam[parent * self.count + self.links[vertex][0].other]
-                for edge in self.edges[near]:
-                    self.offer(parent, vertex, edge.other, bound)
+                    left -= 1
+                    if left <= 0:
+                        break
 
     def offer(self, parent: int, vertex: int, site: int, bound: float) -> None:
-        if self.holders[site] == parent or self.edges[site].size() < self.degrees[vertex]:
-            return
         cost = self.costs[parent] + self.site_costs[vertex * self.size + site]
         for link in self.links[vertex]:
-            is_joined = False
-            for edge in self.edges[site]:
-                if edge.other == self.beam[parent * self.count + link.other]:
-                    cost, is_joined = cost + link.weight * edge.weight, True
-            if not is_joined:
-                return
+            there = self.beam[parent * self.count + link.other]
+            if self.distances[site * self.size + there] > link.slack:
+                cost += link.weight * (self.distances[site * self.size + there] - link.slack)
         if cost < bound:
             self.heap.push(cost, self.extensions.size())
             self.extensions.push_back(Extension(parent, site, cost))

@@ -12,8 +12,11 @@ import numpy as np
 
 from qiskit_portmatch.places import CouplingGraph, Pair
 from qiskit_portmatch.routing.placement._embedding import Embedder
+from qiskit_portmatch.routing.placement._shapes import PairGraph
+from qiskit_portmatch.routing.placement._tracks import Shape, cheap_track, track_prices
 
 LEAST_GAIN = 1e-6  # as a share, so that rounding moves nothing
+LEAST_CHAIN, TRACK_WIDTH = 24, 200  # the width of a beam that takes as long as a track
 MOST_WORK = 30_000  # for each unit of width; a wide circuit gets a narrower beam
 
 
@@ -45,10 +48,46 @@ def cheapest_places(
     costs[:, coupling.qubits] = np.array([qubit_costs[wire] for wire in order])[:, coupling.qubits]
     number = {wire: vertex for vertex, wire in enumerate(order)}
     links = {(number[a], number[b]): count for (a, b), count in gates.items()}
+    distances, near = np.full((coupling.size,) * 2, inf), [list[int]() for _ in costs[0]]
+    for (a, b), cost in edges.items():
+        distances[a, b] = distances[b, a] = cost
+        near[a].append(b)
+        near[b].append(a)
+    degrees = np.bincount(np.array([*links], int).ravel(), minlength=len(order))
+    costs[degrees[:, None] > np.array([*map(len, near)])] = inf
     loose = len(order) - len({max(link) for link in links})  # each of these tries every qubit
     width = max(1, min(width, width * MOST_WORK // (len(order) ** 2 + loose * coupling.size)))
-    found = Embedder(costs, links, edges).search(width, bound * (1 - LEAST_GAIN))
-    return None if found is None else dict(zip(order, found, strict=True))
+    weighed = [(a, b, count, 0.0) for (a, b), count in links.items()]
+    embedder, bound = (
+        Embedder(costs, weighed, distances, near, coupling.size),
+        bound * (1 - LEAST_GAIN),
+    )
+    found = embedder.search(width, bound)
+    options = [] if found is None else [dict(zip(order, found, strict=True))]
+    if len(order) >= LEAST_CHAIN and degrees.max() == 2 and loose == 1:
+        options += _along_a_track(qubit_costs, gates, edges, coupling, width)
+
+    def total(places: dict[int, int]) -> float:
+        on_edges = sum(count * distances[places[a], places[b]] for (a, b), count in gates.items())
+        return float(on_edges + sum(qubit_costs[wire][place] for wire, place in places.items()))
+
+    return min((one for one in options if total(one) < bound), key=total, default=None)
+
+
+def _along_a_track(
+    qubit_costs: Mapping[int, Any],
+    gates: Mapping[Pair, float],
+    edge_costs: Mapping[Pair, float],
+    coupling: CouplingGraph,
+    width: int,
+) -> list[dict[int, int]]:
+    """Both ways round. A beam loses its way on a chain that fills much of the map."""
+    order = PairGraph(gates, coupling.size).chain_order()
+    prices = track_prices(qubit_costs, sum(gates.values()) / len(gates), edge_costs)
+    shape = Shape(len(order), is_closed=len(gates) == len(order))
+    track = cheap_track(coupling, shape, prices, width, width / TRACK_WIDTH)
+    ways = (track, track[::-1]) if len(track) == len(order) else ()
+    return [dict(zip(order, way, strict=True)) for way in ways]
 
 
 def _connected_order(wires: Mapping[int, Any], gates: Mapping[Pair, float]) -> list[int]:

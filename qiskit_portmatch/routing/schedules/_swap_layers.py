@@ -22,7 +22,8 @@ from qiskit_portmatch.places import (
     undirected_graph,
 )
 from qiskit_portmatch.routing.placement._annealing import Annealer
-from qiskit_portmatch.routing.placement._paths import long_path, narrow_order
+from qiskit_portmatch.routing.placement._paths import narrow_order
+from qiskit_portmatch.routing.placement._tracks import long_path
 from qiskit_portmatch.routing.schedules._swap_networks import SwapNetwork, on_a_lattice, on_a_line
 from qiskit_portmatch.routing.swap._interactions import Interactions, Move
 from qiskit_portmatch.routing.swap._writing import written

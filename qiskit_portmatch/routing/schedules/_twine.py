@@ -30,7 +30,7 @@ from qiskit_portmatch.routing.frame._router import Router
 from qiskit_portmatch.routing.frame._routing import frame_routed
 from qiskit_portmatch.routing.frame._settings import Settings
 from qiskit_portmatch.routing.frame._sites import Sites
-from qiskit_portmatch.routing.placement._paths import long_path
+from qiskit_portmatch.routing.placement._tracks import long_path
 
 LEAST_DENSITY = 0.3  # the share of all pairs that interact
 LEAST_QUBITS = 4

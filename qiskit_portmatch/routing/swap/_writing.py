@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 
-from qiskit_portmatch.graph import PauliForm, Tape
+from qiskit_portmatch.graph import GateRecord, PauliForm, Tape
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.places import Occupancy, Relocation, Routed, append_swap
 from qiskit_portmatch.routing.swap._interactions import Interaction, Interactions, Move
@@ -60,6 +61,16 @@ class InteractionWriter:
             lone = self._lone.get(wire)
             while lone and lone[-1][0] <= run:
                 self._copy(lone.pop()[1])
+
+    def pending(self, one: Interaction, wire: int) -> list[GateRecord]:
+        """The lone gates that `catch_up` would write on the wire."""
+        due = takewhile(lambda lone: lone[0] <= one.runs[wire], reversed(self._lone.get(wire, [])))
+        return [self._source.gates[index] for _, index in due]
+
+    def skip_to(self, one: Interaction) -> None:
+        for wire in one.wires:
+            for _ in self.pending(one, wire):
+                self._lone[wire].pop()
 
     def finish(self) -> Routed:
         rest = [index for lone in self._lone.values() for _, index in lone]

@@ -25,6 +25,7 @@ from qiskit_portmatch.verification._verdicts import (
     undecided,
 )
 from qiskit_portmatch.verification.claims._own_results import checked
+from qiskit_portmatch.verification.claims._stops import without_stops
 from qiskit_portmatch.verification.methods._modes import SURE, difference
 
 BY_MATRIX, BY_MODES, BY_STATE = "its matrix", "the rotation of the modes", "its state"
@@ -32,7 +33,7 @@ MOST_MATRIX_WIRES = 6
 
 
 class Claim(NamedTuple):
-    """That a piece of a circuit may be replaced. The last four are as in a `Piece`."""
+    """That a piece of a circuit may be replaced. The last five are as in a `Piece`."""
 
     wires: Sequence[int]
     old: QuantumCircuit | str  # or the name of what has no matrix
@@ -41,6 +42,7 @@ class Claim(NamedTuple):
     axes: Any = None
     line: Sequence[int] = ()
     spent: float = 0.0
+    stops: Sequence[Any] = ()
 
 
 def verify_pieces(
@@ -65,9 +67,11 @@ def verify_pieces(
             if question.is_late():
                 return undecided(OUT_OF_TIME)
             if claim.new is not None and claim.axes is not None:
+                old, new, misfit = without_stops(claim.old, claim.new, claim.stops)
                 flaw, gap, angle, after, needs_readout = difference(
-                    claim.old, claim.new, claim.axes, claim.line, claim.ends, known
+                    old, new, claim.axes, claim.line, claim.ends, {} if claim.stops else known
                 )
+                flaw += misfit
                 allowed = asin(claim.spent**0.5)
                 gap = flaw + (max(angle.least - allowed, 0) if claim.spent else gap)
                 if claim.spent and not question.accepts(angle.most - allowed):
