@@ -73,7 +73,7 @@ def _layers(gates: Sequence[Collection[int]], keeps_order: bool) -> list[Layer]:
         on = set(gate)
         before = [latest.get(wire, ((0, 0), set())) for wire in gate]
         block, place = max(layer for layer, _ in before)
-        if all(own == on for _, own in before):
+        if all(own == on for _, own in before) and block >= floor:
             layers[index] = block, place + 1
         else:
             layers[index] = max(block + 1, floor), 0

@@ -39,6 +39,7 @@ class Task:
     is_physical: bool = True  # or else Qiskit has yet to lay it out and translate it
     is_routed_later: bool = False  # by Qiskit, on a map that the device leaves out
     read_source: Callable[[DAGCircuit], Node] | None = None  # as the user's circuit was read
+    read_stock: Callable[[], Experiment] | None = None  # Qiskit's result
 
     @property
     def device(self) -> Device:

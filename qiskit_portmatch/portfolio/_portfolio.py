@@ -238,8 +238,6 @@ class _Portfolio:
             return True
         if own.tape is root.experiment.tape and isinstance(root.claim, Trusted):
             return False
-        if not self._task.needs_routing and own.placement.starts != self._stock.placement.starts:
-            return True  # it fits, and has been moved to better qubits
         circuit = scheduler.circuit_of(entry)
         slack = 1 if circuit and priors.is_laid_out(circuit, scheduler.task) else priors.FINISH_GAIN
         has_few_gates = least_gates(entry.node) < slack * self._stock.figures.two_qubit_gates

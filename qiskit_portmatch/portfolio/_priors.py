@@ -26,9 +26,11 @@ from qiskit_portmatch.steps import (
     excitations,
     frame_router,
     free_fermions,
+    gathering,
     growing,
     kicks,
     mending,
+    moving_stock,
     named_gates,
     numerical_windows,
     own_rules,
@@ -169,6 +171,10 @@ def has_long_strings(node: Node, task: Task) -> bool:
     return task.has_map and node.structure.has_long_strings
 
 
+def wants_few_layers(node: Node, task: Task) -> bool:
+    return task.cost.keeps_layers
+
+
 def has_no_map(node: Node, task: Task) -> bool:
     return not task.has_map
 
@@ -206,10 +212,12 @@ PRIORS = (
     Prior(approximating.STEP, Phase.TRIM, most=1, is_random=False),
     Prior(kicks.STEP, Phase.TRIM, most=1, is_random=False),
     Prior(as_it_stands.STEP, Phase.PLACE, is_random=False),
+    Prior(moving_stock.STEP, Phase.PLACE, is_random=False),
     Prior(mending.STEP, Phase.PLACE, most=1, is_random=False),
     Prior(growing.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1, is_random=False),
     Prior(tracks.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1),
     Prior(bridging.STEP, Phase.PLACE, 0.0, 1.0, 0.5, most=1),
+    Prior(gathering.STEP, Phase.ROUTE, 1.0, cases=[Case(wants_few_layers, 0.1)], is_random=False),
     Prior(own_rules.STEP, Phase.ROUTE, is_random=False),
     Prior(sabre_within_bodies.STEP, Phase.ROUTE, is_random=False),
     Prior(rowcol_in_place.STEP, Phase.ROUTE, 0.5, cases=_ONLY_IF_LINEAR),

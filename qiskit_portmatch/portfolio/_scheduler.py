@@ -291,7 +291,7 @@ class Scheduler:
         self._note_routings(made)
         if isinstance(offer.entry.node.claim, Trusted) and made:
             self._yardstick = self._yardstick or copy(made[0])
-        is_placed_afresh = not offer.entry.node.experiment.fits and offer.entry.node.parent
+        is_placed_afresh = offer.entry.node.parent and not offer.entry.node.experiment.fits
         for entry in (one for one in made if is_placed_afresh and not one.is_dead):
             cost, former = self._cost_of(entry), self._yardstick or entry
             if self._start is None or cost < self._cost_of(self._start):

@@ -13,6 +13,7 @@ from qiskit_portmatch.routing.placement._shapes import PairGraph
 from qiskit_portmatch.routing.placement._tracks import Shape, cheap_track, track_prices, with_sides
 from qiskit_portmatch.routing.schedules._commuting_layers import Layers, commuting_layers
 from qiskit_portmatch.routing.schedules._dense_core import round_a_core
+from qiskit_portmatch.routing.schedules._gathering import gathered
 from qiskit_portmatch.routing.schedules._kicks import merged_across_kicks
 from qiskit_portmatch.routing.schedules._swap_layers import SwapLayers
 from qiskit_portmatch.routing.schedules._twine import laddered, starred, twined
@@ -36,6 +37,7 @@ __all__ = [
     "cheapest_places",
     "commuting_layers",
     "frame_routed",
+    "gathered",
     "grown",
     "has_long_strings",
     "laddered",

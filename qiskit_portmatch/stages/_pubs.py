@@ -7,7 +7,9 @@ from copy import deepcopy
 from threading import Event
 from typing import Any, NamedTuple
 
+import numpy as np
 from qiskit import QiskitError, QuantumCircuit
+from qiskit.primitives.containers import ObservablesArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
@@ -18,6 +20,7 @@ from qiskit_portmatch.stages._observables import guard_observables
 from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stages_in
 from qiskit_portmatch.stages._pub_reading import nested_steps, read_pubs
 from qiskit_portmatch.stages._stage import DEPENDS_ON_TERMS_KEY
+from qiskit_portmatch.trimming import Unclosed, unclosed
 from qiskit_portmatch.verification import terms_of
 
 
@@ -29,6 +32,12 @@ class CompiledPubs(list[Any]):
     """
 
     reports: list[Report | None]
+
+
+class _Result(NamedTuple):
+    circuit: QuantumCircuit
+    report: Report | None
+    unclosed: Unclosed | None = None
 
 
 class _Job(NamedTuple):
@@ -68,8 +77,8 @@ def compile_pubs(
         workers = Workers(1)
     shared = optimization_level, backend, options
     results: list[Any] = workers.run_all(_compiled, jobs, shared, lambda: False, None)
-    compiled = CompiledPubs(_with(pub, results[n][0]) for pub, n in zip(given, owners, strict=True))
-    compiled.reports = [results[owner][1] for owner in owners]
+    compiled = CompiledPubs(_with(pub, results[n]) for pub, n in zip(given, owners, strict=True))
+    compiled.reports = [results[owner].report for owner in owners]
     return compiled
 
 
@@ -97,9 +106,38 @@ def _is_same(first: QuantumCircuit, second: QuantumCircuit) -> bool:
 
 def _compiled(
     job: _Job, stop: Event | None, level: int, backend: Any, options: dict[str, Any]
-) -> tuple[QuantumCircuit, Report | None] | None:
+) -> _Result | None:
+    """With its closing Clifford in the observables, if it then loses less, readout included."""
     if stop is not None and stop.is_set():
         return None
+    whole = _compiled_as_it_is(job, level, backend, options)
+    is_free = options["preserve"] == "outcomes" and options.get("cost") is None
+    if not (is_free and job.terms and whole.report and not job.circuit.num_clbits):
+        return whole
+    width = job.circuit.num_qubits
+    labels = (
+        "".join(one.get(q, "I") for q in reversed(range(width))) for one in job.terms.values()
+    )
+    if whole.report.is_classical or (shorter := unclosed(job.circuit, labels)) is None:
+        return whole
+    images = terms_of([label for label, _ in shorter.images.values()])
+    moved = _Job(job.number, shorter.circuit, {frozenset(term.items()): term for term in images})
+    circuit, report, _ = _compiled_as_it_is(moved, level, backend, options)
+    assert report
+    own, other = (
+        (one.after.loss or 0, one.after.two_qubit_gates) for one in (report, whole.report)
+    )
+    has_few_layers = report.after.distinct_layers <= whole.report.after.distinct_layers
+    if report.is_classical or not (own < other and own[1] <= other[1] and has_few_layers):
+        return whole
+    guard_observables(circuit, ())  # even the given ones would be wrong on it
+    report.before, report.stock = whole.report.before, whole.report.stock
+    report.winner = f"{report.winner}, with the closing Clifford in the observables"
+    report.reason = "less estimated loss" if own[0] < other[0] else "fewer two-qubit gates"
+    return _Result(circuit, report, shorter)
+
+
+def _compiled_as_it_is(job: _Job, level: int, backend: Any, options: dict[str, Any]) -> _Result:
     manager = generate_pass_manager(level, backend, **options)
     for stage in our_stages_in(manager) if job.terms is not None else ():
         stage.read_only(tuple((job.terms or {}).values()))
@@ -109,13 +147,18 @@ def _compiled(
         raise type(error)(f"PUB {job.number}: {error.message}") from error
     if job.terms is not None and manager.property_set[DEPENDS_ON_TERMS_KEY]:
         guard_observables(result, job.terms.values())
-    return result, manager.property_set[REPORT_KEY]
+    return _Result(result, manager.property_set[REPORT_KEY])
 
 
-def _with(pub: Any, compiled: QuantumCircuit) -> Any:
-    circuit = compiled.copy(pub.circuit.name)
+def _with(pub: Any, compiled: _Result) -> Any:
+    circuit = compiled.circuit.copy(pub.circuit.name)
     circuit.metadata = deepcopy(pub.circuit.metadata)
     if isinstance(pub, SamplerPub):
         return SamplerPub(circuit, pub.parameter_values, pub.shots)
-    observables = pub.observables.apply_layout(circuit.layout, circuit.num_qubits)
+    observables, layout = pub.observables, circuit.layout
+    if compiled.unclosed:
+        images = np.array([*map(compiled.unclosed.observable, observables.ravel().tolist())])
+        observables = ObservablesArray(images.reshape(observables.shape))
+        layout = layout.final_index_layout()
+    observables = observables.apply_layout(layout, circuit.num_qubits)
     return EstimatorPub(circuit, observables, pub.parameter_values, pub.precision)

@@ -70,6 +70,7 @@ def tiers_of(
         stock_gates=plain.figures.two_qubit_gates,
         needs_routing=needed_swaps or bool(plain.dead) or plain.cuts_a_check,
         read_source=read_source,
+        read_stock=lambda: Experiment.of(read_graph(plain.dag, run), placement, cost),
     )
 
     def under(contract: Contract, roots: Sequence[Node] = ()) -> Tier:

@@ -32,6 +32,8 @@ def _size(node: Node, task: Task) -> float:
     *_, root = node.lineage()
     is_placed_by_us = own.placement.starts != root.experiment.placement.starts
     may_gain = is_placed_by_us or (task.cost.depends_on_placement and not contract.is_forced)
+    if not (task.needs_routing or node.experiment.gates <= task.stock_gates):
+        return 0  # Qiskit's own result is shorter, and is moved
     return task.width * (may_gain and not own.is_pinned)
 
 

@@ -42,14 +42,17 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
             read_paulis(node, task),
         )
         seen = partial(within_the_cone, regions=own.regions, read=read)
-        first = seen(own.form) if contract.is_partly_read else own.form
-        second = from_zero(first, own.regions, zeros)
-        form = seen(second) if contract.is_partly_read else second
-        uses_readout = (len(first), len(form)) != (len(own.form), len(second))
-        trimmed = trimmed_child(node, form, task, uses_readout=uses_readout)
-        if len(zeros.wires) == form.wire_count:
+        begun, trimmed = partial(from_zero, regions=own.regions, zeros=zeros), node
+        # Each is a claim of its own, since a proof follows a change to one end best.
+        for trim in (seen, begun, seen) if contract.is_partly_read else (begun,):
+            form = trim(former := trimmed.experiment.form)
+            if len(form) != len(former) or form.records() != former.records():
+                is_read = trim is seen and len(form) != len(former)
+                trimmed = trimmed_child(trimmed, form, task, uses_readout=is_read)
+        shortened = trimmed
+        if len(zeros.wires) == own.tape.wire_count:
             trimmed = _regrown(trimmed, task) or _lightened(trimmed, task) or trimmed
-    if trimmed.parent is not node or len(form) < len(own.tape):
+    if trimmed is not shortened or len(trimmed.experiment.tape) < len(own.tape):
         yield replace(trimmed, name=f"{node.name}, trimmed")
 
 

@@ -11,6 +11,7 @@ from qiskit.circuit.library import DiagonalGate, Initialize, UnitaryGate
 
 from qiskit_portmatch._operations import is_reset
 from qiskit_portmatch.synthesis._controlled import controlled
+from qiskit_portmatch.synthesis._eigenbasis import in_its_eigenbasis
 from qiskit_portmatch.synthesis._evolutions import in_a_good_order
 from qiskit_portmatch.synthesis._matrices import MOST_MATRIX_QUBITS, diagonal, structured
 from qiskit_portmatch.synthesis._relative_phases import with_wide_relative_phases
@@ -100,4 +101,5 @@ class _NamedGateRebuilder:
             found = diagonal(np.array(operation.params, complex)) if is_narrow else None
         else:
             found = controlled(operation)
+            found = in_its_eigenbasis(operation, found) or found
         return None if found is None else Synthesis(operation, found)

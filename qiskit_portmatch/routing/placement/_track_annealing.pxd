@@ -6,13 +6,13 @@ from qiskit_portmatch._native cimport *
 cdef class TrackAnnealer:
     cdef int size, length
     cdef bint is_closed
-    cdef double short_price, long_price, cost, best_cost, reward, temperature
+    cdef double short_price, long_price, cost, best_cost, reward, temperature, thaw
     cdef Vec[double] prices
     cdef Vec[Vec[int]] neighbours, faces
     cdef Vec[int] track, positions, scratch, best
     cdef Random random
 
-    cpdef anneal(self, int steps, double temperature, double pull)
+    cpdef anneal(self, int steps, double temperature, double pull, double thaw)
     @cython.locals(draw=double)
     cdef void propose(self) noexcept nogil
     cdef void retract(self) noexcept nogil
@@ -22,7 +22,7 @@ cdef class TrackAnnealer:
     cdef void flip(self, int face) noexcept nogil
     cdef void reroute(self, int face, int start, int shared) noexcept nogil
     cdef bint follows(self, int first, int second) noexcept nogil
-    @cython.locals(net=double)
+    @cython.locals(net=double, heat=double)
     cdef bint accepts(self, double change, int growth) noexcept nogil
     @cython.locals(total=double)
     cdef void keep_if_best(self) noexcept nogil

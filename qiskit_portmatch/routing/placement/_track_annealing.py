@@ -30,6 +30,7 @@ class TrackAnnealer:
     best_cost: float
     reward: float
     temperature: float
+    thaw: float
     random: Random
 
     def __init__(
@@ -70,12 +71,15 @@ class TrackAnnealer:
         self.keep_if_best()
         self.random.seed(seed)
 
-    def best_track(self) -> tuple[float, list[int]]:
-        return self.best_cost, [self.best[index] for index in range(self.best.size())]
+    def best_track(self) -> list[int]:
+        return [self.best[index] for index in range(self.best.size())]
 
-    def anneal(self, steps: int, temperature: float, pull: float) -> None:
-        """Args: pull: By which each step moves the reward."""
-        self.temperature, self.reward = temperature, 0.0
+    def anneal(self, steps: int, temperature: float, pull: float, thaw: float) -> None:
+        """Args:
+        pull: By which each step moves the reward.
+        thaw: The least temperature, as a share of the reward. A high one would freeze the track.
+        """
+        self.temperature, self.reward, self.thaw = temperature, 0.0, thaw
         with cython.nogil:
             for _ in range(steps):
                 self.propose()
@@ -169,7 +173,8 @@ class TrackAnnealer:
     def accepts(self, change: float, growth: int) -> bool:
         """Metropolis's rule. The cost takes up a change that is accepted."""
         net = change - self.reward * growth
-        if net > 0 and net > -self.temperature * log(1 - self.random.fraction()):
+        heat = max(self.temperature, self.reward * self.thaw)
+        if net > 0 and net > -heat * log(1 - self.random.fraction()):
             return False
         self.cost += change
         return True

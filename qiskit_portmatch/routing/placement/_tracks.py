@@ -13,9 +13,10 @@ import rustworkx
 from qiskit_portmatch.places import CouplingGraph, Pair
 from qiskit_portmatch.routing.placement._track_annealing import TrackAnnealer
 
-STEPS_PER_QUBIT, MOST_STEPS = 3000, 2_000_000
+STEPS_PER_QUBIT, LEAST_STEPS, MOST_STEPS = 3500, 1000, 2_000_000
 TEMPERATURES = np.tile(np.geomspace(0.6, 0.08, 4), 4)  # in typical edges
-PULL = 0.002
+PULL, THAW = 0.002, 0.3
+MOST_TRIES, NEARLY, CROWDED = 12, 0.08, 0.7  # the last two of the length, and of the map
 NEVER = 1e4  # the price of a track's misfit, where none will do
 
 
@@ -46,10 +47,22 @@ def cheap_track(
     first = faces[seed % len(faces)] if shape.is_closed else edges[seed % len(edges)][:1]
     misfits = shape.side_price, shape.spare_price
     annealer = TrackAnnealer(table, edges, faces, list(first), shape.length, misfits, seed)
-    steps = min(round(STEPS_PER_QUBIT * effort * shape.length), MOST_STEPS)
-    for temperature in TEMPERATURES:
-        annealer.anneal(steps // len(TEMPERATURES) + 100, temperature, PULL)
-    return annealer.best_track()[1]
+    fill = min(shape.length / len(part), 1)
+    steps = min(round(STEPS_PER_QUBIT * effort * shape.length * fill), MOST_STEPS)
+    found_at = MOST_TRIES
+    for number in range(MOST_TRIES):
+        for temperature in TEMPERATURES:
+            annealer.anneal(steps // len(TEMPERATURES) + LEAST_STEPS, temperature, PULL, THAW)
+        lack = shape.length - len(track := annealer.best_track())
+        found_at = found_at if lack else min(found_at, number)
+        # One that was hard to find is far from the cheapest, so it gets as long again.
+        if (
+            shape.side_price < NEVER
+            or lack > NEARLY * shape.length
+            or number >= 2 * found_at + (fill > CROWDED)
+        ):
+            break
+    return track
 
 
 def track_prices(

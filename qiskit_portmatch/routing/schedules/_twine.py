@@ -9,10 +9,11 @@ arXiv:2501.14020). The frame router follows these gates, and places each rotatio
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle, pairwise
 from math import pi
 from statistics import fmean
+from typing import NamedTuple
 
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import PauliForm, Tape, weighted_sum
@@ -30,7 +31,7 @@ from qiskit_portmatch.routing.frame._router import Router
 from qiskit_portmatch.routing.frame._routing import frame_routed
 from qiskit_portmatch.routing.frame._settings import Settings
 from qiskit_portmatch.routing.frame._sites import Sites
-from qiskit_portmatch.routing.placement._tracks import long_path
+from qiskit_portmatch.routing.placement._tracks import longest_path
 
 LEAST_DENSITY = 0.3  # the share of all pairs that interact
 LEAST_QUBITS = 4
@@ -60,12 +61,14 @@ def twined(
     if len(wires) < LEAST_QUBITS or gates > most_gates or 2 * len(pairs) < LEAST_DENSITY * gates:
         return None
 
-    def plans(path: list[int]) -> list[list[list[Pair]]]:
-        out, back = list(_round(path)), list(_round(path[::-1]))
-        # A round reverses the line, and the next may start from either end.
-        return [[out], [back], [out, back], [back, out]]
-
-    return _on_a_line(form, _carrying_order(form, wires), plans, coupling, contract, most_gates)
+    order = _carrying_order(form, wires)
+    if not (order and (line := _line_for(order, coupling, contract))):
+        return None
+    out, back = list(_round(line)), list(_round(_Line(line.path[::-1], {})))
+    # A round reverses the line, and the next may start from either end.
+    plans = [[out]] if line.hosts else [[out], [back], [out, back], [back, out]]
+    places = dict(zip(order, [*line.path, *reversed(line.hosts)], strict=True))
+    return _on_a_line(form, places, line, plans, coupling, contract, most_gates)
 
 
 def laddered(
@@ -81,38 +84,63 @@ def laddered(
     for early, late in (sorted(map(turn.__getitem__, pair)) for pair in pairs if order):
         lasts[early] = max(lasts[early], late)
     gates = list(_ladders(lasts))
-    if len(gates) > most_gates:
+    if len(gates) > most_gates or not (order and (line := _line_for(order, coupling, contract))):
         return None
+    hosts = {qubit: qubit for qubit in line.path} | line.hosts
+    seats = sorted(hosts, key=lambda qubit: line.path.index(hosts[qubit]))
+    plan = [gate for a, b in gates for gate in line.reaching(seats[a], seats[b])]
+    places = dict(zip(order, seats, strict=True))
+    return _on_a_line(form, places, line, [[plan]], coupling, contract, most_gates)
 
-    def plans(path: list[int]) -> list[list[list[Pair]]]:
-        return [[[(path[control], path[target]) for control, target in gates]]]
 
-    return _on_a_line(form, order, plans, coupling, contract, most_gates)
+class _Line(NamedTuple):
+    path: list[int]
+    hosts: dict[int, int]  # on the path, of each qubit at its side; in the path's order
+
+    def reaching(self, control: int, target: int) -> list[Pair]:
+        """A CX between neighbours in the order of the line, where a side follows its host."""
+        middle = next((self.hosts[q] for q in (control, target) if q in self.hosts), control)
+        if middle in (control, target):
+            return [(control, target)]
+        return [(middle, target), (control, middle)] * 2
+
+
+def _line_for(order: list[int], coupling: CouplingGraph, contract: Contract) -> _Line | None:
+    """With sides if the map has no path that is long enough."""
+    if not contract.moves_start:
+        is_a_path = all(coupling.graph.has_edge(*pair) for pair in pairwise(order))
+        return _Line(order, {}) if is_a_path else None
+    path, hosts = list(longest_path(coupling, len(order))), dict[int, int]()
+    for host in path:
+        for side in sorted(set(coupling.graph.neighbors(host)).difference(path, hosts))[:1]:
+            hosts |= {side: host} if len(path) + len(hosts) < len(order) else {}
+    return _Line(path, hosts) if len(path) + len(hosts) == len(order) else None
 
 
 def _on_a_line(
     form: PauliForm,
-    order: list[int] | None,
-    plans: Callable[[list[int]], list[list[list[Pair]]]],
+    places: dict[int, int],
+    line: _Line,
+    plans: list[list[list[Pair]]],
     coupling: CouplingGraph,
     contract: Contract,
     most_gates: float,
 ) -> Routed | None:
-    line = order and (long_path(coupling, len(order)) if contract.moves_start else order)
-    if not (order and line and all(coupling.graph.has_edge(*pair) for pair in pairwise(line))):
-        return None
     starts = list(range(coupling.size))
     if contract.moves_start:
         busy = [wire for wire in form.used_wires() if wire < coupling.size]
         if len(busy) > len(coupling.qubits):
             return None
-        starts = coupling.completed(dict(zip(order, line, strict=True)), busy)
+        starts = coupling.completed(places, busy)
 
     def solve(rotations: Rotations, sites: Sites, most: float) -> Router | None:
-        path = [sites.places.index(place) for place in line]
-        return _followed(rotations, sites, plans(path), most)
+        site = {place: index for index, place in enumerate(sites.places)}
+        own = [[[(site[a], site[b]) for a, b in gates] for gates in plan] for plan in plans]
+        return _followed(rotations, sites, own, most)
 
-    track = CouplingGraph(coupling.size, coupling.qubits, pairwise(line))
+    track = CouplingGraph(
+        coupling.size, coupling.qubits, [*pairwise(line.path), *line.hosts.items()]
+    )
     return frame_routed(form, track, starts, solve, most_gates, contract.moves_end)
 
 
@@ -178,11 +206,17 @@ def _followed(
     return best
 
 
-def _round(line: Sequence[int]) -> Iterator[Pair]:
-    for length in range(len(line), 1, -1):
-        for carried, passed in pairwise(line[:length]):
+def _round(line: _Line) -> Iterator[Pair]:
+    """A side takes one gate as the carried qubit passes, until that comes to rest on it."""
+    path, sides, rests = list(line.path), {host: side for side, host in line.hosts.items()}, []
+    while path:
+        ends_aside = [sides.pop(path[-1])] if path[-1] in sides else []
+        for carried, passed in pairwise(path + ends_aside):
+            yield from [(carried, sides[carried])] if carried in sides else ()
             yield from ((passed, carried), (carried, passed))
-    yield from pairwise(line[::-1])
+        rests += ends_aside or [path.pop()]
+    for control, target in pairwise(rests):
+        yield from line.reaching(control, target)
 
 
 def _ladders(lasts: Sequence[int]) -> Iterator[Pair]:

@@ -13,6 +13,7 @@ from typing import Any
 
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import LinearFunction, PermutationGate
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
@@ -33,8 +34,10 @@ from qiskit_portmatch.verification._verdicts import (
     UndecidedError,
     Verification,
     different,
+    equal,
     undecided,
 )
+from qiskit_portmatch.verification.methods._block_by_block import distance_block_by_block
 from qiskit_portmatch.verification.methods._choosing import compared
 from qiskit_portmatch.verification.reading._angles import Angle, Symbolic
 from qiskit_portmatch.verification.reading._bodies import UnlikeError, pairs_within
@@ -70,9 +73,12 @@ def verify_finish(before: DAGCircuit, after: DAGCircuit, run: Run) -> Verificati
 
     def compare(question: Question) -> Verification:
         question = replace(question, wants_phase=is_unitary(before))
+        # Those passes also take idle qubits out of control flow.
+        narrowed = [ContractIdleWiresInControlFlow().run(copy(dag)) for dag in (before, after)]
+        circuits = [dag_to_circuit(dag, copy_operations=False) for dag in narrowed]
+        if question.accepts(distance_block_by_block(*circuits)):
+            return equal("comparison", includes_phase=True)
         try:
-            # Those passes also take idle qubits out of control flow.
-            narrowed = (ContractIdleWiresInControlFlow().run(copy(dag)) for dag in (before, after))
             first, second = map(Reading, narrowed)
             pairs = pairs_within(first, second, question)
             answer = compared(pairs, question, asks_qcec=False)
