@@ -12,7 +12,7 @@ from qiskit.transpiler import Target
 
 from benchmarks._circuits import read_circuit, small_circuit
 from benchmarks._compiling import OPTIMIZATION, QISKIT_OPTIONS, target_named
-from benchmarks._measures import Outcome, mean_ratios, run_passes, timed
+from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes, timed
 from benchmarks._options import Options
 from benchmarks._results import Result, Row, table
 from qiskit_portmatch import generate_pass_manager
@@ -59,7 +59,8 @@ def ablate(circuits: list[QuantumCircuit]) -> tuple[list[Row], list[Row]]:
         for left_out, optimiser in optimisers.items():
             outcomes[left_out].append(run_passes(circuit, optimiser))
     summary = [
-        {"Left out": left_out} | mean_ratios(found, outcomes["nothing"])
+        {"Left out": left_out, "Loss": mean_ratio(losses(found), losses(outcomes["nothing"]))}
+        | mean_ratios(found, outcomes["nothing"])
         for left_out, found in outcomes.items()
     ]
     return summary, [
@@ -67,6 +68,10 @@ def ablate(circuits: list[QuantumCircuit]) -> tuple[list[Row], list[Row]]:
         for left_out, found in outcomes.items()
         for circuit, outcome in zip(circuits, found, strict=True)
     ]
+
+
+def losses(outcomes: list[Outcome]) -> list[float]:
+    return [one.report.after.loss for one in outcomes]
 
 
 def ablate_router(paths: list[Path]) -> Row:

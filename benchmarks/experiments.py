@@ -19,6 +19,7 @@ from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
 
 from benchmarks._compiling import target_named
 from benchmarks._experiments import Experiment, experiments
+from benchmarks._hinted_tasks import hinted_tasks
 from benchmarks._measures import mean_ratio, timed
 from benchmarks._options import Options
 from benchmarks._peer_tools import PEERS, UCC, Peer
@@ -76,10 +77,25 @@ def run(options: Options) -> Result:
         "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The "
         "better of with and without the swap strategy counts.",
         table(summary),
+        *beside_a_hint(),
         *(f"{peer.title} is not installed, and was skipped." for peer in missing),
         "`qiskit-ibm-transpiler` is left out: its local mode must download a model.",
     ]
     return Result(paragraphs, rows, plot(by_tool), ["qiskit-ibm-runtime", "pytket", "ucc"])
+
+
+def beside_a_hint() -> list[str]:
+    rows = []
+    for name, circuit, hint in hinted_tasks(device_of(working_part()).pairs):
+        ways = {
+            "Qiskit": {},
+            "Qiskit with the hint": {"initial_layout": hint},
+            "portmatch, with none": {"optimization_method": "portmatch"},
+        }
+        results = {way: by_qiskit(2, Experiment(name, circuit), **own) for way, own in ways.items()}
+        rows.append({"Task": name} | {way: figures_of(one).loss for way, one in results.items()})
+    words = "The loss, with readout, of tasks for which a person would give an `initial_layout`:"
+    return [words, table(rows)]
 
 
 @cache
@@ -146,7 +162,7 @@ def by_pubs(level: int, experiment: Experiment) -> QuantumCircuit:
     [done] = compile_pubs([pub], target=working_part(), optimization_level=level, seed_transpiler=1)
     if observable is None:
         return done.circuit
-    return with_readout(done.circuit, read_qubits(observable.apply_layout(done.circuit.layout)))
+    return with_readout(done.circuit, read_qubits(SparsePauliOp(list(done.observables.tolist()))))
 
 
 def by_qiskit_s_own_passes(experiment: Experiment) -> QuantumCircuit:

@@ -53,6 +53,7 @@ LEAST_GAIN = 0.02  # that a step must promise; less is within the luck of a seed
 LUCK = 0.87  # of its last result: what a step may reach with other seeds and more work
 OPTIMISM = 0.8  # on the hope of a step that has not run, for each round
 NEAR_MISS = 1.05  # a router that is further behind sits out twice as many rounds each time
+POLISHED_SHARE = 0.94  # of its gates, which a long search may leave of a routing
 FINISH_GAIN = 1.3  # an estimate may be so much over what Qiskit's last passes leave
 FINISH_MARGIN = 1.15  # and they may reverse two estimates that are so far apart
 MOST_OVER_QISKIT, MOST_OVER_LEADER = 1.2, 1.5  # in gates, for a routing that rewriting may save
@@ -193,6 +194,7 @@ _REWRITING = [
     Case(is_best_left_in_blocks, inf, lambda node: 0.0),
     Case(is_laid_out, FINISH_GAIN, lambda node: 0.4),  # only once it has fewer gates than Qiskit's
     Case(repeats_its_layers, inf, lambda node: 0.0),
+    Case(repeats_a_layer, 0.95, lambda node: _of_one_step(node) / 2),
     Case(repeats, 0.95, _of_one_step),
 ]
 
@@ -224,7 +226,7 @@ PRIORS = (
     # A schedule takes no search, and halves the cost where it applies.
     Prior(dense_schedules.STEP, Phase.ROUTE, 0.2, 1.0, cases=[_NOT_IF_LAID_OUT], is_random=False),
     Prior(
-        swap_router.STEP, Phase.ROUTE, 0.3, cases=[*_ONLY_FOR_BLOCKS, Case(repeats_a_layer, 0.8)]
+        swap_router.STEP, Phase.ROUTE, 0.3, cases=[*_ONLY_FOR_BLOCKS, Case(repeats_a_layer, 0.65)]
     ),
     Prior(commuting_layers.STEP, Phase.ROUTE, 0.1, cases=_ONLY_FOR_BLOCKS[:2]),
     Prior(

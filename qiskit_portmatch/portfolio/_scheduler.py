@@ -157,10 +157,20 @@ class Scheduler:
             rival = (1 - priors.LEAST_GAIN) * best.outlook[1]
         else:
             others = (
-                one for one in self._placed() if one is not entry and one.rank[0] <= entry.rank[0]
+                one
+                for one in self._placed()
+                if one is not entry and one.outlook[0] <= entry.outlook[0]
             )
-            rival = min([priors.FINISH_GAIN * self._to_beat, *map(self._cost_of, others)])
-            forecast = self._hope(prior, entry) * self._cost_of(entry)
+            hope = self._hope(prior, entry)
+            # A case doubts that Qiskit can be beaten, and not that our other nodes can.
+            doubt = max(hope / prior.hope, 1) if hope < inf else 1
+            rival = min(
+                [
+                    priors.FINISH_GAIN * self._to_beat,
+                    *(doubt * self._cost_of(one) for one in others),
+                ]
+            )
+            forecast = hope * self._cost_of(entry)
         if rival in (0, inf):
             return float(forecast < inf)
         return 1 - forecast / rival
@@ -188,9 +198,14 @@ class Scheduler:
             return record.rate * weight * (priors.LUCK if number > record.round_number else 1)
         if self._yardstick is None:
             return None
-        first = self.circuit_of(self._yardstick)
-        share = weight / first.structure.weight if first else 1.0
-        return self._hope(prior, entry) * self._cost_of(self._yardstick) * share
+        return self._hope(prior, entry) * self._by_yardstick(entry)
+
+    def _by_yardstick(self, entry: Entry) -> float:
+        """What Sabre would make of its circuit."""
+        yardstick = self._yardstick or entry
+        own, first = self.circuit_of(entry), self.circuit_of(yardstick)
+        share = own.structure.weight / first.structure.weight if own and first else 1.0
+        return self._cost_of(yardstick) * share
 
     def _hope(self, prior: Prior, entry: Entry) -> float:
         """What the priors know is of two-qubit gates, so they count for less under other costs."""
@@ -255,6 +270,7 @@ class Scheduler:
             is_news = self.task.needs_routing or best.node.experiment.gates < self.task.stock_gates
             is_falling = self.task.cost.falls_with_windows and (is_news or not self.task.has_map)
             best.trend = round(min(left, 1) ** prior.momentum, 6) if is_falling else 1.0
+        best.is_polished |= prior.phase is Phase.REWRITE
         self.entries[self.entries.index(entry)] = best
         return best
 
@@ -294,9 +310,11 @@ class Scheduler:
         is_placed_afresh = offer.entry.node.parent and not offer.entry.node.experiment.fits
         for entry in (one for one in made if is_placed_afresh and not one.is_dead):
             cost, former = self._cost_of(entry), self._yardstick or entry
+            if not former.is_dead and cost > self._by_yardstick(entry):
+                continue
             if self._start is None or cost < self._cost_of(self._start):
                 self._start = copy(entry)
-            if former.is_dead or cost < priors.HEAD_START * self._cost_of(former):
+            if former.is_dead or cost < priors.HEAD_START * self._by_yardstick(entry):
                 self._yardstick, self._has_a_head_start = copy(entry), True
 
     def _record(self, offer: _Offer, made: list[Entry]) -> None:

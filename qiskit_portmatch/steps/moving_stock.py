@@ -17,7 +17,10 @@ from qiskit_portmatch.nodes import (
 
 def _size(node: Node, task: Task) -> float:
     """Any change could cost a circuit that fits its gates, or one with few layers those."""
-    is_wanted = not task.needs_routing or task.referee.most_layers < inf
+    is_wanted = (
+        not (task.needs_routing or task.routed_gates == task.stock_gates)
+        or task.referee.most_layers < inf
+    )
     is_free = task.contract.moves_start and task.cost.depends_on_placement and task.read_stock
     return task.stock_gates * bool(is_wanted and is_free and isinstance(node.claim, Trusted))
 
