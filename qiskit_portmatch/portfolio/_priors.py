@@ -226,9 +226,13 @@ PRIORS = (
     # A schedule takes no search, and halves the cost where it applies.
     Prior(dense_schedules.STEP, Phase.ROUTE, 0.2, 1.0, cases=[_NOT_IF_LAID_OUT], is_random=False),
     Prior(
-        swap_router.STEP, Phase.ROUTE, 0.3, cases=[*_ONLY_FOR_BLOCKS, Case(repeats_a_layer, 0.65)]
+        swap_router.STEP,
+        Phase.ROUTE,
+        0.3,
+        4.5,
+        cases=[*_ONLY_FOR_BLOCKS, Case(repeats_a_layer, 0.65)],
     ),
-    Prior(commuting_layers.STEP, Phase.ROUTE, 0.1, cases=_ONLY_FOR_BLOCKS[:2]),
+    Prior(commuting_layers.STEP, Phase.ROUTE, 0.1, 5.0, cases=_ONLY_FOR_BLOCKS[:2]),
     Prior(
         frame_router.ON_THE_MAP,
         Phase.ROUTE,

@@ -27,7 +27,7 @@ from qiskit_portmatch.routing import (
 )
 from qiskit_portmatch.search import Credit, Run
 
-ANNEALING_STEPS_PER_SWEEP, MOST_ANNEALING_STEPS = 400, 12_000  # for each qubit
+ANNEALING_STEPS_PER_SWEEP, MOST_ANNEALING_STEPS = 1000, 12_000  # for each qubit
 
 FULL_SEARCH_STEPS = 4  # a circuit that repeats more steps than these gets no more search in all
 
