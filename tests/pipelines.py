@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 from targets import physical_gates
 
 from qiskit_portmatch import generate_pass_manager
+from qiskit_portmatch.portfolio import _priors
 
 ALL = ("init", "routing", "optimization")
 INIT, ROUTING, OPTIMIZATION = ((stage,) for stage in ALL)
@@ -61,3 +62,9 @@ def busy_qubits(result):
 def assert_compiles_to(subject, result):
     wide = QuantumCircuit(result.num_qubits).compose(subject, range(subject.num_qubits))
     assert_equal(wide, result)
+
+
+def without_steps(monkeypatch, *modules):
+    """So that a test sees the result of the step that it is about."""
+    steps = [module.STEP for module in modules]
+    monkeypatch.setattr(_priors, "PRIORS", [one for one in _priors.PRIORS if one.step not in steps])

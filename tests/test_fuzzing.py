@@ -137,17 +137,27 @@ def test_a_lost_pass_of_the_user_is_noticed():
     ("subject", "layout", "is_fault"),
     [
         (CHAIN, [0, 1, 2], True),
-        (CHAIN, None, True),
+        (CHAIN, None, False),
         (TRIANGLE, [0, 1, 2], True),
         (TRIANGLE, None, False),
     ],
 )
-def test_the_start_moves_only_if_qiskit_chose_it_and_had_to_route(subject, layout, is_fault):
+def test_the_start_moves_only_if_qiskit_chose_it(subject, layout, is_fault):
     case = case_of(subject, initial_layout=layout)
     if layout is None:
         del case.qiskit_options["initial_layout"]
     moved = plain_result(case, initial_layout=[4, 3, 2])
     assert (("within_freedoms", "start moved") in verdict(case, moved)) == is_fault
+
+
+def test_the_start_of_a_circuit_that_fits_stays_without_a_calibration():
+    case = case_of(CHAIN, initial_layout=None)
+    del case.qiskit_options["initial_layout"]
+    for name in case.target.operation_names:
+        for on in filter(None, list(case.target[name])):
+            case.target.update_instruction_properties(name, on, None)
+    moved = plain_result(case, initial_layout=[4, 3, 2])
+    assert ("within_freedoms", "start moved") in verdict(case, moved)
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,9 @@ class _Portfolio:
         self._task = task = problem.tiers[-1].task
         is_sound = Referee.is_sound(self._stock) and task.is_physical
         self._to_beat = problem.referee.first_figure(self._stock) if is_sound else inf
-        self._schedulers = [Scheduler(*tier, self._to_beat) for tier in problem.tiers]
+        self._schedulers = [
+            Scheduler(*tier, self._to_beat, priors.PRIORS) for tier in problem.tiers
+        ]
         self._finishes: dict[Node | None, list[Finish]] = {}
         self._standings: dict[str, Standing] = {}  # by routing
         self._is_classical = False
@@ -197,12 +199,16 @@ class _Portfolio:
             looser: That of the looser contracts.
         """
         task, field = scheduler.task, self._field(scheduler)
-        for entry in field if task.is_routed_later else field[: priors.MOST_FINALISTS]:
+        for rank, entry in enumerate(field):
+            # Qiskit's own routing is the last resort, since it is the least likely to be refused.
+            if rank >= priors.MOST_FINALISTS and entry.node.unrouted and not task.is_routed_later:
+                continue
             if looser and not task.is_routed_later and self._is_outdone(entry, looser):
                 break
             if entry.node not in self._finishes:
                 if not self._may_win(scheduler, entry):
                     continue
+                entry = scheduler.polished(entry, run) if rank else entry
                 named = replace(entry.node, name=self._list(entry, "lost"))
                 made = list(self._problem.finish(named, task, round_.total, run.seeded(entry.path)))
                 if self._removes_every_gate(entry.node, made):
@@ -268,11 +274,11 @@ class _Portfolio:
         return self._problem.referee.judge_spenders(self._stock, spent)
 
     def _why_it_won(self, verdict: Verdict) -> str:
-        if verdict.winner.dead or not self._stock.dead:
-            return verdict.reason
         extra = verdict.winner.figures.two_qubit_gates - self._stock.figures.two_qubit_gates
-        price = f", and {extra:,} more two-qubit gates than Qiskit's for that" * (extra > 0)
-        return f"{verdict.reason}{price}. Qiskit's uses {dead_names(self._stock)}"
+        if extra <= 0 or verdict.winner.dead or not self._stock.dead:
+            return verdict.reason
+        left = dead_names(self._stock)
+        return f"{verdict.reason}. To leave {left} takes {extra:,} more two-qubit gates"
 
     def _why_nothing_was_gained(self, verdict: Verdict, run: Run) -> str:
         task = self._task

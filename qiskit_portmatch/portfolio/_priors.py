@@ -60,7 +60,7 @@ MOST_OVER_QISKIT, MOST_OVER_LEADER = 1.2, 1.5  # in gates, for a routing that re
 HEAD_START = 0.8  # of the cost of Qiskit's routing: a start that does so well gets every trial
 OUTWEIGHED = 2.0  # times the lightest circuit: one so heavy is not worth a slow step
 ROUTING_SHARE = 0.5  # of a time limit
-MOST_FINALISTS = 5  # under one contract, if the first ones are refused or lose
+MOST_FINALISTS = 3  # under one contract, if the first ones are refused or lose
 # A duration ends once so much effort is spent, and a round has gained under this share.
 PATIENCE, LEAST_PROGRESS = 32, 0.01
 
@@ -265,7 +265,7 @@ PRIORS = (
         0.95,
         6.0,
         1.0,
-        [*_REWRITING, Case(has_no_map, 0.95, lambda node: 2.5)],
+        [*_REWRITING, Case(has_no_map, 0.95, lambda node: 3.0)],
         most=1,
         momentum=0.0,
     ),

@@ -13,7 +13,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from qiskit_portmatch.nodes import Kind, Node, Task, Trusted, Turn
+from qiskit_portmatch.nodes import Kind, Node, Task, Trusted, Turn, by_moves
 from qiskit_portmatch.pauli import FULL_BLOCK, block_sizes
 from qiskit_portmatch.places import composed, inverted
 from qiskit_portmatch.portfolio import _priors as priors
@@ -45,7 +45,7 @@ class Scheduler:
         task: Task,
         roots: Sequence[Node],
         to_beat: float,
-        table: Sequence[Prior] = priors.PRIORS,
+        table: Sequence[Prior],
     ) -> None:
         """Args: to_beat: The first figure of plain Qiskit's result; infinite if that cannot run."""
         self.task, self._to_beat, self._table = task, to_beat, table
@@ -67,7 +67,8 @@ class Scheduler:
                 known[entry.node].turns |= entry.turns
             else:
                 self.entries.append(replace(entry, task=self.task, turns=set(entry.turns)))
-        for prior, record in other._records.items():
+        moves_alike = by_moves(self.task.contract) == by_moves(other.task.contract)
+        for prior, record in other._records.items() if moves_alike else ():
             self._records[prior] = min(record, self._records.get(prior, record))
         self._yardstick = self._yardstick or other._yardstick
         self._start = self._start or other._start
@@ -100,6 +101,14 @@ class Scheduler:
                     self._record(offer, made)
                 if leaders := self.ranked()[:1] * (not self.task.is_routed_later):
                     run.note(leaders[0].node.experiment.gates)
+
+    def polished(self, entry: Entry, run: Run) -> Entry:
+        """For one that was not expected to win, when those ahead of it have failed."""
+        for prior in (one for one in self._table if one.phase is Phase.REWRITE):
+            is_due = not entry.is_polished and self._hope(prior, entry) < 1 and not run.is_late()
+            if is_due and prior.step.size(entry.node, self.task):
+                (entry,) = self._take(prior, entry, run)
+        return entry
 
     def _can_stop(self) -> bool:
         """Even a late search looks for a way round what is dead."""
@@ -146,7 +155,7 @@ class Scheduler:
 
     def _gain(self, prior: Prior, entry: Entry) -> float:
         """As a share of the cost to beat; none if it is 0 or less."""
-        if not prior.hope and prior.most < inf and self._is_outweighed(entry):
+        if not prior.hope and prior.most < inf and self._is_outweighed(prior, entry):
             return 0
         if not prior.hope or self.task.is_routed_later:
             return inf if self.task.is_routed_later or self._hope(prior, entry) < 1 else 0
@@ -175,7 +184,10 @@ class Scheduler:
             return float(forecast < inf)
         return 1 - forecast / rival
 
-    def _is_outweighed(self, entry: Entry) -> bool:
+    def _is_outweighed(self, prior: Prior, entry: Entry) -> bool:
+        """Not if the lighter circuit may be this step's own, under a stricter contract."""
+        if any(key[0] is prior for key in entry.turns):
+            return False
         circuit = (
             self.circuit_of(entry)
             if entry.node.kind is Kind.UNROUTED or not entry.node.parent

@@ -17,7 +17,7 @@ from qiskit_portmatch.nodes import (
     by_moves,
 )
 from qiskit_portmatch.search import Credit
-from qiskit_portmatch.steps._reshaping import is_routed_afterwards, rewritten_unrouted
+from qiskit_portmatch.steps._reshaping import rewritten_unrouted
 from qiskit_portmatch.steps._routings import may_swap
 from qiskit_portmatch.synthesis import (
     with_excitations_gathered,
@@ -30,15 +30,13 @@ def _size(node: Node, task: Task) -> float:
 
 
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
-    form, task = node.experiment.form, turn.task
+    form = node.experiment.form
     with turn.run.timing("synthesis"):
         own = with_excitations_gathered(form)
     if own:
         credit = Credit(saved=Counter(synthesis=form.count(2) - own.count(2)))
         child = node.child(own, kind=Kind.RESHAPED, name="excitations", credit=credit)
-        yield (
-            rewritten_unrouted(child, Device(), turn) if is_routed_afterwards(node, task) else child
-        )
+        yield rewritten_unrouted(child, Device(), turn)
 
 
 STEP = Step([Kind.UNROUTED], _size, _run, by_moves)

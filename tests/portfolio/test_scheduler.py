@@ -28,7 +28,7 @@ TASK = Task(
     size=WIDTH,
     width=WIDTH,
 )
-AS_IT_STANDS = Prior(as_it_stands.STEP, Phase.ROUTE, is_random=False)
+AS_IT_STANDS = Prior(as_it_stands.STEP, Phase.PLACE, is_random=False)
 
 
 def ladder(gates, padding=0):

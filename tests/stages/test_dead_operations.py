@@ -51,7 +51,9 @@ def avoiding(subject, stages, target, **options):
     result, report = with_report(subject, stages, target=target, **options)
     assert dead_in(result, target) == set()
     assert illegal_gates(result, target) == []
-    assert report.reason == "no gate that the calibration marks as broken"
+    reason, _, price = report.reason.partition(". To leave ")
+    assert reason == "no gate that the calibration marks as broken"
+    assert bool(price) == (report.after.two_qubit_gates > report.stock.two_qubit_gates)
     return result
 
 

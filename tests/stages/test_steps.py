@@ -4,11 +4,13 @@ import losses
 import pytest
 from circuits import IS_OLDEST_QISKIT, A, circuit
 from outcomes import distance
-from pipelines import ALL, OPTIMIZATION, compiled, plain, under, with_report
+from pipelines import ALL, OPTIMIZATION, compiled, plain, under, with_report, without_steps
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Statevector, partial_trace, state_fidelity
 from qiskit.transpiler import CouplingMap
 from targets import illegal_gates, line, physical_gates, target_on, timed
+
+from qiskit_portmatch.steps import moving_stock
 
 HEAVY_HEX = timed(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
 HEISENBERG = ("rxx", "ryy", "rzz")
@@ -79,7 +81,8 @@ def test_short_steps_may_drift_with_the_frame_router(width):
 
 
 @MODELS
-def test_the_state_at_each_barrier_is_the_source_s(terms):
+def test_the_state_at_each_barrier_is_the_source_s(terms, monkeypatch):
+    without_steps(monkeypatch, moving_stock)
     subject = lattice(2, terms, (2, 3), barriers=True)
     result, report = reported(subject, target=timed(line(7)))
     assert "swap router" in report.winner

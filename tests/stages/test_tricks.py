@@ -8,7 +8,7 @@ from forms import form_of, lowered
 from pipelines import ALL, OPTIMIZATION, with_report
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier
-from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate, XXPlusYYGate
+from qiskit.circuit.library import CYGate, PauliEvolutionGate, UnitaryGate, XXPlusYYGate
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap, TranspilerError
 from targets import line, target_on
@@ -82,8 +82,8 @@ def test_carried_hops_are_proved_at_full_width_and_a_wrong_interaction_is_notice
     def spoilt(*given):
         pieces = right(*given)
         for piece in (one for one in pieces or () if one.stops):
-            first, second = piece.stops[:2]
-            piece.stops[:2] = first._replace(new=second.new), second._replace(new=first.new)
+            at = next(at for at in piece.stops[1].new if len(piece.new.data[at].qubits) == 2)
+            piece.new.data[at] = piece.new.data[at].replace(operation=CYGate())
         return pieces
 
     monkeypatch.setattr(carrying, "carried_pieces", spoilt)

@@ -6,7 +6,7 @@ from circuits import A, circuit, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from outcomes import distance
-from pipelines import ALL, BASIS, OPTIMIZATION, with_report
+from pipelines import ALL, BASIS, OPTIMIZATION, with_report, without_steps
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Instruction, Measure
 from qiskit.circuit.library import XXMinusYYGate, XXPlusYYGate
@@ -17,7 +17,7 @@ from targets import illegal_gates, line, timed
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Device, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
-from qiskit_portmatch.steps import free_fermions
+from qiskit_portmatch.steps import approximating, free_fermions
 from qiskit_portmatch.synthesis import fermion_pieces
 from qiskit_portmatch.synthesis._screening import has_networks
 
@@ -201,7 +201,8 @@ def test_ffsim_s_ansatz_needs_no_more_than_a_determinant_and_one_rotation(source
     )
 
 
-def test_a_budget_drops_weak_mixing():
+def test_a_budget_drops_weak_mixing(monkeypatch):
+    without_steps(monkeypatch, approximating)
     subject = circuit(8, ("x", [0, 1]))
     for a in (a for layer in range(8) for a in range(layer % 2, 7, 2)):
         subject.append(XXPlusYYGate(0.9 if a < 3 else 0.01, 0.2), [a, a + 1])
