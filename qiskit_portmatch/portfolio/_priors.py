@@ -189,7 +189,7 @@ _NOT_IF_LAID_OUT = Case(is_laid_out, 1.2)
 _NOT_FOR_BLOCKS = Case(is_in_blocks, 1.0)
 _ONLY_IF_LINEAR = [_NOT_IF_LAID_OUT, Case(has_many_rotations, 1.5)]
 _ONLY_FOR_BLOCKS = [_NOT_IF_LAID_OUT, Case(is_in_single_gates, 1.2), Case(is_dense, 0.7)]
-_UNROUTED = [_NOT_IF_LAID_OUT, Case(has_no_map, 0.5), _NOT_FOR_BLOCKS]
+_UNROUTED = [_NOT_IF_LAID_OUT, Case(has_no_map, 0.1), _NOT_FOR_BLOCKS]
 _REWRITING = [
     Case(is_best_left_in_blocks, inf, lambda node: 0.0),
     Case(is_laid_out, FINISH_GAIN, lambda node: 0.4),  # only once it has fewer gates than Qiskit's
@@ -239,7 +239,7 @@ PRIORS = (
         0.3,
         cases=[_NOT_IF_LAID_OUT, Case(is_dense, 0.7), Case(repeats_at_length, 1.0)],
     ),
-    Prior(rowcol.ON_THE_MAP, Phase.ROUTE, 0.4, cases=_ONLY_IF_LINEAR),
+    Prior(rowcol.ON_THE_MAP, Phase.ROUTE, 0.1, cases=_ONLY_IF_LINEAR),
     # Another routing by Sabre is much like Qiskit's.
     Prior(sabre.STEP, Phase.ROUTE, 0.97, cases=_UNROUTED),
     Prior(
@@ -248,7 +248,7 @@ PRIORS = (
         0.9,
         cases=[*_UNROUTED, Case(has_long_strings, 1.0)],
     ),
-    Prior(excitations.STEP, Phase.ROUTE, 0.8, cases=[Case(has_no_map, 0.1), *_UNROUTED]),
+    Prior(excitations.STEP, Phase.ROUTE, 0.8, cases=_UNROUTED),
     Prior(rowcol.ON_ANY_PAIRS, Phase.ROUTE, 0.8, cases=[*_ONLY_IF_LINEAR, *_UNROUTED]),
     # Gates on new pairs need new swaps, which mostly cost more than is saved.
     Prior(rewriting_unrouted.ON_ANY_PAIRS, Phase.ROUTE, 1.0, cases=_UNROUTED),

@@ -239,7 +239,9 @@ def with_a_looser_contract(rng, case):
     ours, subject = dict(case.our_options), case.subject.copy()
     if rng.random() < 0.4:
         ours["budget"] = pick(rng, (1e-4, 0.01, 0.2))
-    if "budget" in ours and rng.random() < 0.4:
+    # A gate that the user puts in front afterwards would change the start that outcomes rely on.
+    is_altered_later = case.user_pass is not None and case.user_pass.slot != "post_init"
+    if ("budget" in ours and rng.random() < 0.4) or is_altered_later:
         return replace(case, our_options=ours)
     options = {k: v for k, v in case.qiskit_options.items() if k != "qubits_initially_zero"}
     case = replace(case, qiskit_options=options, our_options=ours | {"preserve": "outcomes"})
