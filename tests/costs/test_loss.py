@@ -3,7 +3,7 @@
 import losses
 import numpy as np
 import pytest
-from circuits import IS_OLDEST_QISKIT, A, circuit, random_circuit, seeds
+from circuits import A, circuit, random_circuit, seeds
 from hypothesis import given
 from hypothesis import strategies as st
 from pipelines import (
@@ -97,11 +97,12 @@ def test_the_default_lowers_the_loss_with_no_more_gates(stages, kind):
 
 
 @under(OPTIMIZATION, ALL)
-@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="its layout leads to a tie, with no wait on qubit 1")
 def test_placement_leaves_short_lived_qubits_and_bad_edges(stages):
     target = timed(ring(14), {("cz", 10, 11): 0.08}, short_lived=(1, 4))
     result = compiled(cnots(3, 5, 40).measure_all(inplace=False), stages, target=target)
-    assert busy_qubits(result).isdisjoint((1, 4)) and not {10, 11} <= busy_qubits(result)
+    waits = losses.schedule(result, target)[1]
+    assert max(waits.get(qubit, 0) for qubit in (1, 4)) < 1e-12 < max(waits.values())
+    assert not {10, 11} <= busy_qubits(result)
 
 
 def test_the_duration_cost_is_shorter_than_the_count():
