@@ -10,11 +10,7 @@ from numbers import Real
 from qiskit_portmatch.costs._calibrated import DurationCost, LayersCost, LossCost
 from qiskit_portmatch.costs._cost import Cost
 from qiskit_portmatch.costs._counts import DepthCost, GateCost, TCost, TwoQubitCost, WeightedCost
-from qiskit_portmatch.costs._guarantees import (
-    FEW_LAYERS,
-    NO_MORE_LOSS,
-    NO_MORE_TWO_QUBIT_GATES,
-)
+from qiskit_portmatch.costs._guarantees import FEW_LAYERS, NO_MORE_LOSS, NO_MORE_TWO_QUBIT_GATES
 from qiskit_portmatch.device import Device
 
 CostChoice = str | Mapping[str, float]

@@ -30,11 +30,7 @@ from qiskit_portmatch.device._rounding import gates_at_risk_of_rounding
 from qiskit_portmatch.device._targets import device_of
 from qiskit_portmatch.device._timeline import layer_digests
 from qiskit_portmatch.device._translation import translated
-from qiskit_portmatch.device._warnings import (
-    dead_names,
-    warn_of_dead,
-    warn_of_uncoupled,
-)
+from qiskit_portmatch.device._warnings import dead_names, warn_of_dead, warn_of_uncoupled
 
 __all__ = [
     "ALL_KINDS",

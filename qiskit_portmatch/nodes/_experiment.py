@@ -60,6 +60,10 @@ class Experiment:
         """On two qubits or more, those within regions too."""
         return self.tape.count(2) + gates_within(self.tape, self.regions)
 
+    @property
+    def busy_qubits(self) -> list[int]:
+        return [wire for wire in self.tape.used_wires() if wire < len(self.placement.starts)]
+
     @cached_property
     def inner_pairs(self) -> InnerPairs:
         return {tag: sorted(one.pairs) for tag, one in enumerate(self.regions) if one.pairs}

@@ -6,21 +6,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import RouterAim
-from qiskit_portmatch.graph import (
-    PauliForm,
-)
-from qiskit_portmatch.nodes import (
-    Node,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.graph import PauliForm
+from qiskit_portmatch.nodes import Node, Task, Turn
 from qiskit_portmatch.places import CouplingGraph, Routed
-from qiskit_portmatch.routing import (
-    InnerPairs,
-    RouterSearch,
-    frame_routed,
-    pairs_in_turn,
-)
+from qiskit_portmatch.routing import InnerPairs, RouterSearch, frame_routed, pairs_in_turn
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.steps._routings import Start, starts_of
 

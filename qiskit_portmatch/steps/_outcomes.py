@@ -7,27 +7,13 @@ from dataclasses import replace
 
 from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.graph import (
-    NativeTape,
-    PauliForm,
-    recognising,
-    tape_in,
-)
-from qiskit_portmatch.nodes import (
-    Node,
-    SameOutcomes,
-    Task,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    best_by_marked_rules,
-)
+from qiskit_portmatch.graph import NativeTape, PauliForm, recognising, tape_in
+from qiskit_portmatch.nodes import Node, SameOutcomes, Task, Turn
+from qiskit_portmatch.optimiser import best_by_marked_rules
 from qiskit_portmatch.pauli.clifford_group import Z
 from qiskit_portmatch.rules import RuleSet, rule_tables
 from qiskit_portmatch.search import Credit
-from qiskit_portmatch.trimming import (
-    paulis_of,
-)
+from qiskit_portmatch.trimming import paulis_of
 
 
 def trimmed_child(

@@ -7,26 +7,12 @@ from collections.abc import Sequence
 
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._infidelity import combined
-from qiskit_portmatch.device import (
-    lifted,
-    liftings,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Pieces,
-    Task,
-    Trusted,
-)
+from qiskit_portmatch.device import lifted, liftings
+from qiskit_portmatch.nodes import Kind, Node, Pieces, Task, Trusted
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.search import Credit
-from qiskit_portmatch.synthesis import (
-    Piece,
-    cx_count_of_tape,
-    has_the_shape,
-    reassembled,
-)
+from qiskit_portmatch.synthesis import Piece, cx_count_of_tape, has_the_shape, reassembled
 
 
 def with_pieces(node: Node, pieces: Sequence[Piece], contract: Contract, name: str = "") -> Node:

@@ -4,17 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qiskit_portmatch.graph import (
-    tape_in,
-)
-from qiskit_portmatch.nodes import (
-    Node,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    USUAL_SWEEPS,
-    optimised,
-)
+from qiskit_portmatch.graph import tape_in
+from qiskit_portmatch.nodes import Node, Turn
+from qiskit_portmatch.optimiser import USUAL_SWEEPS, optimised
 
 
 def polished(node: Node, turn: Turn) -> Node | None:

@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Task,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.nodes import Kind, Node, Task, Turn
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.places import Routed
-from qiskit_portmatch.routing import (
-    sabre_routed,
-)
+from qiskit_portmatch.routing import sabre_routed
 from qiskit_portmatch.steps._routings import may_swap
 
 REWRITING_SHARE = 0.35  # of a turn, since the routed circuit is rewritten again

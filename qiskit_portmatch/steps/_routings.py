@@ -8,23 +8,11 @@ from math import ceil
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.graph import (
-    PauliForm,
-)
-from qiskit_portmatch.nodes import (
-    Blocks,
-    Kind,
-    Node,
-    Task,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.graph import PauliForm
+from qiskit_portmatch.nodes import Blocks, Kind, Node, Task, Turn
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.places import CouplingGraph, Routed
-from qiskit_portmatch.routing import (
-    annealed,
-)
+from qiskit_portmatch.routing import annealed
 from qiskit_portmatch.search import Credit, Run
 
 ANNEALING_STEPS_PER_SWEEP, MOST_ANNEALING_STEPS = 1000, 12_000  # for each qubit

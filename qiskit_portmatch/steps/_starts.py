@@ -4,20 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    Estimate,
-)
-from qiskit_portmatch.nodes import (
-    Node,
-    Task,
-    Turn,
-)
-from qiskit_portmatch.routing import (
-    Shape,
-    cheap_track,
-    sabre_routed,
-    track_prices,
-)
+from qiskit_portmatch.device import Estimate
+from qiskit_portmatch.nodes import Node, Task, Turn
+from qiskit_portmatch.routing import Shape, cheap_track, sabre_routed, track_prices
 from qiskit_portmatch.steps._routings import may_swap, routed_child
 
 LEAST_WIRES = 8  # annealing finds the best start for fewer
@@ -27,19 +16,13 @@ def needs_a_start(node: Node, task: Task) -> bool:
     is_free = task.contract.moves_start and may_swap(node, task) and not node.experiment.fits
     if not (is_free and node.structure.is_within_limits and not node.structure.has_whole_gates):
         return False
-    busy = [wire for wire in node.experiment.tape.used_wires() if wire < task.size]
     is_wide = len(node.structure.pair_graph.wires) >= LEAST_WIRES
-    return is_wide and len(busy) <= len(task.coupling.qubits)
-
-
-def completed_start(node: Node, places: dict[int, int], task: Task) -> list[int]:
-    busy = [wire for wire in node.experiment.tape.used_wires() if wire < task.size]
-    return task.coupling.completed(places, busy)
+    return is_wide and len(node.experiment.busy_qubits) <= len(task.coupling.qubits)
 
 
 def routed_from(node: Node, places: dict[int, int], name: str, turn: Turn) -> Iterator[Node]:
     own, task, run = node.experiment, turn.task, turn.run
-    starts = completed_start(node, places, task)
+    starts = task.coupling.completed(places, own.busy_qubits)
     with run.timing("sabre"):
         routed = sabre_routed(own.form, own.inner_pairs, task.coupling, starts, 2, run.next_seed())
     if routed is not None:

@@ -5,25 +5,13 @@ from __future__ import annotations
 from functools import cache
 
 from qiskit_portmatch.costs import TwoQubitCost
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.graph import (
-    NativeTape,
-    gate_kinds,
-)
-from qiskit_portmatch.nodes import (
-    Task,
-)
-from qiskit_portmatch.optimiser import (
-    rule_search,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import NativeTape, gate_kinds
+from qiskit_portmatch.nodes import Task
+from qiskit_portmatch.optimiser import rule_search
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.search import Plan, Run
-from qiskit_portmatch.synthesis import (
-    cx_count_of_tape,
-    with_relative_phases,
-)
+from qiskit_portmatch.synthesis import cx_count_of_tape, with_relative_phases
 
 SWEEPS, HADAMARD_SWEEPS = 30, 4
 _COST = TwoQubitCost(Device())

@@ -6,19 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from math import inf
 
-from qiskit_portmatch.nodes import (
-    Approximation,
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.nodes import Approximation, Kind, Node, Step, Task, Turn
 from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.search import Credit
-from qiskit_portmatch.trimming import (
-    approximated,
-)
+from qiskit_portmatch.trimming import approximated
 
 
 def _size(node: Node, task: Task) -> float:

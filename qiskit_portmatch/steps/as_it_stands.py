@@ -4,14 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Trusted,
-    Turn,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Trusted, Turn
 
 
 def _size(node: Node, task: Task) -> float:

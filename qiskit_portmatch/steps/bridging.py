@@ -5,27 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit_portmatch.graph import (
-    PauliForm,
-    Tape,
-    gate_kinds,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.graph import PauliForm, Tape, gate_kinds
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.pauli import axis_of, controlled_kind, straightened
 from qiskit_portmatch.pauli.clifford_group import X, Z
 from qiskit_portmatch.places import Relocation
-from qiskit_portmatch.routing import (
-    Shape,
-)
+from qiskit_portmatch.routing import Shape
 from qiskit_portmatch.steps._outcomes import trimmed_child
-from qiskit_portmatch.steps._starts import completed_start, needs_a_start, track_along
+from qiskit_portmatch.steps._starts import needs_a_start, track_along
 
 SPARE_PRICE = 2.0  # in edges of the track
 
@@ -41,11 +28,11 @@ def _size(node: Node, task: Task) -> float:
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
     task, order = turn.task, node.structure.pair_graph.chain_order()
     track = track_along(node, Shape(len(order), True, spare_price=SPARE_PRICE), turn)
-    busy = sum(wire < task.size for wire in node.experiment.tape.used_wires())
-    if not len(order) < len(track) <= 2 * len(order) or busy > len(order):
+    busy = node.experiment.busy_qubits
+    if not len(order) < len(track) <= 2 * len(order) or len(busy) > len(order):
         return
     places = {wire: track[at * len(track) // len(order)] for at, wire in enumerate(order)}
-    starts, spares = completed_start(node, places, task), {}
+    starts, spares = task.coupling.completed(places, busy), {}
     for at, site in enumerate(track):
         if site not in places.values():
             spares[frozenset((track[at - 1], track[(at + 1) % len(track)]))] = site

@@ -6,25 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.graph import (
-    tape_in,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    plainly,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.graph import tape_in
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, plainly
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.steps._pieces import holds_networks, with_pieces
-from qiskit_portmatch.synthesis import (
-    carried_pieces,
-    has_networks,
-)
+from qiskit_portmatch.synthesis import carried_pieces, has_networks
 
 
 def _size(node: Node, task: Task) -> float:

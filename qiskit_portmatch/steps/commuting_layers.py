@@ -4,27 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.graph import (
-    PauliForm,
-)
-from qiskit_portmatch.nodes import (
-    Blocks,
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.graph import PauliForm
+from qiskit_portmatch.nodes import Blocks, Kind, Node, Step, Task, Turn, by_moves
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.places import Routed
-from qiskit_portmatch.routing import (
-    Interactions,
-    SwapLayers,
-    twined,
-)
+from qiskit_portmatch.routing import Interactions, SwapLayers, twined
 from qiskit_portmatch.steps._frame_trials import frame_routings
 from qiskit_portmatch.steps._routings import (
     annealing_steps,
@@ -62,7 +46,6 @@ def _routings(
     node: Node, blocks: Blocks, layer: PauliForm, turn: Turn
 ) -> Iterator[tuple[str, Routed]]:
     task, run, coupling = turn.task, turn.run, turn.task.coupling
-    busy = [wire for wire in node.experiment.tape.used_wires() if wire < coupling.size]
     with run.timing("swaps"):
         networks = SwapLayers(
             coupling,
@@ -72,7 +55,7 @@ def _routings(
             run.next_seed(),
             run.is_late,
         )
-        swept = list(networks.routings(Interactions(layer, {}), busy))
+        swept = list(networks.routings(Interactions(layer, {}), node.experiment.busy_qubits))
     yield from (("swap layers", routed) for routed in swept)
     if blocks.steps == 1:  # nothing is won by routing it apart from its circuit
         return

@@ -5,23 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.places import CouplingGraph, Routed
-from qiskit_portmatch.routing import (
-    SwapRouting,
-    laddered,
-    round_a_core,
-    starred,
-    swap_work,
-    twined,
-)
+from qiskit_portmatch.routing import SwapRouting, laddered, round_a_core, starred, swap_work, twined
 from qiskit_portmatch.steps._routings import blocks_to_route, routed_child
 
 ENDS_SHARE = 1 / 8  # of a swap router's work, for what precedes and follows the dense part

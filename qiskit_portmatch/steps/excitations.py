@@ -5,23 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.search import Credit
 from qiskit_portmatch.steps._reshaping import rewritten_unrouted
 from qiskit_portmatch.steps._routings import may_swap
-from qiskit_portmatch.synthesis import (
-    with_excitations_gathered,
-)
+from qiskit_portmatch.synthesis import with_excitations_gathered
 
 
 def _size(node: Node, task: Task) -> float:

@@ -6,17 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.search import Credit
 from qiskit_portmatch.steps._frame_trials import frame_routings

@@ -7,25 +7,11 @@ from dataclasses import replace
 from math import inf
 
 from qiskit_portmatch.checks import usable_zeros
-from qiskit_portmatch.graph import (
-    tape_in,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_reading,
-    plainly,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.graph import tape_in
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_reading, plainly
+from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.steps._pieces import holds_networks, with_pieces
-from qiskit_portmatch.synthesis import (
-    fermion_pieces,
-)
+from qiskit_portmatch.synthesis import fermion_pieces
 
 
 def _size(node: Node, task: Task) -> float:

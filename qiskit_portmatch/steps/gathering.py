@@ -4,19 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.places import Relocation, Routed
-from qiskit_portmatch.routing import (
-    gathered,
-    laid_out,
-)
+from qiskit_portmatch.routing import gathered, laid_out
 from qiskit_portmatch.steps._routings import routed_child
 
 
@@ -32,7 +22,7 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
         form = gathered(node.experiment.form)
     starts: list[int] | None = list(range(task.size))
     if form is not None and task.contract.moves_start:
-        busy = [wire for wire in form.used_wires() if wire < task.size]
+        busy = node.experiment.busy_qubits
         starts = laid_out(list(form.pair_counts()), busy, task.coupling, 1, run.next_seed())
     if form is not None and starts is not None:
         routed = Routed(form.relabelled(starts), Relocation(starts, starts))

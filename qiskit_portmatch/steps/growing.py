@@ -4,18 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
-from qiskit_portmatch.routing import (
-    PairGraph,
-    grown,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
+from qiskit_portmatch.routing import PairGraph, grown
 from qiskit_portmatch.steps._starts import needs_a_start, routed_from
 
 WIDTH_PER_SWEEP, LEAST_WIDTH = 1500, 300  # of the beam

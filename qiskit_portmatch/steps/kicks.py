@@ -5,17 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    SameBlocks,
-    Step,
-    Task,
-    Turn,
-)
-from qiskit_portmatch.routing import (
-    merged_across_kicks,
-)
+from qiskit_portmatch.nodes import Kind, Node, SameBlocks, Step, Task, Turn
+from qiskit_portmatch.routing import merged_across_kicks
 from qiskit_portmatch.search import Credit
 
 

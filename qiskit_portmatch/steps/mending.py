@@ -4,14 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.steps._starts import needs_a_start, routed_from
 
 LEAST_FIT = 0.85  # of the pairs

@@ -10,16 +10,7 @@ from math import inf
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from qiskit_portmatch._infidelity import combined
-from qiskit_portmatch.nodes import (
-    Expansion,
-    Kind,
-    NamedGates,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_reading,
-)
+from qiskit_portmatch.nodes import Expansion, Kind, NamedGates, Node, Step, Task, Turn, by_reading
 from qiskit_portmatch.search import Credit
 from qiskit_portmatch.synthesis import (
     PLAIN_NAMES,

@@ -5,17 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.steps._pieces import with_pieces
-from qiskit_portmatch.synthesis import (
-    window_pieces,
-)
+from qiskit_portmatch.synthesis import window_pieces
 
 LEAST_FAILURES = 3
 TIME_SHARE = 0.5  # of what is left, for each width

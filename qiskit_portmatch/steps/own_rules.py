@@ -5,14 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Trusted,
-    Turn,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Trusted, Turn
 from qiskit_portmatch.steps._polish import polished
 
 

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.steps._polish import polished
 
 

@@ -4,22 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    Estimate,
-    gates_by_pair,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.device import Estimate, gates_by_pair
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.places import Relocation, completed
-from qiskit_portmatch.routing import (
-    cheapest_places,
-)
+from qiskit_portmatch.routing import cheapest_places
 
 WIDTH_PER_SWEEP, LEAST_WIDTH = 300, 40  # of the beam
 

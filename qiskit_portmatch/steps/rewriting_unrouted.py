@@ -4,17 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.steps._reshaping import is_routed_afterwards, rewritten_unrouted
 
 

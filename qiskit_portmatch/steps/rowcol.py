@@ -5,25 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.graph import (
-    PauliForm,
-    gate_kinds,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.graph import PauliForm, gate_kinds
 from qiskit_portmatch.linear import BlockOptions, resynthesise_blocks
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
-from qiskit_portmatch.optimiser import (
-    rowcol_effort,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
+from qiskit_portmatch.optimiser import rowcol_effort
 from qiskit_portmatch.pauli import axis_of, straightened
 from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.search import Credit

@@ -4,20 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.device import (
-    liftings,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Trusted,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
+from qiskit_portmatch.device import liftings
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Trusted, Turn
+from qiskit_portmatch.optimiser import FormRewriter
 
 
 def _size(node: Node, task: Task) -> float:

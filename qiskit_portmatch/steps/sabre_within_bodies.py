@@ -7,28 +7,11 @@ from dataclasses import replace
 
 from qiskit.converters import dag_to_circuit
 
-from qiskit_portmatch.device import (
-    placed_instructions,
-)
-from qiskit_portmatch.graph import (
-    graph_to_rewrite,
-    relabelled,
-)
-from qiskit_portmatch.nodes import (
-    Experiment,
-    Kind,
-    Node,
-    Step,
-    Task,
-    Trusted,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.device import placed_instructions
+from qiskit_portmatch.graph import graph_to_rewrite, relabelled
+from qiskit_portmatch.nodes import Experiment, Kind, Node, Step, Task, Trusted, Turn, by_moves
 from qiskit_portmatch.places import Relocation, composed
-from qiskit_portmatch.routing import (
-    laid_out,
-    with_swaps,
-)
+from qiskit_portmatch.routing import laid_out, with_swaps
 from qiskit_portmatch.steps._routings import may_swap
 
 LAYOUT_TRIALS = 4

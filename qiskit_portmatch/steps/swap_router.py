@@ -7,21 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from qiskit_portmatch.costs import Cost
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
 from qiskit_portmatch.places import CouplingGraph, Routed
-from qiskit_portmatch.routing import (
-    Interactions,
-    Repeat,
-    SwapRouting,
-    swap_work,
-)
+from qiskit_portmatch.routing import Interactions, Repeat, SwapRouting, swap_work
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.steps._routings import (
     Start,

@@ -4,19 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-    by_moves,
-)
-from qiskit_portmatch.routing import (
-    PairGraph,
-    Shape,
-    with_sides,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
+from qiskit_portmatch.routing import PairGraph, Shape, with_sides
 from qiskit_portmatch.steps._starts import needs_a_start, routed_from, track_along
 
 SIDE_PRICE = 3.0  # in edges of the track

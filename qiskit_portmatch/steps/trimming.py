@@ -10,22 +10,10 @@ from math import inf
 import numpy as np
 
 from qiskit_portmatch.checks import usable_zeros
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.places import Relocation
 from qiskit_portmatch.steps._outcomes import read_paulis, trimmed_child
-from qiskit_portmatch.trimming import (
-    TreePrices,
-    from_zero,
-    lightened,
-    regrown,
-    within_the_cone,
-)
+from qiskit_portmatch.trimming import TreePrices, from_zero, lightened, regrown, within_the_cone
 
 READOUT_SHARE = 0.05  # of its loss, since users mitigate it and the gates alone must gain too
 

@@ -5,31 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qiskit_portmatch.device import (
-    ALL_KINDS,
-    SMALL_KINDS,
-    lifted,
-    liftings,
-)
-from qiskit_portmatch.graph import (
-    NativeTape,
-    gate_kinds,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Trusted,
-    Turn,
-)
-from qiskit_portmatch.optimiser import (
-    FormRewriter,
-)
-from qiskit_portmatch.routing import (
-    can_join,
-    without_swaps,
-)
+from qiskit_portmatch.device import ALL_KINDS, SMALL_KINDS, lifted, liftings
+from qiskit_portmatch.graph import NativeTape, gate_kinds
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Trusted, Turn
+from qiskit_portmatch.optimiser import FormRewriter
+from qiskit_portmatch.routing import can_join, without_swaps
 from qiskit_portmatch.steps._wide_gates import with_wide_gates_rewritten
 
 _WIDE = frozenset(kind for kind in ALL_KINDS if gate_kinds.SHAPE[kind][0] > 2)

@@ -5,16 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qiskit_portmatch.costs import TwoQubitCost
-from qiskit_portmatch.device import (
-    Device,
-)
-from qiskit_portmatch.nodes import (
-    Kind,
-    Node,
-    Step,
-    Task,
-    Turn,
-)
+from qiskit_portmatch.device import Device
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.rules import RuleSet
 from qiskit_portmatch.steps._outcomes import by_marked_rules
 from qiskit_portmatch.steps._wide_gates import with_wide_gates_rewritten

@@ -22,13 +22,7 @@ from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import Tape, gate_kinds, with_tape
 from qiskit_portmatch.pauli import Rotations, _segments
 from qiskit_portmatch.places import CouplingGraph
-from qiskit_portmatch.routing import (
-    RouterSearch,
-    annealed,
-    frame_routed,
-    starred,
-    twined,
-)
+from qiskit_portmatch.routing import RouterSearch, annealed, frame_routed, starred, twined
 from qiskit_portmatch.routing.frame._moves import MOVES
 from qiskit_portmatch.routing.frame._router import Router
 from qiskit_portmatch.routing.frame._routing import sites_of

@@ -27,11 +27,7 @@ from qiskit.transpiler.passes import SabreLayout, SetLayout, VF2Layout
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from targets import line, target_on
 
-from qiskit_portmatch.passes import (
-    MergeRotations,
-    PortmatchOptimization,
-    RowColResynthesis,
-)
+from qiskit_portmatch.passes import MergeRotations, PortmatchOptimization, RowColResynthesis
 
 GRID = CouplingMap.from_grid(2, 3)
 ON_GRID = {"basis_gates": BASIS, "coupling_map": GRID}

@@ -9,11 +9,7 @@ from outcomes import distance
 from pipelines import ALL, BASIS, OPTIMIZATION, with_report
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import (
-    SparsePauliOp,
-    random_clifford,
-    random_unitary,
-)
+from qiskit.quantum_info import SparsePauliOp, random_clifford, random_unitary
 from targets import line, timed
 
 from qiskit_portmatch import Rule, RuleSet, verify

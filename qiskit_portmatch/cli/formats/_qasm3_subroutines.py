@@ -20,9 +20,7 @@ from qiskit_portmatch.cli.formats._qasm3_integers import Kind
 from qiskit_portmatch.cli.formats._qasm3_numbers import Lookup, kind_of, number
 from qiskit_portmatch.cli.formats._qasm3_statements import Jump, Variable
 from qiskit_portmatch.cli.formats._qasm3_storage import are_clbits, with_sign
-from qiskit_portmatch.cli.formats._qasm3_survey import (
-    unfolded_size,
-)
+from qiskit_portmatch.cli.formats._qasm3_survey import unfolded_size
 from qiskit_portmatch.cli.formats._qasm3_variables import real_value, whole_value
 
 MOST_CALL_DEPTH = 40

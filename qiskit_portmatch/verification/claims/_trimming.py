@@ -12,12 +12,7 @@ from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.graph import Tape, gate_kinds
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.verification._outcomes import Comparand, same_outcomes
-from qiskit_portmatch.verification._verdicts import (
-    ROUNDING,
-    Question,
-    Verification,
-    different,
-)
+from qiskit_portmatch.verification._verdicts import ROUNDING, Question, Verification, different
 from qiskit_portmatch.verification.claims._own_results import checked
 
 METHOD = "the sum of the dropped angles"
