@@ -19,7 +19,7 @@ from qiskit_portmatch._operations import is_measurement
 from qiskit_portmatch.device._calibration import Calibration, Place
 from qiskit_portmatch.device._device import Device, unpacked
 from qiskit_portmatch.device._timeline import GateTable, Timeline, layer_digests
-from qiskit_portmatch.graph import Tape, gate_kinds, tape_of
+from qiskit_portmatch.graph import Tape, gate_kinds, numbered_steps, tape_of
 
 _UNCOUNTED = frozenset(("barrier", "break_loop", "continue_loop"))
 _NO_GATES = GateTable()
@@ -246,11 +246,7 @@ class Figures:
     @cached_property
     def _read(self) -> tuple[list[_Operation], Tape]:
         """The distinct operations, and the circuit as opaque gates whose tags number those."""
-        circuit, known, tags = self.circuit, gate_kinds.KIND, dict[Any, int]()
-        order = [
-            tags.setdefault((name, step.qubits) if (name := step.name) in known else at, len(tags))
-            for at, step in enumerate(circuit.data)
-        ]
+        tags, order = numbered_steps((circuit := self.circuit).data)
         wire = dict(zip(circuit.qubits, self._places, strict=True))
         wire |= {bit: index for index, bit in enumerate(circuit.clbits, self._size)}
         counts, operations, gates = Counter(order), [], []

@@ -35,6 +35,7 @@ from qiskit_portmatch.graph._port_graph import (
     with_tape,
 )
 from qiskit_portmatch.graph._prices import Prices, PriceTable
+from qiskit_portmatch.graph._reading import numbered_steps
 from qiskit_portmatch.graph._rewrite import Rewriter
 from qiskit_portmatch.graph._tape import AnyTape, GateRecord, NativeTape, PauliForm, Tape, tape_of
 from qiskit_portmatch.graph._templates import COLUMNS, MOST_WIRES, Templates, templates_from
@@ -70,6 +71,7 @@ __all__ = [
     "layerings_of",
     "linked_in",
     "mentioning",
+    "numbered_steps",
     "opaque_nodes",
     "qubit_count",
     "recognising",

@@ -13,12 +13,9 @@ from qiskit_portmatch._operations import FENCE_LABEL
 from qiskit_portmatch._qiskit import filled
 from qiskit_portmatch.graph import gate_kinds
 from qiskit_portmatch.graph._linear import AngleValue, Linear, Symbols, mentioning, reduced
+from qiskit_portmatch.graph._reading import read_nodes
 from qiskit_portmatch.graph._tape import GateRecord, NativeTape, Tape
 from qiskit_portmatch.graph._vocabulary import Vocabulary
-
-# A gate on no wire would have no place in the graph, so it is read as opaque.
-_KIND = {name: kind for name, kind in gate_kinds.KIND.items() if name != "global_phase"}
-_FIXED = frozenset(kind for kind in _KIND.values() if not gate_kinds.SHAPE[kind][1])
 
 
 class DagCodec:
@@ -49,21 +46,17 @@ class DagCodec:
     ) -> NativeTape:
         """Args: reduces: Whether a large angle is brought into range, or its gate opaque."""
         tape = NativeTape(Tape(self.wire_count))
-        read_angle, places = self.symbols.read, dict[Any, list[int]]()
-        for node in dag.topological_op_nodes() if nodes is None else nodes:
-            kind = _KIND.get(node.name)
-            if kind is not None and node.is_standard_gate() and node.label is None:
-                angles: Any = () if kind in _FIXED else [*map(read_angle, node.params)]
-                if reduces and None in angles:
-                    angles = [read_angle(reduced(one)) for one in node.params]
-                if None not in angles:
-                    wires = places.get(qubits := node.qargs)
-                    if wires is None:
-                        wires = places[qubits] = [self._wire[qubit] for qubit in qubits]
-                    tape.append(kind, wires, angles)
-                    continue
+
+        def read_angle(value: Any) -> AngleValue | None:
+            angle = self.symbols.read(value)
+            return self.symbols.read(reduced(value)) if angle is None and reduces else angle
+
+        def take_opaque(node: DAGOpNode) -> None:
             tape.append(gate_kinds.OPAQUE, self._wires_of(dag, node), (), len(self.opaque))
             self.opaque.append(node)
+
+        nodes = dag.topological_op_nodes() if nodes is None else nodes
+        read_nodes(tape, nodes, self._wire, read_angle, take_opaque)
         return tape
 
     def recognise(self, tape: NativeTape, vocabulary: Vocabulary) -> NativeTape:

@@ -186,6 +186,7 @@ def _of_one_step(node: Node) -> float:
 
 
 _NOT_IF_LAID_OUT = Case(is_laid_out, 1.2)
+_NOT_IF_SHALLOW = [Case(has_clifford_blocks, 1.2), Case(is_kicked, 1.2)]
 _NOT_FOR_BLOCKS = Case(is_in_blocks, 1.0)
 _ONLY_IF_LINEAR = [_NOT_IF_LAID_OUT, Case(has_many_rotations, 1.5)]
 _ONLY_FOR_BLOCKS = [_NOT_IF_LAID_OUT, Case(is_in_single_gates, 1.2), Case(is_dense, 0.7)]
@@ -202,17 +203,11 @@ PRIORS = (
     Prior(named_gates.STEP, Phase.SYNTHESISE, is_random=False),
     Prior(wide_gates_at_the_ends.STEP, Phase.SYNTHESISE, is_random=False),
     Prior(unrouting.STEP, Phase.SYNTHESISE, is_random=False),
-    Prior(carrying.STEP, Phase.SYNTHESISE, cases=[Case(is_kicked, 1.2)], most=1, is_random=False),
-    Prior(
-        free_fermions.STEP,
-        Phase.SYNTHESISE,
-        cases=[Case(has_clifford_blocks, 1.2), Case(is_kicked, 1.2)],
-        most=1,
-        is_random=False,
-    ),
+    Prior(carrying.STEP, Phase.SYNTHESISE, cases=_NOT_IF_SHALLOW, most=1, is_random=False),
+    Prior(free_fermions.STEP, Phase.SYNTHESISE, cases=_NOT_IF_SHALLOW, most=1, is_random=False),
     Prior(trimming.STEP, Phase.TRIM, most=2, is_random=False),
     Prior(approximating.STEP, Phase.TRIM, most=1, is_random=False),
-    Prior(kicks.STEP, Phase.TRIM, most=1, is_random=False),
+    Prior(kicks.STEP, Phase.TRIM, cases=_NOT_IF_SHALLOW[:1], most=1, is_random=False),
     Prior(as_it_stands.STEP, Phase.PLACE, is_random=False),
     Prior(moving_stock.STEP, Phase.PLACE, is_random=False),
     Prior(mending.STEP, Phase.PLACE, most=1, is_random=False),

@@ -14,7 +14,7 @@ WIDTH_PER_SWEEP, LEAST_WIDTH = 1500, 300  # of the beam
 def _graph_to_grow(node: Node, task: Task) -> PairGraph | None:
     whole, coupling = node.structure.pair_graph, task.coupling
     if whole.is_like(coupling):
-        return None if whole.is_a_chain else whole
+        return None if whole.is_a_chain and not whole.has_rungs else whole
     first = whole.first_layers(coupling.most_neighbours)
     is_rigid = first.cycles > 1 and first.is_one_piece(whole.wires)
     return first if is_rigid and first.is_like(coupling) else None

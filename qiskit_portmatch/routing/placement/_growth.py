@@ -10,7 +10,7 @@ import numpy as np
 
 from qiskit_portmatch.places import CouplingGraph
 from qiskit_portmatch.routing.placement._embedding import Embedder
-from qiskit_portmatch.routing.placement._shapes import PairGraph
+from qiskit_portmatch.routing.placement._shapes import PairGraph, cycles_in
 
 LIGHT_SHARE = 0.1  # of its weight, for a pair that is not heavy
 CRAMP_PRICE = 0.3  # in typical pairs, for each neighbour that a site lacks
@@ -22,7 +22,9 @@ MOST_WORK = 25_000  # for each unit of width; a wide circuit gets a narrower bea
 
 def grown(graph: PairGraph, coupling: CouplingGraph, width: int) -> dict[int, int] | None:
     """A place for each wire that has a pair; None if they would stand far apart."""
-    ears = list(_ears_of(graph))
+    # Chains would be laid with no regard to the light pairs that join them.
+    guide, firmness = (graph.whole, LIGHT_SHARE) if graph.is_a_chain else (graph.heavy, 1.0)
+    ears = list(_ears_of(guide, graph.wires))
     number = {wire: at for at, wire in enumerate(wire for ear, _ in ears for wire in ear)}
     typical = float(np.median(list(graph.weights.values())))
     heavy, light = [], []
@@ -33,7 +35,7 @@ def grown(graph: PairGraph, coupling: CouplingGraph, width: int) -> dict[int, in
             light.append((number[a], number[b], LIGHT_SHARE * weight / typical, 1.0))
     heavy.sort(key=lambda link: -min(link[:2]))  # a wire goes next to the latest of its partners
     closing = [
-        (number[wire], number[end], 1.0, float(len(ear) - at))
+        (number[wire], number[end], firmness, float(len(ear) - at))
         for ear, end in ears
         for at, wire in enumerate(ear[:-1])
         if end is not None and number[end] < number[wire]
@@ -59,24 +61,20 @@ def _site_costs(degrees: list[int], coupling: CouplingGraph) -> Any:
     return CRAMP_PRICE * np.maximum(np.array(degrees)[:, None] - room, 0) + own
 
 
-def _ears_of(graph: PairGraph) -> Iterator[tuple[list[int], int | None]]:
+def _ears_of(graph: Any, wires: list[int]) -> Iterator[tuple[list[int], int | None]]:
     """Paths of new wires, each with the wire on which it closes a cycle, the shortest first."""
-    near = {wire: sorted(graph.heavy.neighbors(wire)) for wire in graph.wires}
+    near = {wire: sorted(graph.neighbors(wire)) for wire in wires}
     waiting, placed = sorted(near, key=lambda wire: -len(near[wire])), dict[int, None]()
-    may_close = graph.cycles > 0
+    may_close = (cycles := cycles_in(graph)) > 0
     while len(placed) < len(near):
         ear = _shortest_ear(near, placed) if may_close and placed else None
         if ear is None:
-            may_close = may_close and _has_a_cycle_left(graph, placed)
+            may_close = may_close and cycles_in(graph.subgraph(list(placed))) < cycles
             beside = (wire for one in reversed(placed) for wire in near[one] if wire not in placed)
             wire = next(beside, None)
             ear = [next(w for w in waiting if w not in placed) if wire is None else wire], None
         placed |= dict.fromkeys(ear[0])
         yield ear
-
-
-def _has_a_cycle_left(graph: PairGraph, placed: dict[int, None]) -> bool:
-    return graph.cycles_among(list(placed)) < graph.cycles
 
 
 def _shortest_ear(

@@ -43,15 +43,21 @@ class PairGraph:
     @cached_property
     def cycles(self) -> int:
         """Independent ones, of heavy pairs."""
-        return _cycles_in(self.heavy)
+        return cycles_in(self.heavy)
 
-    def cycles_among(self, wires: list[int]) -> int:
-        return _cycles_in(self.heavy.subgraph(wires))
+    @cached_property
+    def whole(self) -> Any:
+        return undirected_graph(self.size, self.weights)
 
     @cached_property
     def is_a_chain(self) -> bool:
         """Or a ring, or several, but for a few pairs."""
         return self._excess_over(2) <= MOST_STRAYS * len(self.wires) / 2 and self.cycles <= 2
+
+    @property
+    def has_rungs(self) -> bool:
+        """Light pairs that close several cycles, as between the two chains of a ladder."""
+        return cycles_in(self.whole) > self.cycles + 1
 
     @cached_property
     def hubs(self) -> list[int]:
@@ -63,7 +69,7 @@ class PairGraph:
 
     def is_like(self, coupling: CouplingGraph) -> bool:
         """Whether its heavy pairs have about no more neighbours and cycles than the map."""
-        allowed = _cycles_in(coupling.graph) * len(self.wires) / max(len(coupling.qubits), 1)
+        allowed = cycles_in(coupling.graph) * len(self.wires) / max(len(coupling.qubits), 1)
         has_room = self._excess_over(coupling.most_neighbours) <= MOST_STRAYS * len(self.wires)
         return has_room and self.cycles <= 1.3 * allowed + 2
 
@@ -96,5 +102,5 @@ class PairGraph:
         return sum(max(self.heavy.degree(wire) - degree, 0) for wire in self.wires)
 
 
-def _cycles_in(graph: Any) -> int:
+def cycles_in(graph: Any) -> int:
     return int(graph.num_edges() - len(graph) + rustworkx.number_connected_components(graph))
