@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from functools import cached_property
+from math import fsum
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -181,10 +182,14 @@ class Figures:
         return found[::-1]
 
     def _loss_of(self, is_counted: Callable[[str], bool]) -> float:
-        loss, operations = self.device.calibration.loss, sorted(self.operations.items())
-        return sum(
-            count * loss(name, place) for (name, place), count in operations if is_counted(name)
-        )
+        return fsum(loss for name, own in self._losses.items() if is_counted(name) for loss in own)
+
+    @cached_property
+    def _losses(self) -> dict[str, list[float]]:
+        losses, loss = defaultdict(list), self.device.calibration.loss
+        for (name, place), count in self.operations.items():
+            losses[name].append(count * loss(name, place))
+        return losses
 
     @cached_property
     def _waiting_loss(self) -> float:

@@ -82,6 +82,12 @@ class Turn(NamedTuple):
     most_gates: float  # on two qubits; a routing with more has no chance
     starts: Sequence[Sequence[int]] = ()  # of its wires, that have done well before
 
+    def halved(self) -> Turn:
+        """Twice the trials, each half as long: for where the luck of a start counts most."""
+        return self._replace(
+            sweeps=self.sweeps / 2, trials=2 * self.trials, starts=[*self.starts, *self.starts]
+        )
+
 
 class Step(NamedTuple):
     takes: Collection[Kind]

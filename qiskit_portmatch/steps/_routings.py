@@ -15,7 +15,7 @@ from qiskit_portmatch.places import CouplingGraph, Routed
 from qiskit_portmatch.routing import annealed
 from qiskit_portmatch.search import Credit, Run
 
-ANNEALING_STEPS_PER_SWEEP, MOST_ANNEALING_STEPS = 1000, 12_000  # for each qubit
+ANNEALING_STEPS_PER_SWEEP, MOST_ANNEALING_STEPS = 3000, 18_000  # for each qubit
 
 FULL_SEARCH_STEPS = 4  # a circuit that repeats more steps than these gets no more search in all
 

@@ -9,8 +9,8 @@ from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.optimiser import has_marks
 from qiskit_portmatch.steps._outcomes import by_marked_rules, read_paulis, trimmed_child
 from qiskit_portmatch.trimming import with_unentangled_blocks, within_the_cone
+from qiskit_portmatch.verification import MOST_SIMULATED_QUBITS
 
-MOST_SIMULATED_QUBITS = 20
 # Of the gates. Past the qubits that it simulates, `verify` cannot follow a change to both ends.
 WORTH_THE_PROOF = 0.1
 

@@ -64,9 +64,8 @@ def _routings(
     if dense:
         yield "twine", dense
     if not dense or 1.5 * dense.form.count(2) > turn.most_gates:
-        for routed in frame_routings(
-            layer, node, coupling, task.routed_gates * share_of(blocks), turn
-        ):
+        gates = task.routed_gates * share_of(blocks)
+        for routed in frame_routings(layer, node, coupling, gates, turn.halved()):
             yield "frame router", routed
 
 

@@ -37,7 +37,12 @@ def _size(node: Node, task: Task) -> float:
     return len(blocks.interactions.all) * share_of(blocks) if blocks else 0
 
 
-def _run(node: Node, turn: Turn) -> Iterator[Node]:
+def _run(node: Node, turn: Turn) -> list[Node]:
+    made = _routings(node, turn.halved())
+    return sorted(made, key=lambda one: turn.task.rank(one.experiment)[1:])[: turn.trials]
+
+
+def _routings(node: Node, turn: Turn) -> Iterator[Node]:
     task, blocks = turn.task, node.structure.blocks
     assert blocks
     work = swap_work(turn.sweeps, _size(node, task))
@@ -53,7 +58,6 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
         )
         for number, start in enumerate(starts_of(turn))
     ]
-    trials += trials[-1:] * (share_of(blocks) < 1 / 3)  # one step is quickly routed
     for trial, result in zip(trials, turn.run.map(_routed, trials, task.cost), strict=True):
         if result and result[0]:
             name = "swap router, one step for all" if trial.repeat else "swap router"
