@@ -14,6 +14,7 @@ from qiskit.passmanager import (
     DoWhileController,
     PropertySet,
 )
+from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp
 from qiskit.transpiler import (
     CouplingMap,
     Layout,
@@ -124,6 +125,22 @@ def test_a_manager_pickles_itself_within_run_to_dispatch_a_list(monkeypatch):
     dill.dumps(manager)
     manager.run([FITTING, TANGLED])
     assert seen == [False, True]
+
+
+def test_the_running_circuit_and_manager_are_in_sight_of_a_pass():
+    seen = []
+    manager = PassManager([Nesting(lambda dag, _: seen.append(_qiskit.running_call()) or dag)])
+    manager.run(FITTING)
+    assert seen[0][0] is FITTING and seen[0][1] is manager and _qiskit.running_call() is None
+
+
+@pytest.mark.parametrize("kind", [Pauli, SparsePauliOp, SparseObservable])
+def test_a_guarded_layout_hears_of_every_observable(kind):
+    layout, heard = generate_preset_pass_manager(1, coupling_map=LINE).run(TANGLED).layout, []
+    observable = kind("XIZY")
+    placed = observable.apply_layout(_qiskit.GuardedLayout(layout, heard.append))
+    assert placed == observable.apply_layout(layout) and heard
+    assert all(one is (None if kind is SparseObservable else observable) for one in heard)
 
 
 def test_vf2_leaves_its_stop_reason():

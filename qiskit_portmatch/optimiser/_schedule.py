@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from math import ceil
 
 from qiskit_portmatch.costs import Cost, Referee
@@ -63,27 +64,23 @@ class _Schedule:
         choices = liftings(tape, self._cost.device.names)
         if not self._prices.couples_all(tape):  # a gate in parts would be more gates on a dead edge
             choices = choices[:1]
-        results = [
-            self._rewritten(form, tape) for kinds in choices for form in self._forms_of(tape, kinds)
-        ]
+        results = [self._rewritten(form, tape) for form in self._forms_of(tape, choices)]
         best = min(
             [tape, *results],
             key=lambda one: self._referee.rank(one, self._regions, self.vocabulary),
         )
         return best if best is tape else self._with_user_rules(best)
 
-    def _forms_of(self, tape: NativeTape, kinds: frozenset[int]) -> list[PauliForm]:
-        """With RowCol and without, since windows find less in its blocks, and may end lower."""
+    def _forms_of(self, tape: NativeTape, choices: Iterable[frozenset[int]]) -> Iterator[PauliForm]:
+        """RowCol's come last, and so only add to what windows find without it."""
         forms, rewriters = self._forms, self._options.rewriters
-        form = forms.lifted(tape, kinds)
+        plain = [forms.lifted(tape, kinds) for kinds in choices]
         if "merging" in rewriters:
-            form = forms.merged(form)
-        shorter = (
-            forms.with_blocks_resynthesised(form, self._sweeps) if "rowcol" in rewriters else form
-        )
-        if shorter is form or "windows" not in rewriters:
-            return [shorter]
-        return [form, shorter]
+            plain = [*map(forms.merged, plain)]
+        yield from plain
+        for form in plain if "rowcol" in rewriters else ():
+            if (shorter := forms.with_blocks_resynthesised(form, self._sweeps)) is not form:
+                yield shorter
 
     def _rewritten(self, form: PauliForm, former: NativeTape) -> NativeTape:
         forms, rewriters = self._forms, self._options.rewriters

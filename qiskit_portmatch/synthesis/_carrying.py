@@ -23,7 +23,6 @@ from qiskit_portmatch.synthesis._matchgates import (
     blocks_of,
     frame_along,
     turn_of,
-    unitary_near,
 )
 from qiskit_portmatch.synthesis._pieces import Piece, Stop, cx_count_of
 from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit
@@ -156,10 +155,7 @@ class _Carrier:
         """False unless it is a matchgate within a line, or diagonal between two."""
         seats = [self._seats[wire] for wire in block.wires]
         before = [self._frames[seat] for seat in seats]
-        after = [
-            unitary_near(block.ports[w].local @ f) for w, f in zip(block.wires, before, strict=True)
-        ]
-        matrix = np.kron(*after[::-1]).conj().T @ block.matrix @ np.kron(*before[::-1])
+        matrix, after = block.between(before)
         self._frames[seats[0]], self._frames[seats[1]] = after
         old = range(self._taken, self._taken + len(block.indices))
         self._taken = old.stop

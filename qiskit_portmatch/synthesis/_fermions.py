@@ -207,11 +207,7 @@ def _in_mode_frames(
     frames, places, gates = list(starts), {wire: at for at, wire in enumerate(network.line)}, []
     for block in network.blocks:
         low, high = (places[wire] for wire in block.wires)
-        before = np.kron(frames[high], frames[low])
-        for wire, port in block.ports.items():
-            # Or else rounding would build up along a long wire, and count in every later block.
-            frames[places[wire]] = unitary_near(port.local @ frames[places[wire]])
-        matrix = np.kron(frames[high], frames[low]).conj().T @ block.matrix @ before
+        matrix, (frames[low], frames[high]) = block.between([frames[low], frames[high]])
         order = [0, 1, 2, 3] if low < high else [0, 2, 1, 3]
         gates.append((min(low, high), matrix[order][:, order]))
     return frames, gates

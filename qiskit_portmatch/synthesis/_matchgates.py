@@ -56,6 +56,13 @@ class MatrixBlock:
         ports = (Port(angles * turn_of(first)[:2], last @ first) for last, first in sides)
         return dict(zip(self.wires, ports, strict=True)) if abs(parts.c) < FLAT else {}
 
+    def between(self, before: Sequence[Any]) -> tuple[Any, list[Any]]:
+        """Its matrix from these frames, by wire, to those that its one-qubit gates make of them."""
+        # Or else rounding would build up along a long wire, and count in every later block.
+        ports = zip(self.ports.values(), before, strict=True)
+        after = [unitary_near(port.local @ frame) for port, frame in ports]
+        return np.kron(*after[::-1]).conj().T @ self.matrix @ np.kron(*before[::-1]), after
+
 
 class Network(NamedTuple):
     line: list[int]
