@@ -110,6 +110,14 @@ def is_laid_out(node: Node, task: Task) -> bool:
     return is_long and is_regular and (is_as_given or node.experiment.fits)
 
 
+def is_one_pass(node: Node, task: Task) -> bool:
+    """Over a tree of pairs that fits the map. A router could only write it out again."""
+    if task.needs_routing or not (task.has_map and node.experiment.fits):
+        return False
+    graph = node.structure.pair_graph
+    return len(graph.blocks) < len(graph.wires)
+
+
 def is_best_left_in_blocks(node: Node, task: Task) -> bool:
     """Qiskit shortens them far more than windows would, which only break them up."""
     return is_laid_out(node, task) and node.experiment.gates > 1.2 * task.stock_gates
@@ -232,7 +240,12 @@ PRIORS = (
         frame_router.ON_THE_MAP,
         Phase.ROUTE,
         0.3,
-        cases=[_NOT_IF_LAID_OUT, Case(is_dense, 0.7), Case(repeats_at_length, 1.0)],
+        cases=[
+            _NOT_IF_LAID_OUT,
+            Case(is_one_pass, 1.2),
+            Case(is_dense, 0.7),
+            Case(repeats_at_length, 1.0),
+        ],
     ),
     Prior(rowcol.ON_THE_MAP, Phase.ROUTE, 0.1, cases=_ONLY_IF_LINEAR),
     # Another routing by Sabre is much like Qiskit's.

@@ -14,7 +14,7 @@ from qiskit_portmatch.routing.placement._annealing import Annealer
 
 UNIT = 16  # of distances and of interactions, which the annealer takes as whole numbers
 TEMPERATURES = 24
-LARGE = 40  # qubits; fewer settle in fewer steps each
+SMALL, LARGE = 13, 39  # qubits; fewer settle in fewer steps each
 HOTTEST, COLDEST = 2.0, 0.07  # in steps of a typical interaction
 FADE = 1.0
 
@@ -48,7 +48,7 @@ def annealed(
         * median(interactions.values() or [1])
         * sqrt(2 * len(interactions) / max(len(chosen), 1))
     )
-    steps = round(steps * min(len(busy) / LARGE, 1))
+    steps = round(steps * min(max(len(busy), SMALL) / LARGE, 1))
     for temperature in np.geomspace(HOTTEST, COLDEST, TEMPERATURES):
         if not is_late():
             annealer.anneal(steps * len(busy) // TEMPERATURES, round(typical * temperature))
