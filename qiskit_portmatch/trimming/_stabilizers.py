@@ -22,6 +22,8 @@ from qiskit_portmatch.graph import (
 from qiskit_portmatch.pauli import PAULI_KINDS, Frame, Pauli, PauliList, axis_of, straightened
 from qiskit_portmatch.pauli.clifford_group import X, Z
 
+# Of two computed angles that should cancel, and of all such: well within what counts as exact.
+RESIDUE, MOST_RESIDUES = 1e-9, 2e-8
 MOST_HOSTS = 8  # earlier rotations that are tried for one
 
 
@@ -44,6 +46,7 @@ def from_zero(form: PauliForm, regions: Regions, zeros: Zeros) -> PauliForm:
     hosts: dict[int, list[int]] = defaultdict(list)  # by their X part
     places: dict[int, int] = {}  # by rotation: its gate
     angles: dict[int, AngleValue] = {}  # by gate
+    room = MOST_RESIDUES
     for wire in sorted(set(form.used_wires()) - zeros.wires):
         kept.add(frame.image(wire, X))
     for index, (kind, wires, own) in enumerate(gates := form.records()):
@@ -68,7 +71,10 @@ def from_zero(form: PauliForm, regions: Regions, zeros: Zeros) -> PauliForm:
             total = angles[places[host]] = weighted_sum(
                 [(angles[places[host]], 1.0), (own[0], sign)]
             )
-            if not isinstance(total, Linear) and abs(total) < ANGLE_TOLERANCE:
+            if not isinstance(total, Linear) and abs(total) < max(
+                min(RESIDUE, room), ANGLE_TOLERANCE
+            ):
+                angles[places[host]], room = 0.0, room - abs(total)
                 kept.toggle(host)
                 hosts[pauli.xs].remove(host)
     return straightened(with_angles(form, angles))

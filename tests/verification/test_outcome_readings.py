@@ -18,6 +18,19 @@ def verdict(first, second, **options):
     return verify(first, second, preserve="outcomes", **options).verdict
 
 
+@pytest.mark.parametrize(("residue", "is_equal"), [(3e-10, True), (3e-6, False)])
+def test_hops_among_empty_modes_go_though_their_angles_were_rounded(residue, is_equal):
+    first, second = QuantumCircuit(WIDE), QuantumCircuit(WIDE)
+    for at in range(WIDE - 1):
+        first.rxx(0.4, at, at + 1)
+        first.ryy(0.4 + residue, at, at + 1)
+    for subject in first, second:
+        subject.ry(0.3, range(WIDE))
+    assert (verdict(first, second) == "equal") == is_equal
+    _, report = with_report(first, ALL, basis_gates=BASIS, preserve="outcomes")
+    assert report.is_classical == is_equal
+
+
 def cat(width, measured=()):
     subject = QuantumCircuit(width, width)
     subject.h(0)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import stim
@@ -18,6 +19,7 @@ from qiskit_portmatch.verification._verdicts import (
     Question,
     Verification,
     equal,
+    only_within,
     undecided,
 )
 from qiskit_portmatch.verification.methods._cancellation import METHOD, inverse_steps, multiplied
@@ -29,7 +31,8 @@ from qiskit_portmatch.verification.methods._rotation_lists import (
     rotations_of,
 )
 from qiskit_portmatch.verification.methods._starts import (
-    differ_by_stabilizers,
+    RESIDUE,
+    error_by_stabilizers,
     error_on_zeros,
     without_idle_controls,
 )
@@ -53,6 +56,11 @@ def prove_outcomes(
     wires = sorted(first.side.wires().union(second.side.wires(), read))
     number = {wire: index for index, wire in enumerate(wires)}
     own, other = (_Reduction(one, number, zeros) for one in (first, second))
+    if not question.accepts(dropped := own.error + other.error):
+        return only_within(dropped)
+    question = replace(
+        question, tolerance=question.tolerance - dropped, most_error=question.most_error - dropped
+    )
     has_symbols = any(one.side.symbolic_angles() for one in (first, second))
     answer = equal(METHOD, scope="for all values of the parameters" * has_symbols)
     if not own.rotations and not other.rotations:
@@ -72,9 +80,8 @@ def prove_outcomes(
             if _is_unseen(product, own, other, question):
                 return answer
     if zeros.issuperset(wires) and own.read == other.read:  # or they differ at the start alone
-        if own.read_at_input() == other.read_at_input() and differ_by_stabilizers(
-            own.rotations, other.rotations
-        ):
+        is_read_alike = own.read_at_input() == other.read_at_input()
+        if is_read_alike and question.accepts(error_by_stabilizers(own.rotations, other.rotations)):
             return answer
         ends = [_inverse(without_idle_controls(one.side, zeros)) for one in (first, second)]
         if (product := multiplied(ends, number, question, False)) is not None:
@@ -88,7 +95,7 @@ class _Reduction:
     def __init__(self, one: Experiment, number: dict[int, int], zeros: Collection[int]) -> None:
         self.zeros, self._is_joint = {number[w] for w in zeros if w in number}, one.is_joint
         self.read = None if one.read is None else [*_paulis(one.read, number)]
-        steps = list(elementary(one.side.steps))
+        steps, self.error = list(elementary(one.side.steps)), 0.0
         rotations, self.inverse = rotations_of(steps, number)
         everything = {rotation.step for rotation in rotations}
         self.rotations = self._seen(rotations)
@@ -143,7 +150,7 @@ class _Reduction:
             earlier.add([qubit], [])
         for rotation in rotations:
             in_the_way = earlier.anticommuting(rotation.xs, rotation.zs)
-            if not (in_the_way or rotation.xs):
+            if not (in_the_way or rotation.xs) or self._drops(rotation.angle):
                 continue
             # Two that differ by a stabiliser clash with the same earlier ones.
             own = hosts[rotation.xs, in_the_way.bit_length(), hash(in_the_way)]
@@ -154,7 +161,7 @@ class _Reduction:
                         0.0, [(1, kept[host].angle), (between.sign.real, rotation.angle)]
                     )
                     kept[host] = kept[host]._replace(angle=angle)
-                    if _is_zero(angle):
+                    if self._drops(angle):
                         earlier.toggle(host, kept[host].xs, kept.pop(host).zs)
                         own.remove(host)
                     break
@@ -162,6 +169,12 @@ class _Reduction:
                 own.append(earlier.add(rotation.xs, rotation.zs))
                 kept[own[-1]] = rotation
         return list(kept.values())
+
+    def _drops(self, angle: Angle) -> bool:
+        if isinstance(angle, Symbolic) or abs(angle) >= RESIDUE:
+            return False
+        self.error += abs(angle) / 2
+        return True
 
 
 def _paulis(terms: Sequence[Term], number: dict[int, int]) -> Iterator[Any]:
@@ -177,10 +190,6 @@ def _paulis(terms: Sequence[Term], number: dict[int, int]) -> Iterator[Any]:
 
 def _value(image: Any) -> float:
     return 0.0 if image.pauli_indices("XY") else image.sign.real
-
-
-def _is_zero(angle: Angle) -> bool:
-    return not isinstance(angle, Symbolic) and abs(angle) < 1e-13
 
 
 def _inverse(side: Side) -> Side:

@@ -16,6 +16,7 @@ from qiskit_portmatch.verification.reading._sides import STANDARD, Side, element
 
 MOST_JOINED_QUBITS = 12
 EXACT = 1e-12
+RESIDUE = 1e-9  # of two computed angles that should cancel; it counts towards the error
 
 
 def without_idle_controls(side: Side, zeros: Collection[int]) -> Side:
@@ -75,8 +76,9 @@ def error_on_zeros(product: Product) -> float:
     return error
 
 
-def differ_by_stabilizers(first: Iterable[Rotation], second: Sequence[Rotation]) -> bool:
-    """Whether, from all zeros, each is the other's times a stabiliser that holds until then."""
+def error_by_stabilizers(first: Iterable[Rotation], second: Sequence[Rotation]) -> float:
+    """From all zeros, if each is the other's times a stabiliser that holds until then; or 1."""
+    error = 0.0
     done, waiting, by_flips = Columns(), Columns(), defaultdict(list)
     for rotation in second:
         by_flips[rotation.xs].append(waiting.add(rotation.xs, rotation.zs))
@@ -91,14 +93,15 @@ def differ_by_stabilizers(first: Iterable[Rotation], second: Sequence[Rotation])
                 and not done.anticommuting([], between.pauli_indices())
             ):
                 gap = combined(0.0, [(1, own.angle), (-between.sign.real, other.angle)])
-                if not isinstance(gap, Symbolic) and abs(gap) < EXACT:
+                if not isinstance(gap, Symbolic) and abs(gap) < RESIDUE:
+                    error += abs(gap) / 2
                     break
         else:
-            return False
+            return 1.0
         by_flips[own.xs].remove(number)
         waiting.toggle(number, other.xs, other.zs)
         done.add(own.xs, own.zs)
-    return not any(by_flips.values())
+    return 1.0 if any(by_flips.values()) else error
 
 
 def _sign(state: Any, moved: Any, most: float = EXACT) -> tuple[int, float]:
