@@ -10,7 +10,7 @@ from qiskit.quantum_info import Operator, Statevector, partial_trace, state_fide
 from qiskit.transpiler import CouplingMap
 from targets import illegal_gates, line, physical_gates, target_on, timed
 
-from qiskit_portmatch.steps import moving_stock
+from qiskit_portmatch.steps import kicks, moving_stock
 
 HEAVY_HEX = timed(sorted({tuple(sorted(edge)) for edge in CouplingMap.from_heavy_hex(5)}))
 HEISENBERG = ("rxx", "ryy", "rzz")
@@ -69,7 +69,8 @@ def test_more_steps_take_no_more_gates_each_and_little_more_search(terms):
 
 
 @pytest.mark.parametrize("width", [5, 6])
-def test_short_steps_may_drift_with_the_frame_router(width):
+def test_short_steps_may_drift_with_the_frame_router(width, monkeypatch):
+    without_steps(monkeypatch, kicks)  # after which the two routers tie
     subject = QuantumCircuit(width)
     for step in range(10):
         for qubit in range(width):
@@ -138,10 +139,13 @@ def test_the_body_of_a_loop_is_routed_again(terms, most):
     with subject.for_loop(range(5)):
         subject.compose(lattice(1, terms, (2, 3)), inplace=True)
     subject.measure(range(6), range(6))
-    result, report = reported(subject, target=target, initial_layout=range(6), verify=True)
-    stock = plain(subject, target=target, initial_layout=range(6))
-    assert pairs_in(result) <= most < 0.9 * pairs_in(stock) and "swaps" in report.seconds
-    assert distance(subject, result) < 1e-9 and report.is_verified
+    options, counts = {"target": target, "initial_layout": range(6)}, []
+    for seed in range(3):
+        result, report = reported(subject, seed_transpiler=seed, verify=True, **options)
+        assert distance(subject, result) < 1e-9 and report.is_verified
+        assert "swaps" in report.seconds
+        counts.append(pairs_in(result))
+    assert max(counts) <= most < 0.9 * pairs_in(plain(subject, **options))
 
 
 @pytest.mark.parametrize("pause", ["barrier", "short barrier", "measure"])

@@ -78,8 +78,11 @@ def test_the_error_cost_moves_work_off_a_bad_edge():
     )
 
     def loss(cost):
-        result = run(PortmatchOptimization(cost=cost, target=target), subject)
-        return -sum(log1p(-target[name][on].error) for name, on in placed(result))
+        passes = (
+            PortmatchOptimization(cost=cost, target=target, effort=4, seed=s) for s in range(4)
+        )
+        gates = (gate for one in passes for gate in placed(run(one, subject)))
+        return -sum(log1p(-target[name][on].error) for name, on in gates)
 
     assert loss("error") < loss("two_qubit") / 2
 
