@@ -30,6 +30,16 @@ struct Vec : std::vector<T> {
     void reverse() { std::reverse(this->begin(), this->end()); }
 };
 
+// Without the standard one's checks for infinities, which take longer than the product.
+struct Complex {
+    double real, imag;
+    Complex(double real = 0, double imag = 0) : real(real), imag(imag) {}
+    Complex operator+(Complex other) const { return {real + other.real, imag + other.imag}; }
+    Complex operator*(Complex other) const {
+        return {real * other.real - imag * other.imag, real * other.imag + imag * other.real};
+    }
+};
+
 // Yields the item of least key first; equal keys yield the least item first.
 class Heap {
     using Entry = std::pair<double, int>;

@@ -27,6 +27,13 @@ cdef extern from "_native.h" namespace "portmatch" nogil:
         void sort()
         void reverse()
 
+    cdef cppclass Complex:
+        double real, imag
+        Complex()
+        Complex(double, double)
+        Complex operator+(Complex)
+        Complex operator*(Complex)
+
     cdef cppclass Heap:
         bint empty()
         void clear()
@@ -70,3 +77,14 @@ cdef inline Vec[double] doubles(object array) except *:
     cdef Vec[double] vector
     vector.copy_bytes(content, len(content))
     return vector
+
+
+cdef inline Vec[Complex] complexes(object array) except *:
+    cdef bytes content = array.astype("complex128", copy=False).tobytes()
+    cdef Vec[Complex] vector
+    vector.copy_bytes(content, len(content))
+    return vector
+
+
+cdef inline bytes bytes_of(Vec[Complex]& vector):
+    return b"" if vector.empty() else (<char*>&vector[0])[:vector.size() * sizeof(Complex)]

@@ -270,3 +270,15 @@ class Progress:
     horizon: int
     entry: int
     spent: float
+
+@dataclass
+class Joint:
+    port: int
+    rank: int
+    turn: int
+
+@dataclass
+class Extent:
+    outer: int
+    rank: int
+    inner: int

@@ -41,6 +41,15 @@ class Referee:
         }
         self._limits = [(one.measure, most) for one, most in limits.items() if most < inf]
         self.most_layers = limits.get(FEW_LAYERS, inf)  # distinct ones
+        self._holder = holder if FEW_LAYERS in limits else None
+
+    @property
+    def minds_layers(self) -> bool:
+        """Whether more distinct ones could cost a result its place, under any contract."""
+        holder = self._holder
+        return self._cost.keeps_layers or bool(
+            holder and FEW_LAYERS.limit(holder.figures, Contract()) < inf
+        )
 
     @staticmethod
     def is_sound(holder: Compilation) -> bool:

@@ -9,6 +9,7 @@ from qiskit_portmatch.nodes._claims import (
     SameBlocks,
     SameOperator,
     SameOutcomes,
+    SameStart,
     Trusted,
 )
 from qiskit_portmatch.nodes._experiment import Experiment, plainly
@@ -29,6 +30,7 @@ __all__ = [
     "SameBlocks",
     "SameOperator",
     "SameOutcomes",
+    "SameStart",
     "Step",
     "Structure",
     "Task",

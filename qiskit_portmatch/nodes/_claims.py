@@ -8,6 +8,7 @@ from typing import NamedTuple
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._contract import Contract
+from qiskit_portmatch.compression import Compression
 from qiskit_portmatch.synthesis import Piece, Synthesis
 
 
@@ -49,6 +50,13 @@ class Approximation(NamedTuple):
     rotations: int
 
 
+class SameStart(NamedTuple):
+    """From zero, and within what it has spent, the two make one state before their last gates."""
+
+    shared: int  # those last gates, which are the same
+    summary: Compression
+
+
 class Pieces(NamedTuple):
     """The parent's gates, cut into these, of which some were made afresh."""
 
@@ -64,5 +72,6 @@ Claim = (
     | SameBlocks
     | SameOutcomes
     | Approximation
+    | SameStart
     | Pieces
 )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from qiskit_portmatch._optional import optional_module
 from qiskit_portmatch._table_text import Table, as_html, as_text, listed
+from qiskit_portmatch.compression import Compression
 from qiskit_portmatch.device import Figures, Metrics, comparison, figures_of
 from qiskit_portmatch.passes._timeline_picture import draw_timelines
 from qiskit_portmatch.search import Credit, Log
@@ -42,6 +43,7 @@ class Contest(NamedTuple):
     is_classical: bool = False
     has_rough_syntheses: bool = False
     checks: tuple[str, ...] = ()
+    compression: Compression | None = None
 
 
 _NO_CONTEST = Contest()
@@ -61,6 +63,7 @@ class Report:
         reason: Why it won, or why nothing was gained.
         spent: The infidelity that was added on purpose, out of the budget.
         dropped_rotations: How many small rotations it was spent on.
+        compression: What it was spent on at the start of the circuit; None if nothing.
         is_classical: Whether the outcomes need none of the circuit's two-qubit gates.
         checks: The bits of the error checks that were kept, such as `"meas[6]"`.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
@@ -88,6 +91,7 @@ class Report:
         self.spent, self.dropped_rotations = _contest.spent, _contest.dropped_rotations
         self.is_classical, self.checks = _contest.is_classical, _contest.checks
         self._has_rough_syntheses = _contest.has_rough_syntheses
+        self.compression = _contest.compression
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
@@ -177,10 +181,12 @@ class Report:
             ways = [f"dropping {self.dropped_rotations:,} small rotations"] * bool(
                 self.dropped_rotations
             )
+            ways += ["compressing the start"] * (self.compression is not None)
             ways += ["the weakest parts of a state or a network"] * self._has_rough_syntheses
             sentences.append(
                 f"Of the budget, {self.spent:.2g} was spent on {' and on '.join(ways)}."
             )
+        sentences += _compression_sentences(self.compression)
         if self.is_classical:
             sentences.append(
                 "The answer is classical, so the circuit was kept as a test of the hardware."
@@ -190,6 +196,17 @@ class Report:
         if self.checks:
             sentences.append(f"The error checks that write {listed(self.checks)} were kept.")
         return " ".join(sentences + _verification_sentences(self.verification))
+
+
+def _compression_sentences(done: Compression | None) -> list[str]:
+    if done is None:
+        return []
+    what = (
+        f"The first {done.simulated_layers:,} layers of two-qubit gates were simulated classically "
+        f"and replaced by {done.layers:,}; it was stopped by {done.stopped_by}."
+    )
+    whole = "The whole circuit could be simulated, so a run shows nothing beyond classical reach."
+    return [what, *[whole] * done.is_all_simulated]
 
 
 def _verification_sentences(answer: Verification | None) -> list[str]:

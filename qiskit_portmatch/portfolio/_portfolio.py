@@ -21,6 +21,7 @@ from qiskit_portmatch.nodes import (
     Node,
     Pieces,
     SameOutcomes,
+    SameStart,
     Task,
     Trusted,
 )
@@ -140,7 +141,7 @@ class _Portfolio:
             one.claim.rotations for one in lineage if isinstance(one.claim, Approximation)
         )
         is_rough = any(
-            one.spent > one.parent.spent and not isinstance(one.claim, Approximation)
+            one.spent > one.parent.spent and not isinstance(one.claim, Approximation | SameStart)
             for one in lineage
             if one.parent
         )
@@ -157,6 +158,7 @@ class _Portfolio:
             self._is_classical,
             is_rough,
             roots[-1].experiment.checks if roots and not best.final.cuts_a_check else (),
+            next((one.claim.summary for one in lineage if isinstance(one.claim, SameStart)), None),
         )
         return Outcome(best, contest)
 

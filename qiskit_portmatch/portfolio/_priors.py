@@ -14,7 +14,7 @@ from enum import Enum, auto
 from math import inf
 from typing import NamedTuple
 
-from qiskit_portmatch.nodes import Node, Step, Task
+from qiskit_portmatch.nodes import Node, SameStart, Step, Task
 from qiskit_portmatch.steps import (
     approximating,
     as_it_stands,
@@ -22,6 +22,7 @@ from qiskit_portmatch.steps import (
     carrying,
     cheaper_ends,
     commuting_layers,
+    compressing,
     dense_schedules,
     excitations,
     frame_router,
@@ -119,8 +120,9 @@ def is_one_pass(node: Node, task: Task) -> bool:
 
 
 def is_best_left_in_blocks(node: Node, task: Task) -> bool:
-    """Qiskit shortens them far more than windows would, which only break them up."""
-    return is_laid_out(node, task) and node.experiment.gates > 1.2 * task.stock_gates
+    """Qiskit or a fit shortens them far more than windows would, which only break them up."""
+    is_fitted = any(isinstance(one.claim, SameStart) for one in node.lineage())
+    return is_laid_out(node, task) and (is_fitted or node.experiment.gates > 1.2 * task.stock_gates)
 
 
 def is_in_blocks(node: Node, task: Task) -> bool:
@@ -214,6 +216,7 @@ PRIORS = (
     Prior(carrying.STEP, Phase.SYNTHESISE, cases=_NOT_IF_SHALLOW, most=1, is_random=False),
     Prior(free_fermions.STEP, Phase.SYNTHESISE, cases=_NOT_IF_SHALLOW, most=1, is_random=False),
     Prior(trimming.STEP, Phase.TRIM, most=2, is_random=False),
+    Prior(compressing.STEP, Phase.TRIM, 0.0, 1.0, most=0.5),
     Prior(approximating.STEP, Phase.TRIM, most=1, is_random=False),
     Prior(kicks.STEP, Phase.TRIM, cases=_NOT_IF_SHALLOW[:1], most=1, is_random=False),
     Prior(as_it_stands.STEP, Phase.PLACE, is_random=False),

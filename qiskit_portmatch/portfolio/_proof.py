@@ -9,6 +9,7 @@ from typing import Any, cast
 from qiskit import QuantumCircuit
 
 from qiskit_portmatch._infidelity import left_of
+from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.graph import Vocabulary, recognising, with_tape
 from qiskit_portmatch.nodes import (
     Approximation,
@@ -20,6 +21,7 @@ from qiskit_portmatch.nodes import (
     SameBlocks,
     SameOperator,
     SameOutcomes,
+    SameStart,
     Task,
     plainly,
 )
@@ -35,6 +37,7 @@ from qiskit_portmatch.verification import (
     verify_gate,
     verify_moved,
     verify_pieces,
+    verify_start,
     verify_state,
     verify_terms,
     verify_trimmed,
@@ -88,6 +91,10 @@ def _checks_of(node: Node, parent: Node, run: Run) -> list[Verification]:
         return [
             verify_approximation(before.tape, after.tape, left_of(node.spent, parent.spent), run)
         ]
+    if isinstance(claim, SameStart):
+        known = usable_zeros(before.tape, before.regions, True).wires
+        spent = left_of(node.spent, parent.spent)
+        return [verify_start(before.tape, after.tape, claim.shared, known, spent, run)]
     assert isinstance(claim, Pieces)
     graph, unmoved = before.graph, Relocation.none(len(before.placement.starts))
     old = reassembled(before.native, (Piece(piece.gates, piece.wires) for piece in claim.pieces))[0]

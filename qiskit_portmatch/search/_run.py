@@ -74,9 +74,13 @@ class Run:
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 
+    def is_stopped(self) -> bool:
+        """As by Ctrl-C in another thread."""
+        return self.stop is not None and self.stop.is_set()
+
     def seconds_left(self) -> float:
         """For searches, that is, without what is reserved."""
-        if self.stop is not None and self.stop.is_set():
+        if self.is_stopped():
             return -inf
         return inf if self.time_limit is None else self.time_limit - self._reserved - self.elapsed()
 
@@ -126,8 +130,8 @@ class Run:
     def next_seed(self) -> int:
         return self._seeds.getrandbits(63)
 
-    def note(self, multi_qubit_gates: int) -> None:
-        """Tells the user of the fewest that a whole circuit has had."""
+    def note(self, multi_qubit_gates: float = inf) -> None:
+        """Tells the user of the fewest that a whole circuit has had, or only of the time."""
         trace = self.log.trace
         fewest = min(multi_qubit_gates + self._unseen_gates, trace[-1][1] if trace else inf)
         if fewest < inf:

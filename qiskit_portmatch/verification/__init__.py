@@ -3,6 +3,7 @@
 from qiskit_portmatch.verification._any_circuits import verify
 from qiskit_portmatch.verification._outcomes import terms_of
 from qiskit_portmatch.verification._verdicts import UNCHANGED, Verification, together
+from qiskit_portmatch.verification.claims._compression import verify_start
 from qiskit_portmatch.verification.claims._expansion import with_expansion
 from qiskit_portmatch.verification.claims._own_results import (
     verify_equal,
@@ -33,6 +34,7 @@ __all__ = [
     "verify_gate",
     "verify_moved",
     "verify_pieces",
+    "verify_start",
     "verify_state",
     "verify_terms",
     "verify_trimmed",
