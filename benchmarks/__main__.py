@@ -28,6 +28,7 @@ BENCHMARKS = (
     "peers",
     "utility",
     "experiments",
+    "compression",
 )
 
 

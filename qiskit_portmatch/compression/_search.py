@@ -7,6 +7,7 @@ it is within the budget and gains more than any before it.
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from math import inf, log1p
 from typing import NamedTuple
 
@@ -23,11 +24,13 @@ from qiskit_portmatch.tensors import one_thread
 
 TRACE = os.environ.get("TRACE")
 WORK, POLISH_WORK = 6e6, 1.2e6  # at an effort of 1, in about microseconds
+SMALL, LARGE = 15, 50  # qubits, between which that work grows to its full amount
 STEPS, LEAST_STEPS = (
     450,
     100,
 )  # of a fit, at an effort of 1; and that a depth must be able to afford
 STOPS, STEPS_AT_A_STOP = 8, 12  # on the way from one cut to another
+SEARCH_SHARE = 0.6  # of a time limit; the rest is for judging the fit
 PRUNINGS, MOST_JUDGED = 4, 3
 # Of the budget: what a fit may take by its own messages, which short cycles make hopeful.
 SHARE, SHARE_WITH_SHORT_CYCLES, SHORT_CYCLE = 0.92, 0.7, 6
@@ -74,7 +77,7 @@ class _Fit(NamedTuple):
 def compressed(opening: Opening, aim: Aim, run: Run) -> list[Compressed]:
     """The best that was found, and then the same with whole layers if gates were pruned."""
     with one_thread():
-        return _Search(opening, aim, run).results()
+        return _Search(opening, aim, run.branch(SEARCH_SHARE)).results(run.is_late)
 
 
 class _Search:
@@ -82,7 +85,11 @@ class _Search:
         self._opening, self._aim, self._run = opening, aim, run
         self._cuts = Simulation(opening, aim.budget, aim.has_rzz, aim.effort, run)
         self._kind, self._last = opening.kind_for(aim.has_rzz), len(opening.rounds) - 1
-        self._random, self._work_left = np.random.default_rng(run.next_seed()), WORK * aim.effort
+        scale = min(max(opening.lattice.size, SMALL) / LARGE, 1)
+        self._random, self._work_left = (
+            np.random.default_rng(run.next_seed()),
+            WORK * aim.effort * scale,
+        )
         has_short_cycles = any(len(cycle) <= SHORT_CYCLE for cycle in opening.lattice.cycles)
         share = SHARE_WITH_SHORT_CYCLES if has_short_cycles else SHARE
         self._limit = -share * log1p(-aim.budget) if aim.budget < 1 else inf
@@ -94,13 +101,14 @@ class _Search:
         self._failures = set[tuple[int, int]]()  # layers and cut
         self._tried: _Fit | None = None
 
-    def results(self) -> list[Compressed]:
+    def results(self, is_too_late: Callable[[], bool]) -> list[Compressed]:
         if self._cuts.reach(1) < 1:
             return []
         self._deepen()
         for fit in self._kept[: -MOST_JUDGED - 1 : -1]:
             judged = [
-                (one, self._cuts.infidelity_of(one.ansatz, one.cut)) for one in self._polished(fit)
+                (one, self._cuts.infidelity_of(one.ansatz, one.cut, is_too_late))
+                for one in self._polished(fit)
             ]
             if sound := [
                 (one, spent) for one, spent in judged if spent <= self._aim.budget and spent < 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,15 +56,15 @@ class Simulation:
             self._take_a_round()
         return min(number, len(self._cuts) - 1)
 
-    def infidelity_of(self, ansatz: Ansatz, number: int) -> float:
+    def infidelity_of(self, ansatz: Ansatz, number: int, is_late: Callable[[], bool]) -> float:
         """With nothing from the fit, and with all that truncation has discarded. 1 if unknown."""
         if self._fine is None or self._fine[0] != number:
             self._fine = number, self._new_state(FINE)
             operations = (one for own in self._rounds[: number + 1] for one in own)
-            self._fine[1].follows(operations, self._run.is_stopped)
+            self._fine[1].follows(operations, is_late)
         state, own = self._fine[1], self._new_state(FINE)
-        own.follows(ansatz.operations(), self._run.is_stopped)
-        found = infidelity_between(state, own, self._run.is_stopped)
+        own.follows(ansatz.operations(), is_late)
+        found = infidelity_between(state, own, is_late)
         return 1.0 if found is None else combined(found, state.discarded + own.discarded)
 
     def _new_state(self, cutoff: float) -> NetworkState:

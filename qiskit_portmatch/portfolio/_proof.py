@@ -61,14 +61,14 @@ def verify_lineage(node: Node, task: Task, run: Run) -> Verification:
         else:
             if one.parent.experiment.tape is not checked.tape:
                 answers.append(_same_operator(checked, one.parent.experiment, vocabulary, run))
-            answers[:0] = _checks_of(one, one.parent, run)
+            at = len(answers) * isinstance(one.claim, SameBlocks)  # the first is named to the user
+            answers[at:at] = _checks_of(one, one.parent, run)
         checked = one.experiment
     answer = together([*answers, _same_operator(checked, node.experiment, vocabulary, run)])
-    return (
-        with_expansion(answer, *expansion, run)
-        if answer and isinstance(expansion, Expansion)
-        else answer
-    )
+    if answer and isinstance(expansion, Expansion):
+        answer = with_expansion(answer, *expansion, run)
+    scope = f"within an infidelity of {node.spent:.2g}"
+    return replace(answer, detail=scope, includes_phase=False) if answer and node.spent else answer
 
 
 def _same_operator(

@@ -74,13 +74,9 @@ class Run:
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 
-    def is_stopped(self) -> bool:
-        """As by Ctrl-C in another thread."""
-        return self.stop is not None and self.stop.is_set()
-
     def seconds_left(self) -> float:
         """For searches, that is, without what is reserved."""
-        if self.is_stopped():
+        if self.stop is not None and self.stop.is_set():
             return -inf
         return inf if self.time_limit is None else self.time_limit - self._reserved - self.elapsed()
 

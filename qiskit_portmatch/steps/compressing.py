@@ -15,6 +15,7 @@ from qiskit_portmatch.pauli import straightened
 from qiskit_portmatch.search import Credit
 from qiskit_portmatch.synthesis import Piece, reassembled, shortened_blocks
 
+TIME_SHARE = 0.8  # of what is left, since its result has yet to be placed
 NOMINAL_LOSS = 0.01  # of a gate, on a target that states none
 
 
@@ -32,9 +33,9 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
     device = turn.task.device
     edges = device.pairs or own.tape.pair_counts()
     has_rzz = "rzz" in (device.names or ()) and any(device.has_rzz(a, b, False) for a, b in edges)
-    with turn.run.timing("compression"):
+    with (run := turn.run.branch(TIME_SHARE)).timing("compression"):
         opening = Opening(tape, own.regions, usable_zeros(tape, own.regions, True).wires)
-        found = compressed(opening, _aim(node, has_rzz, turn), turn.run) if opening.wires else []
+        found = compressed(opening, _aim(node, has_rzz, turn), run) if opening.wires else []
     for rounds, circuit, spent, summary in found:
         first = [at for blocks in opening.rounds[:rounds] for one in blocks for at in one.indices]
         old = Piece(sorted(first), opening.wires)

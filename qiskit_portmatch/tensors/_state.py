@@ -1,4 +1,4 @@
-"""A state from zero, kept by simple update (Jiang, Weng and Xiang, 2008)."""
+"""A state from zero, kept by simple update."""
 
 from __future__ import annotations
 

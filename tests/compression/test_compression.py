@@ -13,7 +13,7 @@ from qiskit.transpiler import TranspilerError
 from targets import illegal_gates, line, ring, target_on, timed
 
 from qiskit_portmatch import compile_pubs
-from qiskit_portmatch.steps import approximating, compressing
+from qiskit_portmatch.steps import approximating, compressing, free_fermions
 
 SQUARE = sorted(rx.generators.grid_graph(4, 4).edge_list())
 HEXAGON = [*ring(12), *((2 * k, 12 + k) for k in range(6))]
@@ -61,13 +61,14 @@ def true_infidelity(subject, result):
     ids=["line", "heisenberg", "hops", "heavy-hex", "square", "short ring", "routed"],
 )
 def test_it_spends_what_it_says_and_saves_gates(subject, edges, share, monkeypatch):
-    without_steps(monkeypatch, approximating)  # which spends by a bound, and so says more
+    without_steps(monkeypatch, approximating, free_fermions)  # they spend by a bound
     result, report = compiled(subject, edges, verify=True)
     assert 0.7 * report.spent < true_infidelity(subject, result) <= 1.01 * report.spent <= 0.0202
     assert report.after.two_qubit_gates < share * report.stock.two_qubit_gates
     assert report.after.loss - np.log1p(-report.spent) < report.stock.loss
     assert report.compression.layers < report.compression.simulated_layers
     assert report.is_verified and illegal_gates(result, timed(edges)) == []
+    assert report.verification.detail == f"within an infidelity of {report.spent:.2g}"
 
 
 @pytest.mark.parametrize("terms", [("rzz",), HEISENBERG], ids=["ising", "heisenberg"])
