@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qiskit_portmatch import drawing, matching, passes
     from qiskit_portmatch.graph import PortGraph
+    from qiskit_portmatch.jobs import compile_pubs
     from qiskit_portmatch.linear import rowcol
     from qiskit_portmatch.matching import Match, Matcher
     from qiskit_portmatch.passes import Report
     from qiskit_portmatch.rules import Rule, RuleSet
-    from qiskit_portmatch.stages import compile_pubs, generate_pass_manager
+    from qiskit_portmatch.stages import generate_pass_manager
     from qiskit_portmatch.verification import Verification, verify
 
 __version__ = "0.1.0"
@@ -39,7 +40,7 @@ _HOMES = {
     "Matcher": "matching",
     "PortGraph": "graph",
     "Report": "passes",
-    "compile_pubs": "stages",
+    "compile_pubs": "jobs",
     "generate_pass_manager": "stages",
     "Rule": "rules",
     "RuleSet": "rules",

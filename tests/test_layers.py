@@ -9,6 +9,7 @@ PACKAGE = Path(__file__).parents[1] / "qiskit_portmatch"
 # A layer may import those in later groups, and none beside it.
 LAYERS = (
     ["plugin", "cli", "drawing"],
+    ["jobs"],
     ["stages"],
     ["portfolio"],
     ["steps"],

@@ -196,11 +196,11 @@ class Referee:
 
     def seems_dead(self, tape: NativeTape) -> bool:
         device = self._cost.device
+        if not self._contract.forbidden.isdisjoint(tape.used_wires()):
+            return True
         if not device.dead:
             return False
         if not self._cost.form_prices.couples_all(tape):
-            return True
-        if not self._contract.forbidden.isdisjoint(tape.used_wires()):
             return True
         rest = device.replaceable.union(key for key in device.dead if len(key[1]) != 2)
         gates = tape.records() if rest else ()

@@ -137,5 +137,6 @@ class Device:
 
 
 @lru_cache(maxsize=2)
+@lru_cache(maxsize=2)  # each report of a job brings the same
 def unpacked(device: bytes) -> Device:
     return pickle.loads(device)

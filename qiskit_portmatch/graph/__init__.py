@@ -11,6 +11,7 @@ from qiskit_portmatch.graph._layering import (
 )
 from qiskit_portmatch.graph._linear import (
     ANGLE_TOLERANCE,
+    LARGEST_ANGLE,
     AngleValue,
     Linear,
     Symbols,
@@ -44,6 +45,7 @@ from qiskit_portmatch.graph._vocabulary import MOST_CUSTOM_GATES, MOST_MATRIX_QU
 __all__ = [
     "ANGLE_TOLERANCE",
     "COLUMNS",
+    "LARGEST_ANGLE",
     "MOST_CUSTOM_GATES",
     "MOST_MATRIX_QUBITS",
     "MOST_WIRES",

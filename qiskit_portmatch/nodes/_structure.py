@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Hashable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,6 +48,17 @@ class Structure:
         inner = gates_within(self._form, self._experiment.regions) * prices.table.step
         return max(prices.total(self._form) + inner, 1)
 
+    @cached_property
+    def outline(self) -> Hashable:
+        """Two circuits with the same would be routed alike."""
+        pairs = Counter(map(frozenset, self._form.pairs()))
+        return (
+            frozenset(pairs.items()),
+            self.rotations_per_gate,
+            self.has_whole_gates,
+            self._experiment.checks,
+        )
+
     @property
     def is_within_limits(self) -> bool:
         size = len(self._experiment.placement.starts)
@@ -55,6 +68,13 @@ class Structure:
     def lone_share(self) -> float:
         """Of the runs of gates on one pair, those that are a single gate."""
         return self._block_sizes.count(1) / max(len(self._block_sizes), 1)
+
+    @cached_property
+    def is_cut_short(self) -> bool:
+        """By fences and mid-circuit measurements, which nothing crosses, as a code's rounds are."""
+        own = self._experiment
+        cuts = sum(one.is_fence or one.measures or one.resets for one in own.regions)
+        return 2 * (cuts - len(own.busy_qubits)) > own.gates
 
     @cached_property
     def is_in_bonds(self) -> bool:

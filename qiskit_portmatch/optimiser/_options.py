@@ -38,6 +38,7 @@ class Options:
     preserve: str = "operator"
     budget: float = 0.0
     terms: tuple[Term, ...] | None = None  # of the observables that are read
+    home: frozenset[int] | None = None  # the qubits of the rest of its job
     extract: bool = True  # for ablation
     uses_frames: bool = True  # likewise
 

@@ -66,6 +66,8 @@ class Report:
         compression: What it was spent on at the start of the circuit; None if nothing.
         is_classical: Whether the outcomes need none of the circuit's two-qubit gates.
         checks: The bits of the error checks that were kept, such as `"meas[6]"`.
+        shares_gates_with: How many other PUBs of its job have the same gates, but for their angles.
+        shares_qubits_with: How many keep to the same qubits.
         stop_reason: `"converged"`, `"budget"` or `"time_limit"`.
         is_verified: Whether `verify=True` was given, and could decide.
         verification: Its answer, with the method and what that covers; None without it.
@@ -92,6 +94,7 @@ class Report:
         self.is_classical, self.checks = _contest.is_classical, _contest.checks
         self._has_rough_syntheses = _contest.has_rough_syntheses
         self.compression = _contest.compression
+        self.shares_gates_with = self.shares_qubits_with = 0
         self.stop_reason: str = _log.stop_reason
         self.attempts, self.events = _log.attempts, _log.events
         self.rewrites, self.saved = dict(_credit.kept), dict(_credit.saved)
@@ -193,6 +196,9 @@ class Report:
                 if self.after.two_qubit_gates
                 else "The answer was classical: no two-qubit gate is left, so a run tests none."
             )
+        shares = {"gates": self.shares_gates_with, "qubits": self.shares_qubits_with}
+        if parts := [f"its {name} with {count:,}" for name, count in shares.items() if count]:
+            sentences.append(f"Of the job's other PUBs, it shares {' and '.join(parts)}.")
         if self.checks:
             sentences.append(f"The error checks that write {listed(self.checks)} were kept.")
         return " ".join(sentences + _verification_sentences(self.verification))

@@ -107,7 +107,7 @@ def is_laid_out(node: Node, task: Task) -> bool:
     if task.needs_routing or not task.has_map or task.options.rules is not None:
         return False
     is_long = node.experiment.gates >= 100 and not node.experiment.inner_pairs
-    is_regular = own.lone_share <= 0.25 or own.rotations_per_gate > 2
+    is_regular = own.lone_share <= 0.25 or own.rotations_per_gate > 2 or own.is_cut_short
     return is_long and is_regular and (is_as_given or node.experiment.fits)
 
 
@@ -122,7 +122,8 @@ def is_one_pass(node: Node, task: Task) -> bool:
 def is_best_left_in_blocks(node: Node, task: Task) -> bool:
     """Qiskit or a fit shortens them far more than windows would, which only break them up."""
     is_fitted = any(isinstance(one.claim, SameStart) for one in node.lineage())
-    return is_laid_out(node, task) and (is_fitted or node.experiment.gates > 1.2 * task.stock_gates)
+    is_overfull = node.experiment.gates > 1.2 * task.stock_gates
+    return is_laid_out(node, task) and (is_fitted or is_overfull or node.structure.is_cut_short)
 
 
 def is_in_blocks(node: Node, task: Task) -> bool:

@@ -181,7 +181,7 @@ class Scheduler:
             )
             forecast = hope * self._cost_of(entry)
         if rival in (0, inf):
-            return float(forecast < inf)
+            return float(forecast < rival or (prior.phase is not Phase.ROUTE and forecast < inf))
         return 1 - forecast / rival
 
     def _is_outweighed(self, prior: Prior, entry: Entry) -> bool:
@@ -254,6 +254,8 @@ class Scheduler:
             return [self._improved(prior, entry, nodes, path)]
         made, former = [], self._table[: self._table.index(prior) + 1]
         for index, node in enumerate(nodes):
+            if self._has_a_twin(node):
+                continue
             # Or two steps would take each other's results for ever.
             turns = {
                 key for key in entry.turns if node.kind is entry.node.kind and key[0] in former
@@ -262,6 +264,14 @@ class Scheduler:
             self.entries.append(child)
             made += self._followed_up(child, run)
         return made
+
+    def _has_a_twin(self, node: Node) -> bool:
+        """The user's circuit is often just what is left of Qiskit's routing without its swaps."""
+        is_lifted = (
+            node.kind is Kind.UNROUTED and node.parent is not None and not node.parent.parent
+        )
+        others = (one.node for one in self.entries if one.node.kind is Kind.UNROUTED)
+        return is_lifted and any(one.structure.outline == node.structure.outline for one in others)
 
     def _followed_up(self, entry: Entry, run: Run) -> list[Entry]:
         for prior in (one for one in self._table if one.phase is Phase.AT_ONCE):

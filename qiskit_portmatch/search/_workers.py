@@ -49,24 +49,30 @@ class Workers:
         shared: Sequence[Any],
         is_overdue: Callable[[], bool],
         outer_stop: threading.Event | None,
+        on_done: Callable[[int, Outcome], None] = lambda at, outcome: None,
     ) -> list[Outcome | None]:
         """Each job's outcome, or None for one that an executor had not done in time.
 
         Args:
             outer_stop: Set when the job that asks for these is itself to stop.
+            on_done: Called in this thread, with the number of each job that is done.
         """
         if self._executor is not None:
             handles = [self._handle(value) for value in shared]
             futures = [self._executor.submit(function, job, None, *handles) for job in jobs]
-            return _gathered(futures, is_overdue)
+            return _gathered(futures, is_overdue, on_done)
         if len(jobs) <= 1 or self._thread_count() == 1:
-            return [function(job, outer_stop, *shared) for job in jobs]
+            outcomes: list[Outcome | None] = []
+            for at, job in enumerate(jobs):
+                outcomes.append(outcome := function(job, outer_stop, *shared))
+                on_done(at, outcome)
+            return outcomes
         stop = outer_stop or threading.Event()
         with ThreadPoolExecutor(self._thread_count(), "portmatch") as pool:
             try:
                 with _ctrl_c_deferred():
                     futures = [pool.submit(function, job, stop, *shared) for job in jobs]
-                outcomes = _gathered(futures, lambda: False)
+                outcomes = _gathered(futures, lambda: False, on_done)
                 with _ctrl_c_deferred():
                     pool.shutdown()
                 return outcomes
@@ -122,9 +128,11 @@ def _unwrapped(wrapped: _Wrapped) -> Any:
 
 
 def _gathered(
-    futures: list[Future[Outcome]], is_overdue: Callable[[], bool]
+    futures: list[Future[Outcome]],
+    is_overdue: Callable[[], bool],
+    on_done: Callable[[int, Outcome], None],
 ) -> list[Outcome | None]:
-    pending = set(futures)
+    pending = {future: at for at, future in enumerate(futures)}
     # Not `concurrent.futures.wait`, whose lock an ill-timed Ctrl-C turns into a RuntimeError.
     finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
     try:
@@ -136,8 +144,7 @@ def _gathered(
                 future = finished.get(timeout=POLL_SECONDS)
             except Empty:
                 continue
-            pending.remove(future)
-            future.result()
+            on_done(pending.pop(future), future.result())
         return [None if future in pending else future.result() for future in futures]
     finally:
         for future in pending:

@@ -1,6 +1,13 @@
-"""The three transpiler stages, which adapt the search to Qiskit, and the ways in."""
+"""The adapter to Qiskit: our three stages. `generate_pass_manager` is public."""
 
-from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stage
-from qiskit_portmatch.stages._pubs import CompiledPubs, compile_pubs
+from qiskit_portmatch.stages._orientation import needs_orientation
+from qiskit_portmatch.stages._pass_manager import generate_pass_manager, our_stage, our_stages_in
+from qiskit_portmatch.stages._stage import DEPENDS_ON_TERMS_KEY
 
-__all__ = ["CompiledPubs", "compile_pubs", "generate_pass_manager", "our_stage"]
+__all__ = [
+    "DEPENDS_ON_TERMS_KEY",
+    "generate_pass_manager",
+    "needs_orientation",
+    "our_stage",
+    "our_stages_in",
+]

@@ -9,7 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_portmatch._collector import collector_paused
 from qiskit_portmatch._contract import Term
-from qiskit_portmatch.costs import cost_for
+from qiskit_portmatch.costs import Cost, cost_for
 from qiskit_portmatch.device import Compilation, Figures, Metrics, device_of, warn_of_dead
 from qiskit_portmatch.nodes import SameOutcomes
 from qiskit_portmatch.optimiser import Options
@@ -36,8 +36,13 @@ class Stage(ReportingPass):
         self._options = replace(options, preserve=preserve, seed=self._options.seed)
         self._cost = cost_for(options.cost, self._device)
 
-    def read_only(self, terms: tuple[Term, ...]) -> None:
-        self._options = replace(self._options, terms=terms)
+    @property
+    def cost(self) -> Cost:
+        return self._cost
+
+    def serve(self, terms: tuple[Term, ...] | None, home: frozenset[int] | None) -> None:
+        """A circuit of a job, of which only these terms are read, on these qubits if it can be."""
+        self._options = replace(self._options, terms=terms, home=home)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         self._begin(dag)

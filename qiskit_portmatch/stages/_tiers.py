@@ -46,7 +46,15 @@ def tiers_of(
     device, placement, size = cost.device, plain.placement, routed.dag.num_qubits()
     graph = read_graph(dag := routed.starting_at(placement.starts), run)
     root = Node(Kind.READ, Experiment.of(graph, placement, cost), "Qiskit's routing", Trusted())
-    moves = partial(contract_of, stock, device, routed, graph, plain, cost.depends_on_placement)
+
+    def moves(is_routed: bool, frees_end: bool) -> Contract:
+        own = contract_of(
+            stock, device, routed, graph, plain, cost.depends_on_placement, is_routed, frees_end
+        )
+        if options.home is None or not own.moves_start or own.is_forced:
+            return own
+        return replace(own, forbidden=own.forbidden | (frozenset(range(size)) - options.home))
+
     needed_swaps = swaps_were_needed(stock, device, routed, graph)
     strictest = moves(needed_swaps, frees_end=False)
     own = moves(needed_swaps, frees_end=not stock.ours.isdisjoint(("init", "routing")))

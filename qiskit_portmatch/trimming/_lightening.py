@@ -38,8 +38,10 @@ def lightened(form: PauliForm, hops: Any) -> PauliForm | None:
 
     out = PauliForm(Tape(form.wire_count))
     holding = [1 << wire for wire in form.used_wires()]  # strings of Z that generate them
-    for pauli, angle in rotations:
+    for number, (pauli, angle) in enumerate(rotations):
         holding = _commuting(holding, pauli.xs)
+        if len(holding) < 2 and number < len(rotations) / 2:  # too few are left for the rest
+            return None
         light = _lightest(pauli, holding, length)
         if light.weight:
             append_rotation(out, light.axes(), weighted_sum([(angle, light.sign)]))

@@ -124,9 +124,8 @@ def test_the_qubits_that_are_read_avoid_a_bad_readout(readout):
 
 
 def test_workers_do_not_show_in_the_result():
-    pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(4)] + [
-        (MEASURED, [0])
-    ]
+    pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(4)]
+    pubs += [(MEASURED, [0]), (ANSATZ, "XIII", [1, 2])]
     # Qiskit's own layout of a qubit with no pair varies under one seed.
     options = OPTIONS | {"initial_layout": [0, 1, 2, 3]}
     with ThreadPoolExecutor(2) as pool:
@@ -189,7 +188,7 @@ def test_a_tuple_of_pubs_is_not_taken_for_one():
 @pytest.mark.skipif(IS_OLDEST_QISKIT, reason="it drops a cancelled parameter when it pickles")
 def test_a_lost_worker_loses_no_pub(tmp_path):
     distributed = pytest.importorskip("distributed")
-    pubs = [(ANSATZ.assign_parameters([n / 3, B]), "IZZI", [1]) for n in range(6)]
+    pubs = [(ANSATZ.compose(circuit(4, *[("sx", 1)] * n)), "IZZI", [1, 2]) for n in range(6)]
     place = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -197,15 +196,15 @@ def test_a_lost_worker_loses_no_pub(tmp_path):
     }
 
     def die_once(mark=tmp_path / "died"):
-        from qiskit_portmatch.stages import _pubs
+        from qiskit_portmatch.jobs import _compiling
 
-        def generate(*arguments, real=_pubs.generate_pass_manager, **options):
+        def generate(*arguments, real=_compiling.generate_pass_manager, **options):
             if not mark.exists():
                 mark.touch()
                 os._exit(1)
             return real(*arguments, **options)
 
-        _pubs.generate_pass_manager = generate
+        _compiling.generate_pass_manager = generate
 
     options = OPTIONS | {"initial_layout": [0, 1, 2, 3]}
     with (
