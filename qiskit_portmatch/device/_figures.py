@@ -171,8 +171,8 @@ class Figures:
 
     def schedule(self) -> list[tuple[Place, float, float]]:
         """Each operation's qubits, start and end, as late as it can run. Pauses are left out."""
-        clocks, found = [0.0] * self._read[1].wire_count, []
-        for tag, wires in reversed(self._read[1].opaque_gates()):
+        clocks, found = [0.0] * self._tape.wire_count, []
+        for tag, wires in reversed(self._tape.opaque_gates()):
             before_the_end = max((clocks[wire] for wire in wires), default=0.0)
             for wire in wires:
                 clocks[wire] = before_the_end + self._seconds[tag]
@@ -223,7 +223,7 @@ class Figures:
     @cached_property
     def _timeline(self) -> Timeline:
         is_pause = [one.pause is not None for one in self._distinct]
-        return Timeline(self._read[1], _NO_GATES, self._seconds, is_pause)
+        return Timeline(self._tape, _NO_GATES, self._seconds, is_pause)
 
     @cached_property
     def _layers(self) -> set[int]:
@@ -232,7 +232,7 @@ class Figures:
             for one in self._distinct
         ]
         inner = (body._layers for one in self._distinct for body in one.bodies or ())
-        return layer_digests(self._read[1], is_gate).union(*inner)
+        return layer_digests(self._tape, is_gate).union(*inner)
 
     def _depth(self, least_width: int) -> int:
         """Barriers and clbits order gates, as they do for `QuantumCircuit.depth`."""
@@ -242,28 +242,37 @@ class Figures:
                 return one.turns * sum(body._depth(least_width) for body in one.bodies)
             return len(one.place) >= least_width and not one.is_directive
 
-        return round(Timeline(self._read[1], _NO_GATES, [*map(length, self._distinct)]).duration)
+        return round(Timeline(self._tape, _NO_GATES, [*map(length, self._distinct)]).duration)
 
     @property
     def _distinct(self) -> list[_Operation]:
         return self._read[0]
 
     @cached_property
-    def _read(self) -> tuple[list[_Operation], Tape]:
-        """The distinct operations, and the circuit as opaque gates whose tags number those."""
+    def _tape(self) -> Tape:
+        """The circuit as opaque gates, whose tags number the distinct operations."""
+        _, wires, order = self._read
+        gates = ((gate_kinds.OPAQUE, own, (), tag) for tag, own in enumerate(wires))
+        return tape_of(
+            max(self._size, 1 + max(map(max, filter(None, wires)), default=0)), gates
+        ).select(order)
+
+    @cached_property
+    def _read(self) -> tuple[list[_Operation], list[Place], list[int]]:
+        """The distinct operations, their wires, and the number of each instruction's."""
         tags, order = numbered_steps((circuit := self.circuit).data)
         wire = dict(zip(circuit.qubits, self._places, strict=True))
         wire |= {bit: index for index, bit in enumerate(circuit.clbits, self._size)}
-        counts, operations, gates = Counter(order), [], []
+        counts, operations, wires = Counter(order), [], []
         for key, tag in tags.items():
             step = circuit.data[key] if isinstance(key, int) else None
             place = tuple([wire[qubit] for qubit in (key[1] if step is None else step.qubits)])
             bits = () if step is None else tuple(wire[bit] for bit in step.clbits)
-            gates.append((gate_kinds.OPAQUE, place + bits, (), tag))
+            wires.append(place + bits)
             operations.append(
                 _Operation(key[0], place, counts[tag]) if step is None else self._lone(step, place)
             )
-        return operations, tape_of(self._size + circuit.num_clbits, gates).select(order)
+        return operations, wires, order
 
     def _lone(self, step: Any, place: Place) -> _Operation:
         plain = _Operation(step.name, place, 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import log1p
 from threading import Event, local
 from typing import Any, NamedTuple
@@ -89,10 +90,12 @@ class Result(NamedTuple):
     serves_its_family: bool = True
 
 
-def compiled(order: Order, stop: Event | None, settings: Settings) -> Result | None:
-    """None if the job has been stopped."""
-    if stop is not None and stop.is_set():
-        return None
+def compiled(orders: Sequence[Order], stop: Event | None, settings: Settings) -> list[Result]:
+    """Fewer, if the job is stopped."""
+    return [_compiled(order, settings) for order in orders if not (stop and stop.is_set())]
+
+
+def _compiled(order: Order, settings: Settings) -> Result:
     try:
         result = _near_home(order, settings)
         if order.template and settings.options["preserve"] == "outcomes":

@@ -21,6 +21,9 @@ from qiskit_portmatch.passes import Report
 from qiskit_portmatch.search import Workers
 from qiskit_portmatch.trimming import Unclosed
 
+# Sending a task to another process costs half as much as compiling a small circuit does.
+PARCEL, LEAST_PARCELS = 10, 16
+
 
 class CompiledPubs(list[Any]):
     """The PUBs in their order, ready for a primitive's `run`.
@@ -109,21 +112,10 @@ def _compiled_together(
     waiting = sorted(
         groups, key=lambda one: (-_width(one.circuit), -one.circuit.num_nonlocal_gates())
     )
-    workers = Workers(settings.options.get("workers"), settings.options.get("executor"))
     done, home, count = list[tuple[_Group, Result]](), None, 1
     while waiting:
         batch, waiting = waiting[:count], waiting[count:]
-
-        def note(at: int, result: Any, batch: Sequence[_Group] = batch) -> None:
-            if result and result.serves_its_family:
-                progress.add(batch[at].pub_count, result.circuit.num_nonlocal_gates())
-
-        own, shared = Workers(1), settings
-        if len(batch) > 1:  # the circuits have the workers, so their searches do not
-            own = workers
-            shared = settings.changed(workers=workers.threads_each(len(batch)), executor=None)
-        orders = [group.order(home) for group in batch]
-        results: list[Any] = own.run_all(compiled, orders, [shared], lambda: False, None, note)
+        results = _compiled_side_by_side(batch, home, settings, progress)
         home = home or Home(results[0].qubits, results[0].share)
         for group, result in zip(batch, results, strict=True):
             if result.serves_its_family:
@@ -132,6 +124,26 @@ def _compiled_together(
                 waiting += [_Group([member]) for member in group.members]
         count = len(waiting)
     return done
+
+
+def _compiled_side_by_side(
+    groups: Sequence[_Group], home: Home | None, settings: Settings, progress: Progress
+) -> list[Result]:
+    executor, workers = settings.options.get("executor"), Workers(1)
+    if len(groups) > 1:  # the circuits have the workers, so their searches do not
+        workers = Workers(settings.options.get("workers"), executor)
+        settings = settings.changed(workers=workers.threads_each(len(groups)), executor=None)
+    count = min(len(groups), max(LEAST_PARCELS, len(groups) // PARCEL)) if executor else len(groups)
+    parcels = [groups[first::count] for first in range(count)]
+
+    def note(number: int, results: list[Result]) -> None:
+        for group, result in zip(parcels[number], results, strict=False):
+            if result.serves_its_family:
+                progress.add(group.pub_count, result.circuit.num_nonlocal_gates())
+
+    orders = [[group.order(home) for group in parcel] for parcel in parcels]
+    found: list[Any] = workers.run_all(compiled, orders, [settings], lambda: False, None, note)
+    return [found[at % count][at // count] for at in range(len(groups))]
 
 
 def _width(circuit: QuantumCircuit) -> int:

@@ -59,7 +59,12 @@ class Workers:
         """
         if self._executor is not None:
             handles = [self._handle(value) for value in shared]
-            futures = [self._executor.submit(function, job, None, *handles) for job in jobs]
+            # Or else Dask would search each job for tasks, and pickle it twice more for a name.
+            options: dict[str, Any] = {"pure": False} if _dask_client(self._executor) else {}
+            submit: Any = self._executor.submit
+            futures = [
+                submit(_called, function, _Wrapped(job), None, *handles, **options) for job in jobs
+            ]
             return _gathered(futures, is_overdue, on_done)
         if len(jobs) <= 1 or self._thread_count() == 1:
             outcomes: list[Outcome | None] = []
@@ -121,6 +126,10 @@ class _Wrapped:
 
     def __init__(self, value: Any) -> None:
         self.value = value
+
+
+def _called(function: Callable[..., Outcome], job: _Wrapped, *rest: Any) -> Outcome:
+    return function(job.value, *rest)
 
 
 def _unwrapped(wrapped: _Wrapped) -> Any:
