@@ -29,6 +29,8 @@ BENCHMARKS = (
     "utility",
     "experiments",
     "compression",
+    "hardware",
+    "jobs",
 )
 
 
@@ -40,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     add(
         "data",
         type=Path,
-        help="the folder that holds utility/, workloads/, arithmetic/, large/, ecc/",
+        help="the folder that holds utility/, hardware/, workloads/, arithmetic/, large/, ecc/",
     )
     add("names", nargs="*", help=f"of {', '.join(BENCHMARKS)} (default: all)")
     add("--quick", action="store_true", help="check that it runs; the figures mean nothing")

@@ -99,9 +99,9 @@ def beside_a_hint() -> list[str]:
 
 
 @cache
-def working_part() -> Target:
+def working_part(name: str = TARGET) -> Target:
     """Qiskit routes over dead edges, and their loss would decide every ratio."""
-    whole = target_named(TARGET)
+    whole = target_named(name)
     device = device_of(whole)
     graph = rx.PyGraph()
     graph.extend_from_edge_list(sorted(device.pairs))
@@ -109,13 +109,13 @@ def working_part() -> Target:
         old: new for new, old in enumerate(sorted(max(rx.connected_components(graph), key=len)))
     }
     part = Target(dt=whole.dt, qubit_properties=[whole.qubit_properties[old] for old in numbers])
-    for name in "rz", "sx", "x", "cz", "measure", "reset", "delay":
+    for gate in "rz", "sx", "x", "cz", "measure", "reset", "delay":
         kept = {
             tuple(map(numbers.get, place)): properties
-            for place, properties in whole[name].items()
-            if numbers.keys() >= set(place) and (name, place) not in device.dead
+            for place, properties in whole[gate].items()
+            if numbers.keys() >= set(place) and (gate, place) not in device.dead
         }
-        part.add_instruction(whole.operation_from_name(name), kept)
+        part.add_instruction(whole.operation_from_name(gate), kept)
     return part
 
 

@@ -1,21 +1,17 @@
 """What a second worker gains, and what more seeds do."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-import rustworkx as rx
-
 from benchmarks._circuits import read_circuit, small_circuit
 from benchmarks._compiling import OPTIMIZATION, QISKIT_OPTIONS, target_named
-from benchmarks._experiments import ising
-from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes, timed
+from benchmarks._measures import Outcome, mean_ratio, mean_ratios, run_passes
 from benchmarks._options import Options
-from benchmarks._results import Result, Row, is_installed, table
+from benchmarks._results import Result, Row, table
 from benchmarks.ablation import dense_cx_circuits, stage_inputs
-from qiskit_portmatch import compile_pubs, generate_pass_manager
+from qiskit_portmatch import generate_pass_manager
 from qiskit_portmatch.passes import PortmatchOptimization
 from qiskit_portmatch.search import _maxsat
 
@@ -23,11 +19,11 @@ TARGET = "FakeTorino"
 MANY_WORKERS = 100
 CHOICES: dict[str, dict[str, Any]] = {"`effort=4`": {"effort": 4}, "`seeds=8`": {"seeds": 8}}
 FEW_EVENTS = 150
-PUBS = 200
+STRIDE = 3  # through the circuits, since level 3 takes long on one worker
 
 
 def run(options: Options) -> Result:
-    paths = options.suite("utility")
+    paths = options.suite("utility")[::STRIDE]
     alone, paired = [], []
     for path in paths:  # in turns, so that both meet the machine in the same state
         alone += stage_outcomes([path], 3, workers=1)
@@ -47,7 +43,7 @@ def run(options: Options) -> Result:
     ]
     paragraphs = [
         f"At level 3 on {TARGET}, our optimisation stage is {speed_up:.2f} times as fast on two "
-        f"workers as on one, in the geometric mean of the {len(paths)} `utility` circuits. "
+        f"workers as on one, in the geometric mean of {len(paths)} `utility` circuits. "
         f"{sum(row['is_same'] for row in rows)} of them come out the same on both. The time "
         "includes the passes of Qiskit's that the stage runs.",
         f"By Amdahl's law {serial:.0%} of the stage is serial, so {MANY_WORKERS} workers would be "
@@ -58,37 +54,8 @@ def run(options: Options) -> Result:
         "The same for the pass on the [ablation](ablation.md)'s dense CX circuits. The seeds' "
         "gains are merged by MaxSAT under a budget of conflicts, or greedily:",
         table(on_dense_cx()),
-        *on_many_pubs(10 if options.quick else PUBS),
     ]
     return Result(paragraphs, rows, peers=["qiskit-ibm-runtime"])
-
-
-def on_many_pubs(count: int) -> list[str]:
-    pubs = [
-        (
-            ising(rx.undirected_gnm_random_graph(10, 18, seed).edge_list(), 2).measure_all(
-                inplace=False
-            ),
-        )
-        for seed in range(count)
-    ]
-
-    def seconds(**options: Any) -> float:
-        compile_ = partial(compile_pubs, target=target_named(TARGET), seed_transpiler=1, **options)
-        compile_(pubs[:4])
-        return timed(compile_, pubs)[1]
-
-    found = {"1 thread": seconds(workers=1), "2 threads": seconds(workers=2)}
-    if is_installed("distributed"):
-        from distributed import Client
-
-        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
-            found["2 Dask processes"] = seconds(executor=client.get_executor())
-    rows = [
-        {"Workers": name, "Time (s)": own, "Speed-up": found["1 thread"] / own}
-        for name, own in found.items()
-    ]
-    return [f"`compile_pubs` on {count} different QAOA circuits of 10 qubits:", table(rows)]
 
 
 def stage_outcomes(paths: Sequence[Path], level: int, **options: Any) -> list[Outcome]:

@@ -1,6 +1,6 @@
 """The contract, from what the user asked for and what the earlier stages did.
 
-The table is in docs/routing.md. When in doubt, nothing moves.
+Its outline is in docs/routing.md. When in doubt, nothing moves.
 """
 
 from __future__ import annotations
