@@ -218,7 +218,8 @@ PRIORS = (
     Prior(free_fermions.STEP, Phase.SYNTHESISE, cases=_NOT_IF_SHALLOW, most=1, is_random=False),
     Prior(trimming.STEP, Phase.TRIM, most=2, is_random=False),
     Prior(compressing.STEP, Phase.TRIM, 0.0, 1.0, most=0.5),
-    Prior(approximating.STEP, Phase.TRIM, most=1, is_random=False),
+    # With a fit and without, since that may spoil a schedule.
+    Prior(approximating.STEP, Phase.TRIM, most=2, is_random=False),
     Prior(kicks.STEP, Phase.TRIM, cases=_NOT_IF_SHALLOW[:1], most=1, is_random=False),
     Prior(as_it_stands.STEP, Phase.PLACE, is_random=False),
     Prior(moving_stock.STEP, Phase.PLACE, is_random=False),

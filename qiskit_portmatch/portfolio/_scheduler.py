@@ -161,6 +161,8 @@ class Scheduler:
             return inf if self.task.is_routed_later or self._hope(prior, entry) < 1 else 0
         if prior.phase is Phase.ROUTE:
             best = self._best_routing
+            if best and not (best.is_dead or best.node.experiment.gates):
+                return 0
             if best is None or best.is_dead or (forecast := self._forecast(prior, entry)) is None:
                 return 1 - min(self._hope(prior, entry), 1 - priors.LEAST_GAIN) if best else 1.0
             rival = (1 - priors.LEAST_GAIN) * best.outlook[1]
@@ -181,7 +183,7 @@ class Scheduler:
             )
             forecast = hope * self._cost_of(entry)
         if rival in (0, inf):
-            return float(forecast < rival or (prior.phase is not Phase.ROUTE and forecast < inf))
+            return float(forecast < inf)
         return 1 - forecast / rival
 
     def _is_outweighed(self, prior: Prior, entry: Entry) -> bool:

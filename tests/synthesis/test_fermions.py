@@ -17,7 +17,7 @@ from targets import illegal_gates, line, timed
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Device, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
-from qiskit_portmatch.steps import approximating, free_fermions
+from qiskit_portmatch.steps import approximating, compressing, free_fermions
 from qiskit_portmatch.synthesis import fermion_pieces
 from qiskit_portmatch.synthesis._screening import has_networks
 
@@ -202,7 +202,7 @@ def test_ffsim_s_ansatz_needs_no_more_than_a_determinant_and_one_rotation(source
 
 
 def test_a_budget_drops_weak_mixing(monkeypatch):
-    without_steps(monkeypatch, approximating)
+    without_steps(monkeypatch, approximating, compressing)
     subject = circuit(8, ("x", [0, 1]))
     for a in (a for layer in range(8) for a in range(layer % 2, 7, 2)):
         subject.append(XXPlusYYGate(0.9 if a < 3 else 0.01, 0.2), [a, a + 1])
