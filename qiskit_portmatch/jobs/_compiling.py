@@ -59,6 +59,13 @@ class Settings:
         return generate_pass_manager(self.level, self.backend, **options)
 
     @property
+    def chooses_qubits(self) -> bool:
+        is_given = any(
+            self.options.get(key) is not None for key in ("initial_layout", "layout_method")
+        )
+        return not is_given and self.cost is not None and self.cost.device.pairs is not None
+
+    @property
     def cost(self) -> Cost | None:
         """None at level 0."""
         stages = our_stages_in(self.manager)

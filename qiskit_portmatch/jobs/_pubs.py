@@ -116,7 +116,8 @@ def _compiled_together(
     while waiting:
         batch, waiting = waiting[:count], waiting[count:]
         results = _compiled_side_by_side(batch, home, settings, progress)
-        home = home or Home(results[0].qubits, results[0].share)
+        if home is None and settings.chooses_qubits:
+            home = Home(results[0].qubits, results[0].share)
         for group, result in zip(batch, results, strict=True):
             if result.serves_its_family:
                 done.append((group, result))

@@ -98,6 +98,12 @@ def test_it_never_says_too_little_on_a_random_graph(seed):
     assert report.spent <= 0.05
 
 
+def test_a_longer_search_goes_further():
+    subject = quench(line(8), 12)
+    short, long = (compiled(subject, line(8), effort=effort)[1] for effort in (0.02, 2))
+    assert long.after.loss + long.spent < short.after.loss + short.spent and long.compression
+
+
 def test_a_ladder_becomes_a_few_layers():
     subject = efficient_su2(14, reps=2)
     subject = subject.assign_parameters(np.random.default_rng(0).normal(0, 0.1, 84))

@@ -7,12 +7,13 @@ import pytest
 import rustworkx as rx
 from qiskit.quantum_info import Statevector, state_fidelity
 from targets import line, ring
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from qiskit_portmatch.compression._ansatz import BLOCK, CZ, HOP, RZZ, Ansatz
 from qiskit_portmatch.compression._contraction import Contraction
 from qiskit_portmatch.compression._fitting import Fitter, Goal
 from qiskit_portmatch.compression._writing import circuit_of
-from qiskit_portmatch.tensors import Lattice, NetworkState, infidelity_between
+from qiskit_portmatch.tensors import Lattice, NetworkState, infidelity_between, one_thread
 
 TREE = [*line(6), (2, 6), (6, 7), (2, 8)]
 SQUARE = sorted(rx.generators.grid_graph(4, 4).edge_list())
@@ -117,3 +118,15 @@ def test_the_kernel_refuses_what_does_not_suit_it():
             Contraction(state, [gate])
     with pytest.raises(ValueError, match="do not agree"):
         Contraction(state, [(0, 1, 2)]).distance(np.zeros((3, 2, 2)), np.zeros((1, 4)), 1)
+
+
+def test_the_limit_on_threads_is_lifted_when_its_last_user_leaves():
+    def limits():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before, first, second = limits(), one_thread(), one_thread()
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert limits() <= {1}
+        second.__exit__(None, None, None)
+        assert limits() == before
