@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import cython
+
 from qiskit_portmatch.graph import GateRecord, gate_kinds
-from qiskit_portmatch.pauli._cliffords import axis_of, inverse, pushed
-from qiskit_portmatch.pauli.clifford_group import MINUS, X, Y, Z
+
+if not cython.compiled:
+    from qiskit_portmatch.pauli._cliffords import AXIS, MINUS, X, Y, Z, axis_of, pulled
+
+Parts = tuple[int, ...]  # of a Pauli, in a plain tuple, which is far quicker to make
 
 
 class Pauli(NamedTuple):
@@ -18,8 +23,7 @@ class Pauli(NamedTuple):
     quarters: int = 0
 
     def times(self, other: Pauli) -> Pauli:
-        quarters = self.quarters + other.quarters + 2 * (self.zs & other.xs).bit_count()
-        return Pauli(self.xs ^ other.xs, self.zs ^ other.zs, quarters & 3)
+        return Pauli._make(product(tuple(self), tuple(other)))
 
     @property
     def weight(self) -> int:
@@ -38,40 +42,55 @@ class Pauli(NamedTuple):
 
 
 class Frame:
+    rows: list[Parts]  # two for each wire: its X, and then its Z
+    qubit_count: int
+
     def __init__(self, wire_count: int) -> None:
-        self._rows = [(Pauli(xs=1 << wire), Pauli(zs=1 << wire)) for wire in range(wire_count)]
-        self._qubit_count = wire_count
+        self.rows, self.qubit_count = [(0, 0, 0)] * (2 * wire_count), 0
+        for wire in range(wire_count):
+            self.renew(wire)
 
     def image(self, wire: int, axis: int) -> Pauli:
         """On the start state, one with no X part has the value i^quarters."""
-        of_x, of_z = self._rows[wire]
-        own = of_x if axis % MINUS == X else of_z if axis % MINUS == Z else of_x.times(of_z)
-        turns = (axis % MINUS == Y) + 2 * (axis >= MINUS)
-        return Pauli(own.xs, own.zs, (own.quarters + turns) & 3) if turns else own
+        return Pauli._make(self.row(wire, axis))
 
     def apply(self, gate: GateRecord) -> None:
         """Args: gate: A Clifford or a controlled gate."""
         kind, wires, _ = gate
         if len(wires) == 1:
-            undoing, wire = inverse(kind - gate_kinds.FIRST_CLIFFORD), wires[0]
-            self._rows[wire] = (
-                self.image(wire, pushed(undoing, X)),
-                self.image(wire, pushed(undoing, Z)),
-            )
+            element, wire = kind - gate_kinds.FIRST_CLIFFORD, wires[0]
+            of_x, of_z = self.row(wire, pulled(element, X)), self.row(wire, pulled(element, Z))
+            self.rows[2 * wire] = of_x
+            self.rows[2 * wire + 1] = of_z
             return
-        axes = axis_of(kind, 0), axis_of(kind, 1)
-        factors = self.image(wires[1], axes[1]), self.image(wires[0], axes[0])
-        for wire, axis, factor in zip(wires, axes, factors, strict=True):
-            of_x, of_z = self._rows[wire]
-            self._rows[wire] = (
-                of_x if axis == X else of_x.times(factor),
-                of_z if axis == Z else of_z.times(factor),
-            )
+        first, second = self.row(wires[0], axis_of(kind, 0)), self.row(wires[1], axis_of(kind, 1))
+        self.multiply_clashing(wires[0], axis_of(kind, 0), second)
+        self.multiply_clashing(wires[1], axis_of(kind, 1), first)
 
     def renew(self, wire: int) -> None:
         """Gives the wire a qubit that has been zero from the start."""
-        self._rows[wire] = Pauli(xs=1 << self._qubit_count), Pauli(zs=1 << self._qubit_count)
-        self._qubit_count += 1
+        bit = 1 << self.qubit_count
+        self.rows[2 * wire] = (bit, 0, 0)
+        self.rows[2 * wire + 1] = (0, bit, 0)
+        self.qubit_count += 1
+
+    def row(self, wire: int, axis: int) -> Parts:
+        own = self.rows[2 * wire + (axis & AXIS == Z)]
+        if axis & AXIS == Y:
+            own = product(own, self.rows[2 * wire + 1])
+        turns = (axis & AXIS == Y) + 2 * (axis >= MINUS)
+        return (own[0], own[1], (own[2] + turns) & 3) if turns else own
+
+    def multiply_clashing(self, wire: int, axis: int, factor: Parts) -> None:
+        if axis != X:
+            self.rows[2 * wire] = product(self.rows[2 * wire], factor)
+        if axis != Z:
+            self.rows[2 * wire + 1] = product(self.rows[2 * wire + 1], factor)
+
+
+def product(first: Parts, second: Parts) -> Parts:
+    quarters = first[2] + second[2] + 2 * (first[1] & second[0]).bit_count()
+    return first[0] ^ second[0], first[1] ^ second[1], quarters & 3
 
 
 def members(bits: int) -> Iterator[int]:

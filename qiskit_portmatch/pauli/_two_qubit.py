@@ -106,12 +106,17 @@ def block_of(shape: Shape) -> Block:
     return Block(plain, swapped, axes, term)
 
 
+@cache
 def controlled_matrix(first: int, second: int) -> Any:
     return np.eye(4) - np.kron(PAULIS[0] - PAULIS[first], PAULIS[0] - PAULIS[second]) / 2
 
 
 def local_parts(matrix: Any) -> tuple[int, int, float] | None:
     """A Clifford for each side and a phase, if these make the matrix."""
+    by_side = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    gram = by_side @ by_side.conj().T
+    if np.vdot(gram, gram).real < 15:  # 16 for a product, and 8 at most for another Clifford
+        return None
     # Not `@`: BLAS would wake its threads, which then spin for 0.1 s on the cores that we need.
     overlaps = np.einsum("ij,j->i", _local_cliffords(), matrix.ravel().conj()).conj() / 4
     best = int(np.abs(overlaps).argmax())

@@ -41,7 +41,7 @@ class EarlierStages:
 
     def is_current(self, stock: Stock) -> bool:
         """Whether only Qiskit's own stages have run. The source would bypass a user's pass."""
-        expected = stock.passes("init", "layout", "routing", "translation")
+        expected = stock.passes("layout", "routing", "translation")
         others = (self.passes or Counter()) - expected
         return all(kind.__module__.startswith(__package__) for kind in others)
 

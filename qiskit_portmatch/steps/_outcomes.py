@@ -13,7 +13,7 @@ from qiskit_portmatch.optimiser import best_by_marked_rules
 from qiskit_portmatch.pauli.clifford_group import Z
 from qiskit_portmatch.rules import RuleSet, rule_tables
 from qiskit_portmatch.search import Credit
-from qiskit_portmatch.trimming import paulis_of
+from qiskit_portmatch.trimming import paulis_of, within_the_cone
 
 
 def trimmed_child(
@@ -27,6 +27,15 @@ def trimmed_child(
     claim = SameOutcomes(task.contract.on_wires(node.experiment.placement.ends), uses_readout)
     credit = Credit(saved=Counter(trimming=node.experiment.tape.count(2) - tape.count(2)))
     return node.child(tape, is_native=is_native, claim=claim, credit=credit)
+
+
+def as_far_as_read(node: Node, task: Task) -> Node:
+    """Without the gates that the readout cannot see."""
+    own = node.experiment
+    if not task.contract.is_partly_read:
+        return node
+    seen = within_the_cone(own.form, own.regions, read_paulis(node, task))
+    return node if seen is own.form else trimmed_child(node, seen, task, uses_readout=True)
 
 
 def read_paulis(node: Node, task: Task) -> list[dict[int, int]]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.optimiser import has_marks
-from qiskit_portmatch.steps._outcomes import by_marked_rules, read_paulis, trimmed_child
-from qiskit_portmatch.trimming import with_unentangled_blocks, within_the_cone
+from qiskit_portmatch.steps._outcomes import as_far_as_read, by_marked_rules, trimmed_child
+from qiskit_portmatch.trimming import with_unentangled_blocks
 from qiskit_portmatch.verification import MOST_SIMULATED_QUBITS
 
-# Of the gates. Past the qubits that it simulates, `verify` cannot follow a change to both ends.
+# Of the gates. Given only two wide circuits, and no claims, `verify` cannot follow a change to both
+# ends, so a small gain is not taken.
 WORTH_THE_PROOF = 0.1
 
 
@@ -34,10 +35,7 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
 def _trimmed(node: Node, task: Task) -> Node:
     """Its last Clifford only as far as it is read, and its first blocks for their states alone."""
     own, contract = node.experiment, task.contract
-    node = node.child(own.form)
-    if contract.is_partly_read:
-        seen = within_the_cone(own.form, own.regions, read_paulis(node, task))
-        node = trimmed_child(node, seen, task, uses_readout=len(seen) < len(own.form))
+    node = as_far_as_read(node.child(own.form), task)
     zeros = usable_zeros(own.tape, own.regions, contract.starts_at_zero)
     fresh = trimmed_child(
         node, with_unentangled_blocks(node.experiment.form, zeros), task, uses_readout=False

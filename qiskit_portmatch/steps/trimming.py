@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from math import inf
 
 import numpy as np
@@ -12,8 +11,8 @@ import numpy as np
 from qiskit_portmatch.checks import usable_zeros
 from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.places import Relocation
-from qiskit_portmatch.steps._outcomes import read_paulis, trimmed_child
-from qiskit_portmatch.trimming import TreePrices, from_zero, lightened, regrown, within_the_cone
+from qiskit_portmatch.steps._outcomes import as_far_as_read, read_paulis, trimmed_child
+from qiskit_portmatch.trimming import TreePrices, from_zero, lightened, regrown
 
 READOUT_SHARE = 0.05  # of its loss, since users mitigate it and the gates alone must gain too
 
@@ -25,18 +24,12 @@ def _size(node: Node, task: Task) -> float:
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
     task, own, contract = turn.task, node.experiment, turn.task.contract
     with turn.run.timing("trimming"):
-        zeros, read = (
-            usable_zeros(own.tape, own.regions, contract.starts_at_zero),
-            read_paulis(node, task),
-        )
-        seen = partial(within_the_cone, regions=own.regions, read=read)
-        begun, trimmed = partial(from_zero, regions=own.regions, zeros=zeros), node
+        zeros = usable_zeros(own.tape, own.regions, contract.starts_at_zero)
         # Each is a claim of its own, since a proof follows a change to one end best.
-        for trim in (seen, begun, seen) if contract.is_partly_read else (begun,):
-            form = trim(former := trimmed.experiment.form)
-            if len(form) != len(former) or form.records() != former.records():
-                is_read = trim is seen and len(form) != len(former)
-                trimmed = trimmed_child(trimmed, form, task, uses_readout=is_read)
+        trimmed = as_far_as_read(node, task)
+        begun = from_zero(trimmed.experiment.form, own.regions, zeros)
+        if begun is not trimmed.experiment.form:
+            trimmed = as_far_as_read(trimmed_child(trimmed, begun, task, uses_readout=False), task)
         shortened = trimmed
         if len(zeros.wires) == own.tape.wire_count:
             trimmed = _regrown(trimmed, task) or _lightened(trimmed, task) or trimmed

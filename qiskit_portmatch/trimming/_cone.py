@@ -2,71 +2,95 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+import cython
 
 from qiskit_portmatch._contract import Term
-from qiskit_portmatch.device import Regions
+from qiskit_portmatch.device import Region, Regions
 from qiskit_portmatch.graph import PauliForm, gate_kinds, reordered
-from qiskit_portmatch.pauli import (
-    PAULI_KINDS,
-    axis_of,
-    final_operations,
-    inverse,
-    pushed,
-    straightened,
-)
-from qiskit_portmatch.pauli.clifford_group import MINUS, X, Y, Z
+from qiskit_portmatch.pauli import PAULI_KINDS, final_operations, straightened
+
+if not cython.compiled:
+    from qiskit_portmatch.pauli._cliffords import X, Y, Z, axis_of, pulled
 
 _AXES = {"X": X, "+": X, "-": X, "Y": Y, "r": Y, "l": Y, "Z": Z, "0": Z, "1": Z}
 
 
-class _Watched:
+class Watched:
     """Paulis without their signs, stored by wire with a bit for each."""
 
-    def __init__(self) -> None:
-        self._xs, self._zs, self._count = defaultdict[int, int](int), defaultdict[int, int](int), 0
+    xs: list[int]
+    zs: list[int]
+    next_bit: int
+
+    def __init__(self, wire_count: int) -> None:
+        self.xs, self.zs, self.next_bit = [0] * wire_count, [0] * wire_count, 1
 
     def add(self, pauli: Mapping[int, int]) -> None:
         for wire, axis in pauli.items():
-            self._toggle(wire, axis, 1 << self._count)
-        self._count += 1
+            if not 0 <= wire < len(self.xs):
+                raise ValueError(f"wire {wire} is read, but there are {len(self.xs)}")
+            self.toggle(wire, axis, self.next_bit)
+        self.next_bit <<= 1
 
     def add_all_on(self, wires: Iterable[int]) -> None:
         for wire in wires:
             self.add({wire: X})
             self.add({wire: Z})
 
-    def touches(self, wire: int) -> bool:
-        return bool(self._xs[wire] | self._zs[wire])
+    def touched(self, wires: Sequence[int]) -> list[int]:
+        return [wire for wire in wires if self.xs[wire] or self.zs[wire]]
 
-    def forget(self, wire: int) -> None:
-        self._xs[wire] = self._zs[wire] = 0
+    def pull_through_region(self, region: Region, qubits: Sequence[int], is_final: bool) -> None:
+        if region.measures:
+            self.add({qubits[0]: Z})
+        elif region.resets:
+            self.xs[qubits[0]] = self.zs[qubits[0]] = 0
+        elif not region.only_waits:
+            self.add_all_on(qubits)
+        elif not is_final:  # an echo must stay one
+            self.add_all_on(self.touched(qubits))
 
-    def clashes(self, wire: int, axis: int) -> int:
-        return (self._zs[wire] if axis & X else 0) ^ (self._xs[wire] if axis & Z else 0)
+    def pull_through(self, kind: int, wires: tuple[int, ...]) -> bool:
+        """Says whether the gate changes any, if only in sign."""
+        if kind not in PAULI_KINDS:
+            is_seen = bool(self.touched(wires))
+            self.add_all_on(wires if is_seen else ())
+            return is_seen
+        if len(wires) == 2:
+            return self.pull_through_controlled(kind, wires[0], wires[1])
+        if kind >= gate_kinds.FIRST_CLIFFORD:
+            return self.pull_through_clifford(wires[0], kind - gate_kinds.FIRST_CLIFFORD)
+        if not self.clashes(wires[0], axis_of(kind, 0)):
+            return False
+        self.add({wires[0]: axis_of(kind, 0)})
+        return True
 
     def pull_through_clifford(self, wire: int, element: int) -> bool:
-        """Says whether it changes any, if only in sign."""
-        xs, zs, is_changed = self._xs[wire], self._zs[wire], False
-        self.forget(wire)
+        xs, zs, is_changed = self.xs[wire], self.zs[wire], False
+        self.xs[wire] = self.zs[wire] = 0
         for axis, rows in (X, xs & ~zs), (Z, zs & ~xs), (Y, xs & zs):
-            self._toggle(wire, (image := pushed(inverse(element), axis)) % MINUS, rows)
-            is_changed |= bool(rows) and image != axis
+            self.toggle(wire, pulled(element, axis), rows)
+            is_changed |= bool(rows) and pulled(element, axis) != axis
         return is_changed
 
     def pull_through_controlled(self, kind: int, first: int, second: int) -> bool:
-        axis, other_axis = axis_of(kind, 0), axis_of(kind, 1)
-        here, there = self.clashes(first, axis), self.clashes(second, other_axis)
-        self._toggle(first, axis, there)
-        self._toggle(second, other_axis, here)
-        return bool(here | there)
+        here, there = self.clashes(first, axis_of(kind, 0)), self.clashes(second, axis_of(kind, 1))
+        self.toggle(first, axis_of(kind, 0), there)
+        self.toggle(second, axis_of(kind, 1), here)
+        return bool(here or there)
 
-    def _toggle(self, wire: int, axis: int, rows: int) -> None:
+    def clashes(self, wire: int, axis: int) -> int:
+        if axis == Y:
+            return self.xs[wire] ^ self.zs[wire]
+        return self.zs[wire] if axis == X else self.xs[wire]
+
+    def toggle(self, wire: int, axis: int, rows: int) -> None:
         if axis & X:
-            self._xs[wire] ^= rows
+            self.xs[wire] ^= rows
         if axis & Z:
-            self._zs[wire] ^= rows
+            self.zs[wire] ^= rows
 
 
 def paulis_of(terms: Iterable[Term]) -> list[dict[int, int]]:
@@ -81,37 +105,20 @@ def paulis_of(terms: Iterable[Term]) -> list[dict[int, int]]:
 def within_the_cone(
     form: PauliForm, regions: Regions, read: Iterable[Mapping[int, int]]
 ) -> PauliForm:
-    """Args:
-    form: Straightened.
-    read: The Paulis that are read at the end, besides what is measured.
+    """The same object if it sees every gate.
+
+    Args:
+        read: The Paulis that are read at the end, besides what is measured.
     """
-    gates, tags, watched, kept = form.records(), form.tags(), _Watched(), []
-    final = final_operations(form)
+    tags, final, kept = form.tags(), final_operations(form), []
+    watched = Watched(form.wire_count)
     for pauli in read:
         watched.add(pauli)
-    for index in reversed(range(len(gates))):
-        kind, wires, angles = gates[index]
+    for index in reversed(range(len(form))):
+        kind, wires, _ = form.gate(index)
         if kind == gate_kinds.OPAQUE:
-            region, is_kept = regions[tags[index]], True
-            qubits = wires[: region.width]
-            if region.measures:
-                watched.add({qubits[0]: Z})
-            elif region.resets:
-                watched.forget(qubits[0])
-            elif not region.only_waits:
-                watched.add_all_on(qubits)
-            elif index not in final:  # an echo must stay one
-                watched.add_all_on(filter(watched.touches, qubits))
-        elif kind not in PAULI_KINDS:
-            if is_kept := any(map(watched.touches, wires)):
-                watched.add_all_on(wires)
-        elif angles:
-            if is_kept := bool(watched.clashes(wires[0], axis_of(kind, 0))):
-                watched.add({wires[0]: axis_of(kind, 0)})
-        elif len(wires) == 1:
-            is_kept = watched.pull_through_clifford(wires[0], kind - gate_kinds.FIRST_CLIFFORD)
-        else:
-            is_kept = watched.pull_through_controlled(kind, *wires)
-        if is_kept:
+            region = regions[tags[index]]
+            watched.pull_through_region(region, wires[: region.width], index in final)
+        if kind == gate_kinds.OPAQUE or watched.pull_through(kind, wires):
             kept.append(index)
-    return straightened(reordered(form, kept[::-1]))
+    return form if len(kept) == len(form) else straightened(reordered(form, kept[::-1]))

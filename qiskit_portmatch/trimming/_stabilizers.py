@@ -41,7 +41,7 @@ class _Kept(PauliList):
 
 
 def from_zero(form: PauliForm, regions: Regions, zeros: Zeros) -> PauliForm:
-    """Up to its phase. Args: form: Straightened."""
+    """Up to its phase; the same object if no angle changes. Args: form: Straightened."""
     frame, kept, tags = Frame(form.wire_count), _Kept(), form.tags()
     hosts: dict[int, list[int]] = defaultdict(list)  # by their X part
     places: dict[int, int] = {}  # by rotation: its gate
@@ -77,16 +77,16 @@ def from_zero(form: PauliForm, regions: Regions, zeros: Zeros) -> PauliForm:
                 angles[places[host]], room = 0.0, room - abs(total)
                 kept.toggle(host)
                 hosts[pauli.xs].remove(host)
-    return straightened(with_angles(form, angles))
+    changed = {index: angle for index, angle in angles.items() if angle != gates[index][2][0]}
+    return straightened(with_angles(form, changed)) if changed else form
 
 
 def with_angles(form: PauliForm, angles: Mapping[int, AngleValue]) -> PauliForm:
     """Gate for gate. Args: angles: New ones for some rotations, by gate."""
     out = PauliForm(Tape(form.wire_count))
     out.shift_phase(form.global_phase())
-    for index, ((kind, wires, own), tag) in enumerate(
-        zip(form.records(), form.tags(), strict=True)
-    ):
+    for index, tag in enumerate(form.tags()):
+        kind, wires, own = form.gate(index)
         out.append(kind, wires, (angles[index],) if index in angles else own, tag)
     return out
 

@@ -52,19 +52,12 @@ def regrown(
         form: Straightened, and from zero.
         read: The observables' Paulis; None if they are not all that.
     """
-    gates, frame, rest, closed = form.records(), Frame(form.wire_count), [], set[int]()
-    for index, (kind, wires, angles) in enumerate(gates):
-        if angles or kind not in PAULI_KINDS or not closed.isdisjoint(wires):
-            rest.append(index)
-            closed.update(wires)
-        else:
-            frame.apply(gates[index])
-    tail, later = form.select(rest), set(rest)
-    wires_used = sorted(
-        {wire for at, (_, on, _) in enumerate(gates) if at not in later for wire in on}
-    )
+    lead, tail = _split_after_the_cliffords(form)
+    frame = Frame(form.wire_count)
+    for gate in lead.records():
+        frame.apply(gate)
     ending = placed_regions(tail, regions)
-    is_all = len(final_operations(tail)) == len(ending) == len(tail)
+    is_all = len(tail) == len(ending) == len(final_operations(tail))
     is_sampled = contract.reads == "bits"
     is_all &= all(one.is_barrier or (one.measures and is_sampled) for one, _ in ending)
     groups = None
@@ -73,13 +66,23 @@ def regrown(
     elif is_all and contract.reads == "observables" and read is not None:
         groups = _for_values(frame, read)
     if groups is None:
-        groups = _for_the_state(frame, wires_used)
+        groups = _for_the_state(frame, lead.used_wires())
     if groups is None:
-        lead = form.select(index for index in range(len(gates)) if index not in later)
         return _in_general(lead, tail, coupling)
     if not (is_all or max(map(len, groups), default=0) >= LEAST_GHZ):
         return None
     return _written(groups, tail, coupling, contract.moves_start, prices)
+
+
+def _split_after_the_cliffords(form: PauliForm) -> tuple[PauliForm, PauliForm]:
+    lead, tail, closed = [], [], set[int]()
+    for index, (kind, wires, angles) in enumerate(form.records()):
+        if angles or kind not in PAULI_KINDS or not closed.isdisjoint(wires):
+            tail.append(index)
+            closed.update(wires)
+        else:
+            lead.append(index)
+    return form.select(lead), form.select(tail)
 
 
 def _in_general(

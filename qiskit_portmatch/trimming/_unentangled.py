@@ -5,6 +5,7 @@ A gate that one controls from an eigenstate is a Pauli. A block on two needs one
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,9 +43,9 @@ class _UnentangledPair:
 
 def with_unentangled_blocks(form: PauliForm, zeros: Zeros) -> PauliForm:
     """Up to its phase. Args: form: Straightened."""
-    tracker = _ProductStateTracker(form.wire_count, zeros)
-    for gate, tag in zip(form.records(), form.tags(), strict=True):
-        tracker.take(gate, tag)
+    tracker = _ProductStateTracker(form.wire_count, zeros.wires.intersection(form.used_wires()))
+    for index, tag in enumerate(form.tags()):
+        tracker.take(gate := form.gate(index), tag)
         if tag in zeros.resets:
             tracker.states[gate[1][0]] = _ZERO
     for wire in list(tracker.blocks):
@@ -53,13 +54,16 @@ def with_unentangled_blocks(form: PauliForm, zeros: Zeros) -> PauliForm:
 
 
 class _ProductStateTracker:
-    def __init__(self, wire_count: int, zeros: Zeros) -> None:
+    def __init__(self, wire_count: int, zeros: Collection[int]) -> None:
         self.out = PauliForm(Tape(wire_count))
-        self.states = dict.fromkeys(sorted(zeros.wires), _ZERO)
+        self.states = dict.fromkeys(sorted(zeros), _ZERO)
         self.blocks: dict[int, _UnentangledPair] = {}  # by each of its wires
 
     def take(self, gate: GateRecord, tag: int) -> None:
         kind, wires, angles = gate
+        if self.states.keys().isdisjoint(wires) and self.blocks.keys().isdisjoint(wires):
+            self.out.append(kind, wires, angles, tag)
+            return
         is_numeric = kind in PAULI_KINDS and not (angles and isinstance(angles[0], Linear))
         block = self.blocks.get(wires[0])
         if is_numeric and block and block is self.blocks.get(wires[-1]):
