@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qiskit_portmatch.device import gates_within
-from qiskit_portmatch.graph import gate_kinds
-from qiskit_portmatch.nodes._experiment import Experiment
+from qiskit_portmatch.graph import gate_kinds, tape_in
+from qiskit_portmatch.nodes._experiment import Experiment, plainly
 from qiskit_portmatch.pauli import block_sizes
 from qiskit_portmatch.pauli.clifford_group import ROTATION_KINDS
 from qiskit_portmatch.routing import (
@@ -22,6 +22,7 @@ from qiskit_portmatch.routing import (
     pairs_in_turn,
     repeat_in,
 )
+from qiskit_portmatch.synthesis import BlockedTape
 
 MOST_ROUTED_QUBITS, MOST_ROUTED_GATES = 2048, 500_000  # for our own routers
 SAMPLES = 200  # gates, by which a form is judged
@@ -117,6 +118,11 @@ class Structure:
         """On two qubits or more, which were not lifted."""
         whole = set(self._form.kinds()).intersection(gate_kinds.NAME)
         return any(gate_kinds.SHAPE[kind][0] > 1 for kind in whole) or self._experiment.is_pinned
+
+    @cached_property
+    def matchgates(self) -> BlockedTape:
+        """Several steps ask, under each contract, and its matrices are slow to analyse."""
+        return BlockedTape(tape_in(plainly(self._experiment)))
 
     @cached_property
     def blocks(self) -> Blocks | None:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from qiskit_portmatch._contract import Contract
-from qiskit_portmatch.graph import tape_in
-from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, plainly
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.optimiser import FormRewriter
 from qiskit_portmatch.steps._pieces import holds_networks, with_pieces
-from qiskit_portmatch.synthesis import carried_pieces, has_networks
+from qiskit_portmatch.synthesis import carried_pieces
 
 
 def _size(node: Node, task: Task) -> float:
@@ -24,8 +23,8 @@ def _size(node: Node, task: Task) -> float:
 def _run(node: Node, turn: Turn) -> Iterator[Node]:
     task, run = turn.task, turn.run
     with run.timing("synthesis"):
-        node = node.child(tape := tape_in(plainly(node.experiment)), is_native=True)
-        pieces = carried_pieces(tape, run.is_late) if has_networks(tape) else None
+        source = node.structure.matchgates
+        node, pieces = node.child(source.tape, is_native=True), carried_pieces(source, run.is_late)
         made = with_pieces(node, pieces, Contract()) if pieces else None
     if made:
         form = FormRewriter(task.cost.unplaced, run).merged(made.experiment.form)

@@ -15,7 +15,7 @@ from qiskit_portmatch.synthesis._pieces import (
     reassembled,
 )
 from qiskit_portmatch.synthesis._relative_phases import with_relative_phases
-from qiskit_portmatch.synthesis._screening import has_networks, has_the_shape
+from qiskit_portmatch.synthesis._screening import BlockedTape, has_the_shape
 from qiskit_portmatch.synthesis._short_blocks import shortened_blocks
 from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit, weyl
 from qiskit_portmatch.synthesis._stabilizer_states import append_stabilizer_state
@@ -24,6 +24,7 @@ from qiskit_portmatch.synthesis._states import SynthesisLimits, amplitudes_of, p
 
 __all__ = [
     "PLAIN_NAMES",
+    "BlockedTape",
     "MatrixBlock",
     "Piece",
     "StateMender",
@@ -40,7 +41,6 @@ __all__ = [
     "cx_count_of_tape",
     "fermion_pieces",
     "for_any_matrix",
-    "has_networks",
     "has_the_shape",
     "is_numeric",
     "prepared",

@@ -13,32 +13,26 @@ import numpy as np
 import rustworkx
 from qiskit import QuantumCircuit
 
-from qiskit_portmatch.graph import NativeTape
 from qiskit_portmatch.places import undirected_graph
 from qiskit_portmatch.synthesis import _modes as modes
-from qiskit_portmatch.synthesis._fermions import MOST_ERROR, MOST_GATES, MOST_MODES, ROUNDING
-from qiskit_portmatch.synthesis._matchgates import (
-    FLAT,
-    MatrixBlock,
-    blocks_of,
-    frame_along,
-    turn_of,
-)
+from qiskit_portmatch.synthesis._fermions import MOST_ERROR, MOST_MODES, ROUNDING
+from qiskit_portmatch.synthesis._matchgates import FLAT, MatrixBlock, frame_along, turn_of
 from qiskit_portmatch.synthesis._pieces import Piece, Stop, cx_count_of
+from qiskit_portmatch.synthesis._screening import BlockedTape
 from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit
 
 LEAST_GAIN = 0.2  # of the gates, since the new ones stand less side by side
 
 
-def carried_pieces(tape: NativeTape, is_late: Callable[[], bool]) -> list[Piece] | None:
+def carried_pieces(source: BlockedTape, is_late: Callable[[], bool]) -> list[Piece] | None:
     """None if nothing is gained."""
     pieces: list[Piece] = []
-    waiting = blocks_of(tape.records()) if len(tape) <= MOST_GATES else []
+    waiting = source.blocks
     while waiting:
         if is_late():
             return None
         plain, stretch, waiting = _first_stretch(waiting)
-        piece = _carried(stretch, tape.wire_count)
+        piece = _carried(stretch, source.tape.wire_count)
         pieces += [Piece(one.indices, one.wires) for one in plain + stretch * (piece is None)]
         pieces += [piece] if piece else []
     return pieces if any(piece.new for piece in pieces) else None

@@ -11,12 +11,10 @@ from qiskit import QuantumCircuit
 from qiskit_portmatch._contract import Contract
 from qiskit_portmatch._infidelity import left_of
 from qiskit_portmatch.device import Regions
-from qiskit_portmatch.graph import NativeTape
 from qiskit_portmatch.synthesis import _modes as modes
 from qiskit_portmatch.synthesis._matchgates import (
     MatrixBlock,
     Network,
-    blocks_of,
     frame_along,
     networks_among,
     unitary_near,
@@ -30,10 +28,10 @@ from qiskit_portmatch.synthesis._orbitals import (
     orders_of_a_state,
 )
 from qiskit_portmatch.synthesis._pieces import Piece, cx_count_of
-from qiskit_portmatch.synthesis._screening import has_networks, has_the_shape, may_gain
+from qiskit_portmatch.synthesis._screening import BlockedTape, may_gain
 from qiskit_portmatch.synthesis._small_gates import add_one_qubit, add_two_qubit
 
-MOST_MODES, MOST_GATES = 200, 400_000
+MOST_MODES = 200
 MOST_ERROR = 1e-9  # in norm, for a network
 ROUNDING = 1e-14  # and for each of its blocks
 MOST_STRAYS = 6  # blocks for each wire that do not gain, before any has
@@ -48,24 +46,19 @@ class _Option(NamedTuple):
 
 
 def fermion_pieces(
-    tape: NativeTape,
+    source: BlockedTape,
     regions: Regions,
     contract: Contract,
     gate_loss: float,
     is_late: Callable[[], bool],
 ) -> list[Piece] | None:
     """None if nothing is gained. Args: gate_loss: Of a two-qubit gate."""
-    if len(tape) > MOST_GATES or not (has_the_shape(tape) and has_networks(tape)):
-        return None
-    blocks, width = blocks_of(tape.records()), len(tape.used_wires())
-    tags = tape.tags()
+    tape, blocks = source.tape, source.blocks
+    tags, width = tape.tags(), len(tape.used_wires())
     opaque = ((one, regions[tag]) for one in blocks if (tag := tags[one.indices[0]]) >= 0)
     names = {one: region.kind for one, region in opaque}
-    rebuilder, pieces, strays = (
-        _NetworkRebuilder(tape.wire_count, names, contract, gate_loss),
-        [],
-        0,
-    )
+    rebuilder = _NetworkRebuilder(tape.wire_count, names, contract, gate_loss)
+    pieces, strays = [], 0
     for part in networks_among(blocks):
         pieces.append(
             rebuilder.past_block(part)

@@ -61,7 +61,7 @@ class MatrixBlock:
         # Or else rounding would build up along a long wire, and count in every later block.
         ports = zip(self.ports.values(), before, strict=True)
         after = [unitary_near(port.local @ frame) for port, frame in ports]
-        return np.kron(*after[::-1]).conj().T @ self.matrix @ np.kron(*before[::-1]), after
+        return kron(*after[::-1]).conj().T @ self.matrix @ kron(*before[::-1]), after
 
 
 class Network(NamedTuple):
@@ -70,9 +70,14 @@ class Network(NamedTuple):
     normals: Any  # by place on the line
 
 
+def kron(first: Any, second: Any) -> Any:
+    """Of two matrices. NumPy's takes ten times as long on small ones."""
+    return (first[:, None, :, None] * second[:, None]).reshape(len(first) * len(second), -1)
+
+
 def turn_of(matrix: Any) -> Any:
     """Of the Bloch sphere."""
-    return np.einsum("iab,jba->ij", XYZ, matrix @ XYZ @ matrix.conj().T).real / 2
+    return (XYZ.reshape(3, 4).conj() @ (matrix @ XYZ @ matrix.conj().T).reshape(3, 4).T).real / 2
 
 
 def frame_along(normal: Any) -> Any:

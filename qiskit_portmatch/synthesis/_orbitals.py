@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components, depth_first_order, minimum_spanning_tree
 
+from qiskit_portmatch.synthesis._matchgates import kron
 from qiskit_portmatch.synthesis._modes import ZERO, Matchgate, local_gates
 from qiskit_portmatch.synthesis._orbital_errors import worst_infidelity
 
@@ -156,4 +157,4 @@ def _mirrors(signs: Any) -> Any:
 
 
 def _real(matrix: Any) -> Any:
-    return np.kron(matrix.real, np.eye(2)) + np.kron(matrix.imag, [[0, -1], [1, 0]])
+    return kron(matrix.real, np.eye(2)) + kron(matrix.imag, np.array([[0, -1], [1, 0]]))

@@ -7,14 +7,24 @@ from collections.abc import Sequence
 
 from qiskit_portmatch.device import ENTANGLERS
 from qiskit_portmatch.graph import NativeTape, Tape, gate_kinds
-from qiskit_portmatch.pauli import block_sizes
+from qiskit_portmatch.pauli import FULL_BLOCK, block_sizes
 from qiskit_portmatch.synthesis._matchgates import Network, blocks_of, networks_among
 from qiskit_portmatch.synthesis._pieces import cx_count_of
 
+MOST_GATES = 400_000
 LEAST_ON_LINES = 0.75  # the share of the two-qubit gates
 LEAST_ROTATIONS = 0.2  # likewise, for blocks of one gate to be no sign of a Clifford circuit
 SAMPLE_PLACES, SAMPLE_PAIRS = (0.2, 0.7), 16
 _PAIR_ROTATIONS = {kind for kind in gate_kinds.NAME if gate_kinds.SHAPE[kind][0] == 2} - ENTANGLERS
+
+
+class BlockedTape:
+    """A tape, and its blocks if it is worth searching."""
+
+    def __init__(self, tape: NativeTape) -> None:
+        self.tape = tape
+        is_promising = len(tape) <= MOST_GATES and has_the_shape(tape) and _has_networks(tape)
+        self.blocks = blocks_of(tape.records()) if is_promising else []
 
 
 def may_gain(counts: Sequence[int], width: int) -> bool:
@@ -36,12 +46,11 @@ def has_the_shape(tape: Tape) -> bool:
         return True
     sizes = block_sizes(tape)
     is_a_line = on_lines == 2 * pairs.total()
-    return may_gain(sizes, len(partners) if is_a_line else pairs.total()) and 2 * sizes.count(
-        3
-    ) < len(sizes)
+    has_few_full = 2 * sizes.count(FULL_BLOCK) < len(sizes)
+    return has_few_full and may_gain(sizes, len(partners) if is_a_line else pairs.total())
 
 
-def has_networks(tape: NativeTape) -> bool:
+def _has_networks(tape: NativeTape) -> bool:
     """Whether most of a short sample lies in some."""
     size = 1 + SAMPLE_PAIRS * len(tape) // max(tape.count(2), 1)
     for first in (int(place * len(tape)) for place in SAMPLE_PLACES):

@@ -18,8 +18,7 @@ from qiskit_portmatch._contract import Contract
 from qiskit_portmatch.device import Device, regions_of
 from qiskit_portmatch.graph import PortGraph, tape_in
 from qiskit_portmatch.steps import approximating, compressing, free_fermions
-from qiskit_portmatch.synthesis import fermion_pieces
-from qiskit_portmatch.synthesis._screening import has_networks
+from qiskit_portmatch.synthesis import BlockedTape, fermion_pieces
 
 pytestmark = pytest.mark.filterwarnings("error:verify=True")
 SPECIAL = [0, np.pi / 2, np.pi, 1e-5, np.pi - 1e-7]
@@ -155,7 +154,7 @@ def test_modes_that_are_measured_by_another_name_may_come_out_in_any_order():
         graph = PortGraph.from_circuit(subject)
         contract = Contract(reads="bits", starts_at_zero=True, moves_end=True)
         pieces = fermion_pieces(
-            tape_in(graph), regions_of(graph, Device()), contract, 0.01, lambda: False
+            BlockedTape(tape_in(graph)), regions_of(graph, Device()), contract, 0.01, lambda: False
         )
         return sum(piece.new.num_nonlocal_gates() for piece in pieces if piece.new)
 
@@ -219,7 +218,7 @@ def test_a_heisenberg_chain_is_not_searched_for_networks():
         subject = QuantumCircuit(8)
         for a in [*range(0, 7, 2), *range(1, 7, 2)] * 6:
             subject.compose(circuit(8, *((name, 0.3, a, a + 1) for name in gates)), inplace=True)
-        return has_networks(tape_in(PortGraph.from_circuit(subject)))
+        return bool(BlockedTape(tape_in(PortGraph.from_circuit(subject))).blocks)
 
     assert is_searched("rxx", "ryy")
     assert not is_searched("rxx", "ryy", "rzz")
