@@ -197,11 +197,12 @@ def _of_one_step(node: Node) -> float:
 
 
 _NOT_IF_LAID_OUT = Case(is_laid_out, 1.2)
+_NOT_IF_IT_FITS = [_NOT_IF_LAID_OUT, Case(is_one_pass, 1.2)]
 _NOT_IF_SHALLOW = [Case(has_clifford_blocks, 1.2), Case(is_kicked, 1.2)]
 _NOT_FOR_BLOCKS = Case(is_in_blocks, 1.0)
-_ONLY_IF_LINEAR = [_NOT_IF_LAID_OUT, Case(has_many_rotations, 1.5)]
+_ONLY_IF_LINEAR = [*_NOT_IF_IT_FITS, Case(has_many_rotations, 1.5)]
 _ONLY_FOR_BLOCKS = [_NOT_IF_LAID_OUT, Case(is_in_single_gates, 1.2), Case(is_dense, 0.7)]
-_UNROUTED = [_NOT_IF_LAID_OUT, Case(has_no_map, 0.1), _NOT_FOR_BLOCKS]
+_UNROUTED = [*_NOT_IF_IT_FITS, Case(has_no_map, 0.1), _NOT_FOR_BLOCKS]
 _REWRITING = [
     Case(is_best_left_in_blocks, inf, lambda node: 0.0),
     Case(is_laid_out, FINISH_GAIN, lambda node: 0.4),  # only once it has fewer gates than Qiskit's
@@ -245,12 +246,7 @@ PRIORS = (
         frame_router.ON_THE_MAP,
         Phase.ROUTE,
         0.3,
-        cases=[
-            _NOT_IF_LAID_OUT,
-            Case(is_one_pass, 1.2),
-            Case(is_dense, 0.7),
-            Case(repeats_at_length, 1.0),
-        ],
+        cases=[*_NOT_IF_IT_FITS, Case(is_dense, 0.7), Case(repeats_at_length, 1.0)],
     ),
     Prior(rowcol.ON_THE_MAP, Phase.ROUTE, 0.1, cases=_ONLY_IF_LINEAR),
     # Another routing by Sabre is much like Qiskit's.

@@ -334,11 +334,14 @@ class Scheduler:
         is_placed_afresh = offer.entry.node.parent and not offer.entry.node.experiment.fits
         for entry in (one for one in made if is_placed_afresh and not one.is_dead):
             cost, former = self._cost_of(entry), self._yardstick or entry
-            if not former.is_dead and cost > self._by_yardstick(entry):
+            # A forecast for another circuit may be far too low, so the leader is never passed over.
+            leads = self._best_routing is not None and self._best_routing.node is entry.node
+            if not (former.is_dead or leads) and cost > self._by_yardstick(entry):
                 continue
             if self._start is None or cost < self._cost_of(self._start):
                 self._start = copy(entry)
-            if former.is_dead or cost < priors.HEAD_START * self._by_yardstick(entry):
+            is_news = leads and cost > self._by_yardstick(entry)
+            if former.is_dead or is_news or cost < priors.HEAD_START * self._by_yardstick(entry):
                 self._yardstick, self._has_a_head_start = copy(entry), True
 
     def _record(self, offer: _Offer, made: list[Entry]) -> None:

@@ -27,10 +27,10 @@ def _size_on_the_map(node: Node, task: Task) -> float:
 
 
 def _on_the_map(node: Node, turn: Turn) -> Iterator[Node]:
-    task = turn.task
-    for routed in frame_routings(
-        node.experiment.form, node, task.coupling, task.routed_gates, turn
-    ):
+    task, form = turn.task, node.experiment.form
+    *_, whole = (one for one in node.lineage() if one.kind is Kind.UNROUTED)
+    gates = task.routed_gates * min(form.count(2) / max(whole.experiment.tape.count(2), 1), 1)
+    for routed in frame_routings(form, node, task.coupling, gates, turn):
         yield routed_child(node, "frame router", routed, "frames", task)
 
 
