@@ -178,3 +178,22 @@ def test_our_result_for_a_wide_givens_network_is_decided(filled, depth):
     subject.measure_all()
     options = {"basis_gates": BASIS, "preserve": "outcomes", "verify": True}
     assert with_report(subject, ALL, **options)[1].is_verified
+
+
+@pytest.mark.parametrize(("first_gate", "expected"), [("s", "equal"), ("sx", "undecided")])
+def test_wide_circuits_may_differ_by_stabilisers_and_by_a_clifford_that_keeps_zeros(
+    first_gate, expected
+):
+    plain, other = QuantumCircuit(WIDE), QuantumCircuit(WIDE)
+    getattr(other, first_gate)(range(WIDE))
+    for one in plain, other:
+        one.h(1)
+        one.cx(range(1, WIDE - 1), range(2, WIDE))
+    other.cz(0, range(1, WIDE - 1))  # an even number of a GHZ state's qubits
+    for one in plain, other:
+        one.rx(0.3, 0)
+    other.cz(0, range(1, WIDE - 1))
+    for one in plain, other:
+        one.ry(0.4, range(WIDE))
+        one.rzz(0.5, range(WIDE - 1), range(1, WIDE))
+    assert verdict(plain, other) == expected

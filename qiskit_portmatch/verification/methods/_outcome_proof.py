@@ -7,7 +7,7 @@ state. What is left must cancel, up to rotations and a Clifford that the readout
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ from qiskit_portmatch.verification.methods._product import Product
 from qiskit_portmatch.verification.methods._rotation_lists import (
     Columns,
     Rotation,
+    is_clifford,
     parts_of,
     rotations_of,
 )
@@ -80,9 +81,9 @@ def prove_outcomes(
             if _is_unseen(product, own, other, question):
                 return answer
     if zeros.issuperset(wires) and own.read == other.read:  # or they differ at the start alone
-        is_read_alike = own.read_at_input() == other.read_at_input()
-        if is_read_alike and question.accepts(error_by_stabilizers(own.rotations, other.rotations)):
-            return answer
+        for rotations in _in_the_frame_of(other, own):
+            if question.accepts(error_by_stabilizers(rotations, other.rotations)):
+                return answer
         ends = [_inverse(without_idle_controls(one.side, zeros)) for one in (first, second)]
         if (product := multiplied(ends, number, question, False)) is not None:
             _drop_tiny(product)
@@ -95,7 +96,14 @@ class _Reduction:
     def __init__(self, one: Experiment, number: dict[int, int], zeros: Collection[int]) -> None:
         self.zeros, self._is_joint = {number[w] for w in zeros if w in number}, one.is_joint
         self.read = None if one.read is None else [*_paulis(one.read, number)]
-        steps, self.error = list(elementary(one.side.steps)), 0.0
+        self.side, self.error = one.side, 0.0
+        self._reduce(number)
+        # Rotations may have merged into a Clifford, which the other side has among its own.
+        while any(is_clifford(rotation.angle) for rotation in self.rotations):
+            self._reduce(number)
+
+    def _reduce(self, number: dict[int, int]) -> None:
+        steps = list(elementary(self.side.steps))
         rotations, self.inverse = rotations_of(steps, number)
         everything = {rotation.step for rotation in rotations}
         self.rotations = self._seen(rotations)
@@ -175,6 +183,16 @@ class _Reduction:
             return False
         self.error += abs(angle) / 2
         return True
+
+
+def _in_the_frame_of(other: _Reduction, own: _Reduction) -> Iterator[Iterable[Rotation]]:
+    """Its own rotations, if their Cliffords are read alike, or differ by one that keeps zeros."""
+    if own.read_at_input() == other.read_at_input():
+        yield own.rotations
+    between = own.inverse.inverse().then(other.inverse)
+    if all(_value(between.z_output(qubit)) == 1 for qubit in range(len(between))):
+        images = ((one, between(one.pauli)) for one in own.rotations)
+        yield (Rotation(one.step, pauli, *parts_of(pauli), one.angle) for one, pauli in images)
 
 
 def _paulis(terms: Sequence[Term], number: dict[int, int]) -> Iterator[Any]:

@@ -54,16 +54,19 @@ def parts_of(pauli: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
     return tuple(pauli.pauli_indices("XY")), tuple(pauli.pauli_indices("ZY"))
 
 
+def is_clifford(angle: Angle) -> bool:
+    if isinstance(angle, Symbolic):
+        return False
+    return abs(remainder(reduced(angle), QUARTER)) < NEARLY_CLIFFORD
+
+
 def rotations_of(steps: Sequence[Step], number: dict[int, int]) -> tuple[list[Rotation], Any]:
     """Those of elementary steps that are no Cliffords, and the inverse of the Cliffords."""
     cliffords, rotations = Product(len(number), 2 * NEARLY_CLIFFORD), []
     for index, (name, wires, angles) in enumerate(steps):
         on = [number[wire] for wire in wires]
         angle = angles[0] if angles else 0.0
-        if (
-            not isinstance(angle, Symbolic)
-            and abs(remainder(reduced(angle), QUARTER)) < NEARLY_CLIFFORD
-        ):
+        if not isinstance(angle, Symbolic) and is_clifford(angle):
             cliffords.apply(
                 name, on, angles and [reduced(angle) - remainder(reduced(angle), QUARTER)], False
             )
