@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from circuits import A, circuit, random_circuit
 from pipelines import OPTIMIZATION, with_report
@@ -30,6 +32,13 @@ def result_and_report():
     )
     subject = random_circuit(0, 4, 160, edges=list(target["cz"]))
     return manager.run(subject), manager.property_set["portmatch"]
+
+
+def test_a_report_goes_to_another_process_whole_but_without_its_rule_sets(result_and_report):
+    _, report = result_and_report
+    sent = pickle.dumps(report)
+    assert report.rules and pickle.loads(sent).rules == report.rules
+    assert str(pickle.loads(sent)) == str(report) and b"qiskit_portmatch.rules" not in sent
 
 
 def test_the_report_describes_the_result(result_and_report):

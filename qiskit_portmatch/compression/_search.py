@@ -6,8 +6,7 @@ it is within the budget and gains more than any before it.
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf, log1p
 from typing import NamedTuple
 
@@ -22,13 +21,10 @@ from qiskit_portmatch.compression._writing import circuit_of
 from qiskit_portmatch.search import Run
 from qiskit_portmatch.tensors import one_thread
 
-TRACE = os.environ.get("TRACE")
 WORK, POLISH_WORK = 6e6, 1.2e6  # at an effort of 1, in about microseconds
 SMALL, LARGE = 15, 50  # qubits, between which that work grows to its full amount
-STEPS, LEAST_STEPS = (
-    450,
-    100,
-)  # of a fit, at an effort of 1; and that a depth must be able to afford
+STEPS = 450  # of a fit, at an effort of 1
+LEAST_STEPS = 100  # that a depth must be able to afford
 STOPS, STEPS_AT_A_STOP = 8, 12  # on the way from one cut to another
 SEARCH_SHARE = 0.6  # of a time limit; the rest is for judging the fit
 PRUNINGS, MOST_JUDGED = 4, 3
@@ -86,17 +82,14 @@ class _Search:
         self._cuts = Simulation(opening, aim.budget, aim.has_rzz, aim.effort, run)
         self._kind, self._last = opening.kind_for(aim.has_rzz), len(opening.rounds) - 1
         scale = min(max(opening.lattice.size, SMALL) / LARGE, 1)
-        self._random, self._work_left = (
-            np.random.default_rng(run.next_seed()),
-            WORK * aim.effort * scale,
-        )
+        self._random = np.random.default_rng(run.next_seed())
+        self._work_left = WORK * aim.effort * scale
         has_short_cycles = any(len(cycle) <= SHORT_CYCLE for cycle in opening.lattice.cycles)
         share = SHARE_WITH_SHORT_CYCLES if has_short_cycles else SHARE
         self._limit = -share * log1p(-aim.budget) if aim.budget < 1 else inf
         # A distance that is not worth a deeper fit: half the price of a gate on each edge.
-        self._scale = min(
-            self._limit, aim.gate_price * self._kind.gates * len(opening.lattice.edges) / 2
-        )
+        full_layer = aim.gate_price * self._kind.gates * len(opening.lattice.edges)
+        self._scale = min(self._limit, full_layer / 2)
         self._kept, self._is_spent = list[_Fit](), False
         self._failures = set[tuple[int, int]]()  # layers and cut
         self._tried: _Fit | None = None
@@ -106,27 +99,22 @@ class _Search:
             return []
         self._deepen()
         for fit in self._kept[: -MOST_JUDGED - 1 : -1]:
-            judged = [
-                (one, self._cuts.infidelity_of(one.ansatz, one.cut, is_too_late))
-                for one in self._polished(fit)
-            ]
-            if sound := [
-                (one, spent) for one, spent in judged if spent <= self._aim.budget and spent < 1
-            ]:
-                return [
-                    Compressed(one.cut + 1, circuit_of(one.ansatz), spent, self._summary(one))
-                    for one, spent in sound
-                ]
+            if sound := list(self._judged(fit, is_too_late)):
+                return sound
         return []
+
+    def _judged(self, fit: _Fit, is_too_late: Callable[[], bool]) -> Iterator[Compressed]:
+        for one in self._polished(fit):
+            spent = self._cuts.infidelity_of(one.ansatz, one.cut, is_too_late)
+            if spent <= self._aim.budget and spent < 1:
+                yield Compressed(one.cut + 1, circuit_of(one.ansatz), spent, self._summary(one))
 
     def _deepen(self) -> None:
         """With free angles a fit grows by a layer. One of CZ would be stuck, so it starts anew."""
         colours, misses = len(self._opening.colours), 0
         start = self._fresh(0)
-        while (
-            misses <= (colours if self._kind.free else 1) + (not self._kept)
-            and not self._run.is_late()
-        ):
+        patience = colours if self._kind.free else 1
+        while misses <= patience + (not self._kept) and not self._run.is_late():
             if (found := self._advances(start)) is None:
                 break
             count = start.ansatz.layer_count
@@ -137,16 +125,12 @@ class _Search:
             else:
                 start = self._fresh(count + colours)
         for _ in range(colours - 1) if self._kept and not self._kind.free else ():
-            best = self._kept[-1]
-            if not (
-                best.ansatz.layer_count
-                and self._keeps(self._fresh(best.ansatz.layer_count - 1), best.cut)
-            ):
+            cut, count = self._kept[-1].cut, self._kept[-1].ansatz.layer_count
+            if not (count and self._keeps(self._fresh(count - 1), cut)):
                 break
         while self._kept and self._cuts.reach(cut := self._kept[-1].cut + 1) == cut:
-            if (self._kept[-1].ansatz.layer_count, cut) in self._failures or not self._keeps(
-                self._kept[-1], cut
-            ):
+            best = self._kept[-1]
+            if (best.ansatz.layer_count, cut) in self._failures or not self._keeps(best, cut):
                 break
 
     def _advances(self, start: _Fit) -> bool | None:
@@ -163,18 +147,16 @@ class _Search:
             if goal == least or self._is_spent:
                 return None if self._is_spent else False
             goal = (least + goal) // 2
-        while (
-            further := self._cuts.reach(goal + 1 + goal // (8 if self._kind.free else 3))
-        ) > goal:
+        caution = 8 if self._kind.free else 3
+        while (further := self._cuts.reach(goal + 1 + goal // caution)) > goal:
             if not self._keeps(self._kept[-1], goal := further):
                 break
         return True
 
     def _keeps(self, start: _Fit, cut: int) -> bool:
         """Fits it to a later cut, by way of a few between them."""
-        most = min(
-            self._most_distance(cut), self._gain(_Fit(cut, start.ansatz)) - self._best_gain()
-        )
+        advantage = self._gain(_Fit(cut, start.ansatz)) - self._best_gain()
+        most = min(self._most_distance(cut), advantage)
         step_work = work_of(start.ansatz, self._cuts[cut].state)
         self._is_spent = self._work_left < LEAST_STEPS * step_work or self._run.is_late()
         if self._is_spent or most <= 0:
@@ -193,9 +175,8 @@ class _Search:
 
     def _fitted(self, fit: _Fit, cut: int, goal: Goal) -> _Fit:
         old, new = self._cuts[fit.cut], self._cuts[cut]
-        fitter = Fitter(
-            fit.ansatz.followed_by(new.turns @ old.turns.conj().swapaxes(1, 2)), new.state
-        )
+        turned = fit.ansatz.followed_by(new.turns @ old.turns.conj().swapaxes(1, 2))
+        fitter = Fitter(turned, new.state)
         if cut != fit.cut:
             fitter.align()
         distance = fitter.fit(goal, self._run.is_late)
@@ -206,16 +187,15 @@ class _Search:
     def _polished(self, fit: _Fit) -> list[_Fit]:
         """With gates pruned, and whole too unless that is no safer for the promise on layers."""
         aim, state = self._aim, self._cuts[fit.cut].state
-        steps = min(
-            POLISH_WORK * aim.effort / work_of(fit.ansatz, state), STEPS * max(aim.effort, 1)
-        )
+        affordable = POLISH_WORK * aim.effort / work_of(fit.ansatz, state)
+        steps = min(affordable, STEPS * max(aim.effort, 1))
         goal = Goal(0.6 * steps, least_gain=min(aim.gate_price / 30, self._scale / 1000))
         best = whole = self._fitted(fit, fit.cut, goal)
         for _ in range(PRUNINGS * bool(fit.ansatz.gates)):
             room = self._most_distance(fit.cut) - best.distance
-            if self._run.is_late() or not (
-                pruned := Fitter(best.ansatz, state).pruned(aim.gate_price, room)
-            ):
+            if self._run.is_late():
+                break
+            if not (pruned := Fitter(best.ansatz, state).pruned(aim.gate_price, room)):
                 break
             fit = self._fitted(_Fit(fit.cut, pruned), fit.cut, goal._replace(steps=0.1 * steps))
             if fit.distance > self._most_distance(fit.cut) or self._gain(fit) < self._gain(best):

@@ -130,10 +130,8 @@ def _serves(order: Order, template: Template, result: Result, settings: Settings
     cost, generic = settings.cost, template.most_generic()
     if cost is None:
         return True
-    device, alone = (
-        cost.device,
-        Order(order.number, template.bound(order.circuit, generic), order.terms),
-    )
+    device = cost.device
+    alone = Order(order.number, template.bound(order.circuit, generic), order.terms)
     if "rzz" in (device.names or ()) or (device.target and device.target.has_angle_bounds()):
         members = (template.bound(result.circuit, at) for at in range(len(template.values)))
         finals = (Compilation("", circuit_to_dag(one), device) for one in members)
@@ -143,9 +141,8 @@ def _serves(order: Order, template: Template, result: Result, settings: Settings
     terms = order.terms if result.unclosed is None else _images(result.unclosed)
     ours = _final(template.bound(result.circuit, generic), terms, cost)
     has_more_gates = ours.figures.two_qubit_gates > theirs.figures.two_qubit_gates
-    is_promised = (
-        cost.guarantees and not theirs.dead and not (result.report and result.report.checks)
-    )
+    keeps_checks = result.report and result.report.checks
+    is_promised = cost.guarantees and not (theirs.dead or keeps_checks)
     if Referee(cost).is_cheaper(theirs, ours) or (has_more_gates and is_promised):
         return False
     may_gain = settings.level == 3 or settings.options["budget"]

@@ -102,6 +102,10 @@ class Report:
         self.verification, self.is_verified = _verification, bool(_verification)
         self._rules, self._has_time_left = _credit.rules, _log.has_time_left
 
+    def __getstate__(self) -> dict[str, Any]:
+        """With the names of its rules, and not the whole sets that would tell them."""
+        return vars(self) | {"rules": self.rules, "_rules": {}}
+
     @cached_property
     def rules(self) -> dict[str, int]:
         """How often each rule was kept, the most used first."""
