@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.primitives.containers import ObservablesArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from qiskit_portmatch.jobs._compiling import Home, Order, Result, Settings, compiled
@@ -22,7 +22,7 @@ from qiskit_portmatch.search import Workers
 from qiskit_portmatch.trimming import Unclosed
 
 # Sending a task to another process costs half as much as compiling a small circuit does.
-PARCEL, LEAST_PARCELS = 10, 16
+PARCEL, LEAST_PARCELS = 5, 16
 
 
 class CompiledPubs(list[Any]):
@@ -98,11 +98,9 @@ def compile_pubs(
 
 def _groups_of(family: Family, may_unbind: bool) -> list[_Group]:
     template = family.template() if may_unbind else None
-    return (
-        [_Group(family.members, template)]
-        if template
-        else [_Group([one]) for one in family.members]
-    )
+    if template is None:
+        return [_Group([one]) for one in family.members]
+    return [_Group(family.members, template)]
 
 
 def _compiled_together(
@@ -169,10 +167,8 @@ def _assembled(given: Sequence[Any], done: Sequence[tuple[_Group, Result]]) -> C
                 pub = given[number]
                 if id(pub.circuit) not in copies:
                     circuit = copies[id(pub.circuit)] = bound.copy() if copies else bound
-                    circuit.name, circuit.metadata = (
-                        pub.circuit.name,
-                        deepcopy(pub.circuit.metadata),
-                    )
+                    circuit.name = pub.circuit.name
+                    circuit.metadata = deepcopy(pub.circuit.metadata)
                 pubs[number] = _with(pub, copies[id(pub.circuit)], result.unclosed)
                 pubs.reports[number] = result.report
     return pubs

@@ -7,7 +7,7 @@ from math import pi
 import numpy as np
 import pytest
 import rustworkx as rx
-from circuits import A, circuit
+from circuits import IS_OLDEST_QISKIT, A, circuit
 from outcomes import distance
 from pipelines import busy_qubits
 from qiskit import QuantumCircuit, transpile
@@ -135,6 +135,8 @@ def test_with_a_budget_they_are_compiled_alone_where_that_gains_much():
 
 @pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"clifford_t", "disjoint"}))
 def test_every_member_is_legal_on_any_kind_of_target(kind):
+    if IS_OLDEST_QISKIT and kind == "fractional":
+        pytest.skip("it cannot bring an rzz into range")
     target = make_target(kind, 4)
     subjects = [measured(kicked(angle, 0.4 * angle, line(4))) for angle in (0.3, -0.4, 2.5)]
     pubs = compile_pubs(subjects, **OPTIONS | {"target": target})

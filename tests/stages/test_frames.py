@@ -95,8 +95,8 @@ def test_the_error_cost_beats_the_count_on_error():
     target = target_on(sorted(edges), errors=errors)
     careful, default = (
         sum(
-            reported(qaoa(), target=target, cost=cost, seed_transpiler=seed)[1].after.error
-            for seed in range(3)
+            reported(qaoa(), target=target, cost=cost, seed_transpiler=seed)[1].after.loss
+            for seed in range(6)
         )
         for cost in ("error", "two_qubit")
     )

@@ -112,7 +112,7 @@ def test_the_values_of_observables_are_kept(seed, names, device, size, is_zero):
     rng, subject = np.random.default_rng(seed), random_circuit(seed, 5, size, names, COARSE)
     labels = ["".join(rng.choice(list("IIIIXYZ"), 4)) + rng.choice(list("XYZ")) for _ in range(2)]
     options = options_for(device, seed) | {"qubits_initially_zero": is_zero, "effort": 0.2}
-    [pub] = compile_pubs([(subject, labels)], seed_transpiler=1, verify=True, **options)
+    [pub] = pubs = compile_pubs([(subject, labels)], seed_transpiler=1, verify=True, **options)
     start, layout = QuantumCircuit(pub.circuit.num_qubits), pub.circuit.layout
     before = QuantumCircuit(5) if is_zero else random_circuit(seed, 5, 15, ("u", "cx"), GENERIC)
     start.compose(before, layout.initial_index_layout()[:5] if layout else range(5), inplace=True)
@@ -122,7 +122,9 @@ def test_the_values_of_observables_are_kept(seed, names, device, size, is_zero):
             SparsePauliOp.from_list(placed.items())
         )
         assert found == pytest.approx(expected, abs=1e-7)
-    assert not is_zero or verify(subject, pub.circuit, preserve="outcomes", observables=labels)
+    assert pubs.reports[0].is_verified
+    if is_zero and "closing Clifford" not in pubs.reports[0].winner:  # or else others are read
+        assert verify(subject, pub.circuit, preserve="outcomes", observables=labels)
 
 
 @settings(max_examples=60)
@@ -254,6 +256,7 @@ def test_the_true_infidelity_stays_within_what_is_spent(subject, budget, preserv
     assert 1 - report.spent - 1e-12 <= fidelity < 1 - 1e-9
 
 
+@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="its own routing varies under one seed")
 @pytest.mark.parametrize("preserve", ["operator", "outcomes"])
 @pytest.mark.parametrize("width", [10, 12, 16])
 def test_a_budget_saves_more_loss_than_it_spends(width, preserve):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import losses
 import pytest
-from circuits import circuit
+from circuits import IS_OLDEST_QISKIT, circuit
 from outcomes import distance
 from pipelines import ALL, OPTIMIZATION, assert_compiles_to, plain, starts, with_report
 from qiskit import QuantumCircuit
@@ -61,6 +61,7 @@ def test_a_ring_and_a_chain_that_is_too_long_lie_along_a_track(width, entangleme
     assert report.after.two_qubit_gates < 1.4 * subject.num_nonlocal_gates() and report.is_verified
 
 
+@pytest.mark.skipif(IS_OLDEST_QISKIT, reason="its Sabre moves the spokes, and hides a good start")
 def test_a_hub_walks_past_those_that_it_meets():
     subject = QuantumCircuit(30)
     for qubit in random.Random(0).sample(range(1, 30), 29):
