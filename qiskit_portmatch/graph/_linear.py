@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import reduce
 from math import atan2, cos, isfinite, sin
 from operator import add
@@ -69,8 +69,8 @@ class Symbols:
 
     def __init__(self) -> None:
         self.expressions: list[ParameterExpression] = []
-        self._numbers: dict[ParameterExpression, int] = {}
-        self._read: dict[ParameterExpression, Linear | None] = {}
+        self._numbers: dict[Hashable, int] = {}
+        self._read: dict[Hashable, Linear | None] = {}
         self._written: dict[Linear, ParameterExpression] = {}
 
     def read(self, value: Any) -> AngleValue | None:
@@ -78,11 +78,11 @@ class Symbols:
         if type(value) is float:
             return value if abs(value) <= LARGEST_ANGLE else None
         if isinstance(value, ParameterExpression) and value.parameters:
-            if value not in self._read:
-                linear = self._read[value] = self._decompose(value)
+            if (key := _key_of(value)) not in self._read:
+                linear = self._read[key] = self._decompose(value)
                 if linear is not None:
                     self._written.setdefault(linear, value)
-            return self._read[value]
+            return self._read[key]
         try:
             number = float(value)
         except (TypeError, ValueError):
@@ -126,10 +126,19 @@ class Symbols:
         return Linear(constant, tuple(sorted(terms)))
 
     def _number(self, expression: ParameterExpression) -> int:
-        if expression not in self._numbers:
-            self._numbers[expression] = len(self.expressions)
+        if (key := _key_of(expression)) not in self._numbers:
+            self._numbers[key] = len(self.expressions)
             self.expressions.append(expression)
-        return self._numbers[expression]
+        return self._numbers[key]
+
+
+def _key_of(expression: ParameterExpression) -> Hashable:
+    """Qiskit cannot hash one whose parameters have cancelled and left a negative number."""
+    try:
+        hash(expression)
+    except OverflowError:
+        return str(expression), frozenset(expression.parameters)
+    return expression
 
 
 def mentioning(phase: Any, parameters: Iterable[Any]) -> Any:

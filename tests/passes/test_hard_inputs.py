@@ -74,6 +74,9 @@ EXACT = {
     "u pairs": circuit(1, ("u", pi / 2, 0.3, 0.4, 0), ("u", pi / 2, -0.4, 2, 0), ("u", 1, 2, 3, 0)),
     "a huge angle": circuit(2, ("rz", 1e9, 0), CX, ("rz", 0.1, 0), CX, ("rz", -1e9, 0)),
     "a parameter twice": circuit(2, ("rz", A, 0), CX, ("rz", A, 0), ("rx", A * B, 1), CX),
+    "a symbol that leaves a negative number": circuit(
+        2, ("rz", A - A - 1.5, 0), CX, ("rz", B, 0), CX
+    ),
     "symbols that cancel": circuit(2, ("rz", A, 0), CX, ("rz", -A, 0), CX, ("rz", B, 1)),
     "sxdg pairs": circuit(1, ("sxdg", 0), ("sxdg", 0), ("h", 0)),
     "cx both ways": circuit(2, CX, ("cx", 1, 0)),

@@ -26,6 +26,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.quantum_info import Operator
 from targets import IBM, line, physical_gates, ring, target_on, timed
 
+from qiskit_portmatch import verify
 from qiskit_portmatch.graph import PortGraph, graph_to_rewrite
 from qiskit_portmatch.passes import PortmatchOptimization
 
@@ -160,3 +161,13 @@ def test_a_parameter_that_cancels_stays_in_a_gate(stages, preserve):
     assert result.num_nonlocal_gates() <= 1
     result.global_phase = 0
     assert set(result.parameters) == {A}
+
+
+@pytest.mark.parametrize("stages", [OPTIMIZATION, ALL])
+def test_a_parameter_may_cancel_and_leave_a_negative_number(stages):
+    subject = circuit(
+        3, ("rzz", 0 * A - 0.3, 0, 2), ("h", 0), ("rz", B, 0), ("rz", -B - 1.5, 0), ("cx", 0, 1)
+    )
+    result, report = with_report(subject, stages, target=timed(line(3)), verify=True)
+    assert report.is_verified and verify(subject, result)
+    assert_equal(subject, result)
