@@ -1,5 +1,6 @@
 """Whole experiments on a model of a device, by their estimated loss."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -9,7 +10,7 @@ import rustworkx as rx
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import PassManager, Target
+from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
 from qiskit.transpiler.passes import LightCone
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
     Commuting2qGateRouter,
@@ -60,14 +61,7 @@ def run(options: Options) -> Result:
         for name, tool in tools.items()
     ]
     by_tool = {name: [row for row in rows if row["tool"] == name] for name in tools}
-    summary = [
-        {"Tool": name}
-        | {
-            title: mean_ratio(*([row[key] for row in side] for side in (own, by_tool[BASELINE])))
-            for key, title in COLUMNS.items()
-        }
-        for name, own in by_tool.items()
-    ]
+    summary = [{"Tool": name} | ratios(own, by_tool[BASELINE]) for name, own in by_tool.items()]
     widths = [one.circuit.num_qubits for one in cases]
     paragraphs = [
         f"Geometric means over {BASELINE} of {len(cases)} experiments on {min(widths)} to "
@@ -77,11 +71,39 @@ def run(options: Options) -> Result:
         "what its `LightCone` pass, its swap strategy for a line, pytket and ucc leave. The "
         "better of with and without the swap strategy counts.",
         table(summary),
+        "Ours again, by whether Qiskit finds a layout that needs no swap:",
+        table(by_fit(cases, by_tool)),
         *beside_a_hint(),
         *(f"{peer.title} is not installed, and was skipped." for peer in missing),
         "`qiskit-ibm-transpiler` is left out: its local mode must download a model.",
     ]
     return Result(paragraphs, rows, plot(by_tool), ["qiskit-ibm-runtime", "pytket", "ucc"])
+
+
+def ratios(own: list[Row], baseline: list[Row]) -> Row:
+    return {
+        title: mean_ratio(*([row[key] for row in side] for side in (own, baseline)))
+        for key, title in COLUMNS.items()
+    }
+
+
+def by_fit(cases: list[Experiment], by_tool: dict[str, list[Row]]) -> list[Row]:
+    groups = defaultdict(list)
+    for number, one in enumerate(cases):
+        groups["fit" if fits(one.circuit) else "need routing"].append(number)
+    return [
+        {"Experiments": f"{len(numbers)} that {kind}", "Tool": name}
+        | ratios(*([side[at] for at in numbers] for side in (own, by_tool[BASELINE])))
+        for kind, numbers in groups.items()
+        for name, own in by_tool.items()
+        if name.startswith("portmatch")
+    ]
+
+
+def fits(circuit: QuantumCircuit) -> bool:
+    manager = generate_preset_pass_manager(2, target=working_part(), seed_transpiler=1)
+    manager.run(circuit)
+    return manager.property_set["VF2Layout_stop_reason"].name == "SOLUTION_FOUND"
 
 
 def beside_a_hint() -> list[str]:

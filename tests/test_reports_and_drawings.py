@@ -41,6 +41,13 @@ def test_a_report_goes_to_another_process_whole_but_without_its_rule_sets(result
     assert str(pickle.loads(sent)) == str(report) and b"qiskit_portmatch.rules" not in sent
 
 
+def test_a_report_shows_only_its_first_candidates(result_and_report, monkeypatch):
+    _, report = result_and_report
+    monkeypatch.setattr(report, "candidates", report.candidates[:1] * 25)
+    table = str(report).split("\n\n")[1].splitlines()
+    assert len(table) == 12 and table[-1].strip() == "and 15 more"
+
+
 def test_the_report_describes_the_result(result_and_report):
     result, report = result_and_report
     assert (report.after.gates, report.after.depth) == (result.size(), result.depth())

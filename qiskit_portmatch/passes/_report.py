@@ -17,7 +17,7 @@ from qiskit_portmatch.search import Credit, Log
 from qiskit_portmatch.verification import Verification
 
 REPORT_KEY = "portmatch"
-MOST_RULES_SHOWN = 5
+MOST_RULES_SHOWN, MOST_CANDIDATES_SHOWN = 5, 10
 _STOPS = {
     "converged": "nothing more was found",
     "budget": "the effort was spent",
@@ -166,9 +166,12 @@ class Report:
             [phase, seconds, self.rewrites.get(phase, ""), self.saved.get(phase, "")]
             for phase, seconds in self.seconds.items()
         ]
+        candidates: list[Any] = [*self.candidates[:MOST_CANDIDATES_SHOWN]]
+        if hidden := len(self.candidates[MOST_CANDIDATES_SHOWN:]):
+            candidates.append([f"and {hidden:,} more", "", ""])
         tables: list[Table] = [
             comparison({"Before": self.before, **stock, "After": self.after}),
-            [["Candidate", "Two-qubit gates", "Outcome"], *self.candidates],
+            [["Candidate", "Two-qubit gates", "Outcome"], *candidates],
             [["Phase", "Seconds", "Rewrites kept", "Two-qubit gates saved"], *phases],
             [["Rule", "Uses"], *list(self.rules.items())[:MOST_RULES_SHOWN]],
         ]
@@ -185,9 +188,8 @@ class Report:
         elif self.winner is not None:
             sentences.append(f'The result is that of "{self.winner}", which has {self.reason}.')
         if self.spent:
-            ways = [f"dropping {self.dropped_rotations:,} small rotations"] * bool(
-                self.dropped_rotations
-            )
+            dropped = self.dropped_rotations
+            ways = [f"dropping {dropped:,} small rotations"] * bool(dropped)
             ways += ["compressing the start"] * (self.compression is not None)
             ways += ["the weakest parts of a state or a network"] * self._has_rough_syntheses
             sentences.append(

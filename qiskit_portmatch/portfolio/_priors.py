@@ -101,6 +101,13 @@ class Prior:
     momentum: float | None = None  # what has just shrunk will shrink by this power of that again
 
 
+def goes_by_windows(node: Node, task: Task) -> bool:
+    """Whether a probe that finds nothing is to be believed. It would miss a long Clifford."""
+    is_plain = task.options.rules is None and not task.cost.keeps_layers
+    has_short_cliffords = node.structure.rotations_per_gate >= 0.5
+    return is_plain and has_short_cliffords and task.cost.is_led_by_two_qubit_gates
+
+
 def is_laid_out(node: Node, task: Task) -> bool:
     """For the map, and long, in blocks or between layers of rotations. No router beats that."""
     own, is_as_given = node.structure, node.parent is not None and node.parent.parent is None

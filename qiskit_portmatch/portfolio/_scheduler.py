@@ -51,6 +51,7 @@ class Scheduler:
         self.task, self._to_beat, self._table = task, to_beat, table
         self.entries = [Entry(root, task, type(root.claim).__name__, "") for root in roots]
         self._records: dict[Prior, _Record] = {}
+        self._fitted: dict[Node, Entry] = {}  # each circuit that fits, as it stands after its probe
         self._declined: set[tuple[Prior, Node]] = set()
         self._yardstick: Entry | None = None  # Sabre's from the best start, after its probe
         self._start: Entry | None = None  # the best of those that steps have offered
@@ -70,6 +71,7 @@ class Scheduler:
         moves_alike = by_moves(self.task.contract) == by_moves(other.task.contract)
         for prior, record in other._records.items() if moves_alike else ():
             self._records[prior] = min(record, self._records.get(prior, record))
+        self._fitted |= other._fitted
         self._yardstick = self._yardstick or other._yardstick
         self._start = self._start or other._start
         self._has_a_head_start |= other._has_a_head_start
@@ -96,7 +98,7 @@ class Scheduler:
                 taken[offer.prior] += 1
                 made = self._take(offer.prior, offer.entry, own)
                 if phase is Phase.PLACE:
-                    self._note_starts(offer, made)
+                    self._note_starts(offer.entry, made)
                 elif phase is Phase.ROUTE:
                     self._record(offer, made)
                 if leaders := self.ranked()[:1] * (not self.task.is_routed_later):
@@ -206,6 +208,10 @@ class Scheduler:
         """Of a step that routes; None if there is nothing to go by."""
         circuit, number = self.circuit_of(entry), self._round.number
         weight = circuit.structure.weight if circuit else 1.0
+        if (fitted := self._fitted.get(entry.node)) and not number:
+            # Where it fits and windows find nothing, a router would only write it out again.
+            is_tight = fitted.trend == 1 and priors.goes_by_windows(entry.node, self.task)
+            return max(self._hope(prior, entry), is_tight) * self._cost_of(fitted)
         if record := self._records.get(prior):
             if record.round_number < number < record.round_number + 2**record.misses:
                 return inf
@@ -324,25 +330,35 @@ class Scheduler:
         start = composed(wires, best.node.experiment.placement.starts)
         return [start] * (self._round.trials // (1 if self._has_a_head_start else 2))
 
-    def _note_starts(self, offer: _Offer, made: list[Entry]) -> None:
+    def _note_starts(self, given: Entry, made: list[Entry]) -> None:
         """Sabre has routed each, so the best is what the priors speak of."""
         if self.task.is_routed_later:
             return
         self._note_routings(made)
-        if isinstance(offer.entry.node.claim, Trusted) and made:
+        if isinstance(given.node.claim, Trusted) and made:
             self._yardstick = self._yardstick or copy(made[0])
-        is_placed_afresh = offer.entry.node.parent and not offer.entry.node.experiment.fits
-        for entry in (one for one in made if is_placed_afresh and not one.is_dead):
-            cost, former = self._cost_of(entry), self._yardstick or entry
-            # A forecast for another circuit may be far too low, so the leader is never passed over.
-            leads = self._best_routing is not None and self._best_routing.node is entry.node
-            if not (former.is_dead or leads) and cost > self._by_yardstick(entry):
-                continue
-            if self._start is None or cost < self._cost_of(self._start):
-                self._start = copy(entry)
-            is_news = leads and cost > self._by_yardstick(entry)
-            if former.is_dead or is_news or cost < priors.HEAD_START * self._by_yardstick(entry):
-                self._yardstick, self._has_a_head_start = copy(entry), True
+        for entry in (one for one in made if not one.is_dead):
+            if given.node.experiment.fits:
+                self._note_fit(given, entry)
+            elif given.node.parent:
+                self._note_start(entry)
+
+    def _note_fit(self, given: Entry, placed: Entry) -> None:
+        """Qiskit's routing speaks for the unrouted circuit only if it took no swap."""
+        is_the_circuit = given.node.kind is Kind.UNROUTED or not self.task.needs_routing
+        if self.task.has_map and is_the_circuit and (circuit := self.circuit_of(given)):
+            self._fitted.setdefault(circuit, copy(placed))
+
+    def _note_start(self, entry: Entry) -> None:
+        cost, forecast = self._cost_of(entry), self._by_yardstick(entry)
+        # A forecast from another circuit may be far too low, so the leader is never passed over.
+        leads = self._best_routing is not None and self._best_routing.node is entry.node
+        is_misjudged = (self._yardstick or entry).is_dead or (leads and cost > forecast)
+        is_good = is_misjudged or cost <= forecast
+        if is_good and (self._start is None or cost < self._cost_of(self._start)):
+            self._start = copy(entry)
+        if is_misjudged or cost < priors.HEAD_START * forecast:
+            self._yardstick, self._has_a_head_start = copy(entry), True
 
     def _record(self, offer: _Offer, made: list[Entry]) -> None:
         if self.task.is_routed_later:

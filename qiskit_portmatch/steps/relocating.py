@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qiskit_portmatch.device import Estimate, gates_by_pair
-from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn, by_moves
+from qiskit_portmatch.nodes import Kind, Node, Step, Task, Turn
 from qiskit_portmatch.places import Relocation, completed
 from qiskit_portmatch.routing import cheapest_places
 
@@ -43,4 +43,4 @@ def _run(node: Node, turn: Turn) -> Iterator[Node]:
             yield node.child(own.form.relabelled(places), moves)
 
 
-STEP = Step([Kind.PLACED], _size, _run, by_moves)
+STEP = Step([Kind.PLACED], _size, _run, lambda own: (own.moves_start, own.is_forced, own.forbidden))

@@ -91,7 +91,11 @@ def test_it_never_says_too_little_on_a_random_graph(seed):
     subject = quench(sorted(graph.edge_list()), 4, angle=0.1 + seed / 20)
     options = {"basis_gates": ["rz", "sx", "cz"], "preserve": "outcomes", "budget": 0.05}
     result, report = with_report(subject, ALL, **options)
-    placed = subject if result.layout is None else QuantumCircuit(9).compose(subject, ends(result))
+    placed = (
+        subject
+        if result.layout is None
+        else subject.copy_empty_like().compose(subject, ends(result))
+    )
     assert (
         1 - state_fidelity(Statevector(placed), Statevector(result)) <= 1.02 * report.spent + 1e-9
     )
