@@ -290,10 +290,13 @@ class Scheduler:
         return [entry] * (entry.node.kind is Kind.PLACED)
 
     def _improved(self, prior: Prior, entry: Entry, nodes: Iterable[Node], path: str) -> Entry:
-        """The best takes the entry's place. A form that is fresh from a router needs no ranking."""
-        own, children = entry.node.experiment, [replace(entry, node=n, path=path) for n in nodes]
-        is_fresh = prior.phase is Phase.AT_ONCE and not own.is_native and children
-        best = min(children if is_fresh else [entry, *children], key=lambda one: one.rank)
+        """The best takes the entry's place."""
+        children = (replace(entry, node=node, path=path) for node in nodes)
+        best = min(children, key=lambda one: one.rank, default=entry)
+        # A form that is fresh from a router needs no ranking, unless a search has mixed its layers.
+        is_fresh = prior.phase is Phase.AT_ONCE and not entry.node.experiment.is_native
+        if not is_fresh or (best.rank[0] and self.task.referee.minds_layers):
+            best = min(entry, best, key=lambda one: one.rank)
         if prior.momentum is not None:
             left = best.node.experiment.tape.count(2) / max(least_gates(entry.node), 1)
             # In a circuit that fits, Qiskit's passes would have found as much.

@@ -6,7 +6,7 @@ import pytest
 import rustworkx as rx
 from forms import form_of, lowered
 from pipelines import ALL, OPTIMIZATION, with_report
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AnnotatedOperation, ControlModifier
 from qiskit.circuit.library import CYGate, PauliEvolutionGate, UnitaryGate, XXPlusYYGate
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_unitary
@@ -51,6 +51,22 @@ def test_a_kicked_lattice_loses_a_third_of_its_gates_and_is_proved_at_full_width
     options = {"target": target_on(EDGES), "initial_layout": range(57), "effort": 1}
     _, report = with_report(kicked(EDGES, 10, 0), OPTIMIZATION, verify=True, **options)
     assert report.after.two_qubit_gates <= 0.7 * 20 * len(EDGES) and report.is_verified
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_merged_bonds_are_not_lost_when_a_search_mixes_their_layers(seed):
+    lattice, subject = rx.PyGraph(), QuantumCircuit(57)
+    lattice.extend_from_edge_list(EDGES)
+    colours = rx.graph_bipartite_edge_color(lattice)
+    for _ in range(10):
+        subject.rx(0.4, subject.qubits)
+        for index in sorted(colours, key=colours.get):
+            subject.rzz(0.3, *EDGES[index])
+        subject.rz(0.23, subject.qubits)
+    result = transpile(
+        subject, target=target_on(EDGES), optimization_method="portmatch", seed_transpiler=seed
+    )
+    assert result.num_nonlocal_gates() <= 0.7 * 20 * len(EDGES)
 
 
 def impurity(modes, steps, seed=0):
