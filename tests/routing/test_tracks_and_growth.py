@@ -67,6 +67,14 @@ def test_a_shuffled_map_is_grown_back_exactly_beside_a_far_pair(coupling):
     assert all(coupling.graph.has_edge(places[a], places[b]) for a, b in bonds)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_narrow_beam_finds_a_large_map_whichever_pair_comes_first(seed):
+    coupling = graph_of(CouplingMap.from_heavy_hex(9))
+    bonds = random.Random(seed).sample(list(coupling.graph.edge_list()), coupling.graph.num_edges())
+    places = grown(PairGraph(bonds * 4, coupling.size), coupling, 300)
+    assert all(coupling.graph.has_edge(places[a], places[b]) for a, b in bonds)
+
+
 def test_two_chains_grow_side_by_side_where_a_few_gates_join_them():
     chains = [(q, q + 1) for first in (0, 1) for q in range(first, 41, 2) if q != 20]
     rungs = [(q, q + 21) for q in range(0, 21, 4)]

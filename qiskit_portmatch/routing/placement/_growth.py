@@ -18,13 +18,24 @@ ERROR_SHARE = 0.02  # of the price of a site's edges, which only breaks ties
 MOST_EXTRA = 0.6  # edges between the two of a pair, on average
 CHOICES, REACH = 5, 64  # the free sites that a wire tries, among the nearest
 MOST_WORK = 25_000  # for each unit of width; a wide circuit gets a narrower beam
+ROOTS = 3  # from about one in ten, the beam loses an embedding that is there
 
 
 def grown(graph: PairGraph, coupling: CouplingGraph, width: int) -> dict[int, int] | None:
     """A place for each wire that has a pair; None if they would stand far apart."""
+    wires = graph.wires
+    firsts = (turn * len(wires) // ROOTS for turn in range(ROOTS))
+    tries = (_grown_from(wires[at:] + wires[:at], graph, coupling, width) for at in firsts)
+    return next((places for places in tries if places is not None), None)
+
+
+def _grown_from(
+    wires: list[int], graph: PairGraph, coupling: CouplingGraph, width: int
+) -> dict[int, int] | None:
+    """Its root is the first of the wires that have most partners."""
     # Chains would be laid with no regard to the light pairs that join them.
     guide, firmness = (graph.whole, LIGHT_SHARE) if graph.is_a_chain else (graph.heavy, 1.0)
-    ears = list(_ears_of(guide, graph.wires))
+    ears = list(_ears_of(guide, wires))
     number = {wire: at for at, wire in enumerate(wire for ear, _ in ears for wire in ear)}
     typical = float(np.median(list(graph.weights.values())))
     heavy, light = [], []
