@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 from math import pi
-from pathlib import Path
+from typing import Any
 
 from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.circuit.library import grover_operator
@@ -27,7 +27,7 @@ CX_SEEDS = range(10)  # one small circuit's count moves by a quarter with the se
 def run(options: Options) -> Result:
     circuits = list(map(read_circuit, options.suite("workloads")))
     summary, rows = ablate(circuits)
-    dense = dense_cx_circuits()
+    dense, utility = dense_cx_circuits(), list(map(read_circuit, options.suite("utility")))
     paragraphs = [
         "`PortmatchOptimization` with one part left out, over the whole pass: geometric means of "
         f"{len(circuits)} circuits, routed and translated for FakeTorino by Qiskit's level 2.",
@@ -36,9 +36,15 @@ def run(options: Options) -> Result:
         f"{len(dense)} random circuits of {CX_PER_QUBIT} CX a qubit, on {CX_WIDTHS[0]} to "
         f"{CX_WIDTHS[-1]} qubits:",
         table(ablate(dense)[0]),
-        "The frame router works in the stage, and not in the pass. Level 2 without it, over that "
-        "with it, on the circuits of the size that people run:",
-        table([ablate_router(options.suite("utility"))]),
+        "The pass must leave each qubit where it is. In the stage, the frame router and RowCol may "
+        "route afresh. Level 2 without one, over that with it:",
+        table(
+            [
+                ablate_in_stage("frame router", "`utility`", utility, uses_frames=False),
+                ablate_in_stage("rowcol", "`utility`", utility, rewriters=all_but("rowcol")),
+                ablate_in_stage("rowcol", "Dense CX", dense, rewriters=all_but("rowcol")),
+            ]
+        ),
         "Rules also run before wide gates are expanded, which takes our init stage. There a pass "
         "pairs each Toffoli gate with the one that uncomputes it, and is left out with them. Level "
         "2 on all pairs without both, over that with them:",
@@ -74,17 +80,20 @@ def losses(outcomes: list[Outcome]) -> list[float]:
     return [one.report.after.loss for one in outcomes]
 
 
-def ablate_router(paths: list[Path]) -> Row:
+def all_but(left_out: str) -> tuple[str, ...]:
+    return tuple(name for name in REWRITERS if name != left_out)
+
+
+def ablate_in_stage(part: str, title: str, circuits: list[QuantumCircuit], **without: Any) -> Row:
     target = target_named("FakeTorino")
     manager = generate_pass_manager(2, target=target, stages=OPTIMIZATION, **QISKIT_OPTIONS)
     [stage] = manager.optimization.to_flow_controller().tasks
     manager.run(small_circuit())
-    outcomes: dict[bool, list[Outcome]] = {False: [], True: []}
-    for circuit in map(read_circuit, paths):
-        for uses_frames, found in outcomes.items():
-            stage._options = replace(stage._options, uses_frames=uses_frames)
-            found.append(Outcome(*timed(manager.run, circuit)))
-    return {"Left out": "frame router"} | mean_ratios(outcomes[False], outcomes[True])
+    sides = []
+    for options in replace(stage._options, **without), stage._options:
+        stage._options = options
+        sides.append([Outcome(*timed(manager.run, circuit)) for circuit in circuits])
+    return {"Left out": part, "Circuits": title} | mean_ratios(*sides)
 
 
 def with_wide_gates(workloads: list[QuantumCircuit]) -> dict[str, list[QuantumCircuit]]:
@@ -124,7 +133,7 @@ def ablate_wide_rules(title: str, circuits: list[QuantumCircuit]) -> Row:
     manager = generate_pass_manager(2, basis_gates=["rz", "sx", "x", "cx"], **QISKIT_OPTIONS)
     [stage] = manager.optimization.to_flow_controller().tasks
     outcomes = []
-    for rewriters in [name for name in REWRITERS if name != "rules"], REWRITERS:
+    for rewriters in all_but("rules"), REWRITERS:
         stage._options = replace(stage._options, rewriters=tuple(rewriters))
         manager.run(circuits[0])
         outcomes.append([Outcome(*timed(manager.run, circuit)) for circuit in circuits])
@@ -150,9 +159,7 @@ def stage_inputs(circuits: list[QuantumCircuit], target: Target) -> list[Quantum
 
 def variants(target: Target) -> dict[str, PortmatchOptimization]:
     passes = {
-        left_out: PortmatchOptimization(
-            target=target, rewriters=[name for name in REWRITERS if name != left_out]
-        )
+        left_out: PortmatchOptimization(target=target, rewriters=all_but(left_out))
         for left_out in ("nothing", *REWRITERS, "extraction")
     }
     # No user would want this switch, so it is not public.
