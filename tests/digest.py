@@ -34,8 +34,10 @@ SETTINGS += [
 
 
 def print_digest(result):
-    angles = [str(angle) for gate in result.data for angle in gate.params]
-    text = repr((placed(result), angles, str(result.global_phase)))
+    # Qiskit prints the symbols of a product in any order.
+    result = result.assign_parameters([0.3 + 0.11 * at for at in range(result.num_parameters)])
+    angles = [f"{angle:.12f}" for gate in result.data for angle in gate.params]
+    text = repr((placed(result), angles, f"{result.global_phase:.12f}"))
     print(result.num_nonlocal_gates(), sha256(text.encode()).hexdigest()[:16])
 
 

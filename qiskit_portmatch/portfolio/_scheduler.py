@@ -1,23 +1,19 @@
-"""The only policy. It gives the next turn to the step and the node that promise most for the work.
-
-A router's *rate* is the cost that it has reached for each unit of an unrouted circuit's weight.
-Once it has run, that replaces its prior, and forecasts what it would make of another.
-"""
+"""The only policy: the next turn goes to the step and the node that promise most for the work."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from copy import copy
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from qiskit_portmatch.nodes import Kind, Node, Task, Trusted, Turn, by_moves
+from qiskit_portmatch.nodes import Kind, Node, Task, Turn
 from qiskit_portmatch.pauli import FULL_BLOCK, block_sizes
 from qiskit_portmatch.places import composed, inverted
 from qiskit_portmatch.portfolio import _priors as priors
 from qiskit_portmatch.portfolio._entry import Entry
+from qiskit_portmatch.portfolio._experience import Experience
 from qiskit_portmatch.portfolio._levels import Round
 from qiskit_portmatch.portfolio._priors import Phase, Prior
 from qiskit_portmatch.search import Run
@@ -27,14 +23,6 @@ class _Offer(NamedTuple):
     prior: Prior
     entry: Entry
     worth: float  # its gain for its work
-
-
-class _Record(NamedTuple):
-    """How a router has done."""
-
-    rate: float
-    round_number: int
-    misses: int  # rounds in a row in which it was well behind
 
 
 class Scheduler:
@@ -50,14 +38,8 @@ class Scheduler:
         """Args: to_beat: The first figure of plain Qiskit's result; infinite if that cannot run."""
         self.task, self._to_beat, self._table = task, to_beat, table
         self.entries = [Entry(root, task, type(root.claim).__name__, "") for root in roots]
-        self._records: dict[Prior, _Record] = {}
-        self._fitted: dict[Node, Entry] = {}  # each circuit that fits, as it stands after its probe
         self._declined: set[tuple[Prior, Node]] = set()
-        self._yardstick: Entry | None = None  # Sabre's from the best start, after its probe
-        self._start: Entry | None = None  # the best of those that steps have offered
-        self._has_a_head_start = False
-        self._best_routing: Entry | None = None  # likewise
-        self._round = Round()
+        self._experience, self._round = Experience(task, self.circuit_of), Round()
 
     def adopt(self, other: Scheduler) -> None:
         """Goes on from what a search under a stricter contract has found, which never sees ours."""
@@ -68,14 +50,7 @@ class Scheduler:
                 known[entry.node].turns |= entry.turns
             else:
                 self.entries.append(replace(entry, task=self.task, turns=set(entry.turns)))
-        moves_alike = by_moves(self.task.contract) == by_moves(other.task.contract)
-        for prior, record in other._records.items() if moves_alike else ():
-            self._records[prior] = min(record, self._records.get(prior, record))
-        self._fitted |= other._fitted
-        self._yardstick = self._yardstick or other._yardstick
-        self._start = self._start or other._start
-        self._has_a_head_start |= other._has_a_head_start
-        self._note_routings([other._best_routing] if other._best_routing else [])
+        self._experience.adopt(other._experience)
 
     def ranked(self) -> list[Entry]:
         """The whole compilations, the best first."""
@@ -98,9 +73,9 @@ class Scheduler:
                 taken[offer.prior] += 1
                 made = self._take(offer.prior, offer.entry, own)
                 if phase is Phase.PLACE:
-                    self._note_starts(offer.entry, made)
+                    self._experience.note_starts(offer.entry, made)
                 elif phase is Phase.ROUTE:
-                    self._record(offer, made)
+                    self._experience.note_routings(offer.prior, offer.entry, made, round_.number)
                 if leaders := self.ranked()[:1] * (not self.task.is_routed_later):
                     run.note(leaders[0].node.experiment.gates)
 
@@ -161,29 +136,24 @@ class Scheduler:
             return 0
         if not prior.hope or self.task.is_routed_later:
             return inf if self.task.is_routed_later or self._hope(prior, entry) < 1 else 0
+        known = self._experience
         if prior.phase is Phase.ROUTE:
-            best = self._best_routing
-            if best and not (best.is_dead or best.node.experiment.gates):
+            if (best := known.best_routing) is None:
+                return 1.0
+            if not (best.is_dead or best.node.experiment.gates):
                 return 0
-            if best is None or best.is_dead or (forecast := self._forecast(prior, entry)) is None:
-                return 1 - min(self._hope(prior, entry), 1 - priors.LEAST_GAIN) if best else 1.0
+            hope, number = self._hope(prior, entry), self._round.number
+            if best.is_dead or (forecast := known.forecast(prior, entry, hope, number)) is None:
+                return 1 - min(hope, 1 - priors.LEAST_GAIN)
             rival = (1 - priors.LEAST_GAIN) * best.outlook[1]
         else:
-            others = (
-                one
-                for one in self._placed()
-                if one is not entry and one.outlook[0] <= entry.outlook[0]
-            )
-            hope = self._hope(prior, entry)
+            hope, fault = self._hope(prior, entry), entry.outlook[0]
+            others = (one for one in self._placed() if one is not entry and one.outlook[0] <= fault)
             # A case doubts that Qiskit can be beaten, and not that our other nodes can.
             doubt = max(hope / prior.hope, 1) if hope < inf else 1
-            rival = min(
-                [
-                    priors.FINISH_GAIN * self._to_beat,
-                    *(doubt * self._cost_of(one) for one in others),
-                ]
-            )
-            forecast = hope * self._cost_of(entry)
+            least = min(map(known.cost_of, others), default=inf)
+            rival = min(priors.FINISH_GAIN * self._to_beat, doubt * least)
+            forecast = hope * known.cost_of(entry)
         if rival in (0, inf):
             return float(forecast < inf)
         return 1 - forecast / rival
@@ -204,49 +174,18 @@ class Scheduler:
             one.structure.weight for one in unrouted
         )
 
-    def _forecast(self, prior: Prior, entry: Entry) -> float | None:
-        """Of a step that routes; None if there is nothing to go by."""
-        circuit, number = self.circuit_of(entry), self._round.number
-        weight = circuit.structure.weight if circuit else 1.0
-        if (fitted := self._fitted.get(entry.node)) and not number:
-            # Where it fits and windows find nothing, a router would only write it out again.
-            is_tight = fitted.trend == 1 and priors.goes_by_windows(entry.node, self.task)
-            return max(self._hope(prior, entry), is_tight) * self._cost_of(fitted)
-        if record := self._records.get(prior):
-            if record.round_number < number < record.round_number + 2**record.misses:
-                return inf
-            return record.rate * weight * (priors.LUCK if number > record.round_number else 1)
-        if self._yardstick is None:
-            return None
-        return self._hope(prior, entry) * self._by_yardstick(entry)
-
-    def _by_yardstick(self, entry: Entry) -> float:
-        """What Sabre would make of its circuit."""
-        yardstick = self._yardstick or entry
-        own, first = self.circuit_of(entry), self.circuit_of(yardstick)
-        share = own.structure.weight / first.structure.weight if own and first else 1.0
-        return self._cost_of(yardstick) * share
-
     def _hope(self, prior: Prior, entry: Entry) -> float:
         """What the priors know is of two-qubit gates, so they count for less under other costs."""
         case = self._case(prior, entry)
         rounds = self._round.number if prior.phase is Phase.ROUTE else min(self._round.number, 0.5)
         rounds += 3 * (not self.task.cost.is_led_by_two_qubit_gates)
-        if self._has_a_head_start and prior.phase is Phase.ROUTE and prior.hope > 0.5:
+        if self._experience.has_a_head_start and prior.phase is Phase.ROUTE and prior.hope > 0.5:
             rounds -= 1  # so few swaps are left that only a router of our own saves many
         return (case.hope if case else prior.hope) * priors.OPTIMISM**rounds
 
     def _case(self, prior: Prior, entry: Entry) -> priors.Case | None:
         circuit = self.circuit_of(entry)
         return next((one for one in prior.cases if circuit and one.holds(circuit, self.task)), None)
-
-    def _cost_of(self, entry: Entry) -> float:
-        """Expected. A dead gate's loss would hide the rest, so its gates count as live ones."""
-        live = self._best_routing
-        if not entry.is_dead or live is None or live.is_dead:
-            return entry.outlook[1]
-        each = live.rank[1] / max(live.node.experiment.gates, 1)
-        return each * entry.node.experiment.gates * entry.trend
 
     def _take(self, prior: Prior, entry: Entry, run: Run) -> list[Entry]:
         """Gives the step its turn. Returns the whole compilations that came of it."""
@@ -313,11 +252,8 @@ class Scheduler:
         if case and (circuit := self.circuit_of(entry)):
             sweeps *= case.share(circuit)
         most = priors.MOST_OVER_QISKIT * task.routed_gates if task.has_map else inf
-        if (
-            (best := self._best_routing)
-            and task.cost.is_led_by_two_qubit_gates
-            and not best.is_dead
-        ):
+        best = self._experience.best_routing
+        if best and task.cost.is_led_by_two_qubit_gates and not best.is_dead:
             most = min(most, priors.MOST_OVER_LEADER * best.node.experiment.gates * best.trend)
         return Turn(task, run, sweeps, self._round.trials, most, self._starts(entry))
 
@@ -326,64 +262,12 @@ class Scheduler:
 
         It is one that a step has offered, and in later rounds that of the best compilation.
         """
-        best = next(iter(self.ranked()), None) if self._round.number else self._start
+        best = next(iter(self.ranked()), None) if self._round.number else self._experience.start
         if best is None or best.is_dead or entry.node.kind is Kind.PLACED:
             return []
         wires = inverted(entry.node.experiment.placement.starts)
         start = composed(wires, best.node.experiment.placement.starts)
-        return [start] * (self._round.trials // (1 if self._has_a_head_start else 2))
-
-    def _note_starts(self, given: Entry, made: list[Entry]) -> None:
-        """Sabre has routed each, so the best is what the priors speak of."""
-        if self.task.is_routed_later:
-            return
-        self._note_routings(made)
-        if isinstance(given.node.claim, Trusted) and made:
-            self._yardstick = self._yardstick or copy(made[0])
-        for entry in (one for one in made if not one.is_dead):
-            if given.node.experiment.fits:
-                self._note_fit(given, entry)
-            elif given.node.parent:
-                self._note_start(entry)
-
-    def _note_fit(self, given: Entry, placed: Entry) -> None:
-        """Qiskit's routing speaks for the unrouted circuit only if it took no swap."""
-        is_the_circuit = given.node.kind is Kind.UNROUTED or not self.task.needs_routing
-        if self.task.has_map and is_the_circuit and (circuit := self.circuit_of(given)):
-            self._fitted.setdefault(circuit, copy(placed))
-
-    def _note_start(self, entry: Entry) -> None:
-        cost, forecast = self._cost_of(entry), self._by_yardstick(entry)
-        # A forecast from another circuit may be far too low, so the leader is never passed over.
-        leads = self._best_routing is not None and self._best_routing.node is entry.node
-        is_misjudged = (self._yardstick or entry).is_dead or (leads and cost > forecast)
-        is_good = is_misjudged or cost <= forecast
-        if is_good and (self._start is None or cost < self._cost_of(self._start)):
-            self._start = copy(entry)
-        if is_misjudged or cost < priors.HEAD_START * forecast:
-            self._yardstick, self._has_a_head_start = copy(entry), True
-
-    def _record(self, offer: _Offer, made: list[Entry]) -> None:
-        if self.task.is_routed_later:
-            return
-        self._note_routings(made)
-        cost = min((one.outlook[1] for one in made if not one.is_dead), default=inf)
-        former, circuit = self._records.get(offer.prior), self.circuit_of(offer.entry)
-        rate = cost / (circuit.structure.weight if circuit else 1.0)
-        is_near = self._best_routing and cost <= priors.NEAR_MISS * self._best_routing.outlook[1]
-        misses = 0 if is_near else 1 + (former.misses if former else 0)
-        if former and former.rate < rate:
-            rate = former.rate
-        if rate == inf and self._yardstick and (first := self.circuit_of(self._yardstick)):
-            rate = self._cost_of(self._yardstick) / first.structure.weight  # it gave up
-        self._records[offer.prior] = _Record(rate, self._round.number, misses)
-
-    def _note_routings(self, entries: Iterable[Entry]) -> None:
-        """As they stand now, since a new routing is to be compared before any long search."""
-        field = filter(None, (self._best_routing, *entries))
-        best = min(field, key=lambda one: (one.is_dead, one.outlook[1:]), default=None)
-        if best is not self._best_routing and best is not None:
-            self._best_routing = copy(best)
+        return [start] * (self._round.trials // (1 if self._experience.has_a_head_start else 2))
 
     def _placed(self) -> Iterator[Entry]:
         return (entry for entry in self.entries if entry.node.kind is Kind.PLACED)
