@@ -31,7 +31,8 @@ def run(options: Options) -> Result:
     losses, counts = list(map(losses_of, workloads)), list(map(t_counts_of, arithmetic))
     paragraphs = [
         f"{len(workloads)} circuits on {DEVICE} at level 2. The loss is -ln of the product of the "
-        "gates' calibrated fidelities, and the estimated error is 1 minus that product.",
+        "gates' calibrated fidelities, and the estimated error is 1 minus that product. Our costs "
+        "also count waiting and readout, and may take dearer gates to save on those.",
         table([error_summary(tool, losses) for tool in losses[0]]),
         f"{len(arithmetic)} arithmetic circuits in Clifford+T at level 2:",
         table([t_summary(tool, counts) for tool in ("stock", "portmatch")]),

@@ -185,6 +185,12 @@ def has_many_rotations(node: Node, task: Task) -> bool:
     return node.structure.rotations_per_gate >= 0.04
 
 
+def is_a_long_clifford(node: Node, task: Task) -> bool:
+    """Or nearly. Made afresh it takes about the square of its width, however long it was."""
+    gates = node.experiment.gates
+    return gates > task.width**2 and node.structure.rotations_per_gate * gates <= task.width
+
+
 def has_long_strings(node: Node, task: Task) -> bool:
     """As in chemistry. Windows do more for those after a routing than before."""
     return task.has_map and node.structure.has_long_strings
@@ -253,7 +259,12 @@ PRIORS = (
         frame_router.ON_THE_MAP,
         Phase.ROUTE,
         0.3,
-        cases=[*_NOT_IF_IT_FITS, Case(is_dense, 0.7), Case(repeats_at_length, 1.0)],
+        cases=[
+            *_NOT_IF_IT_FITS,
+            Case(is_a_long_clifford, 0.05),
+            Case(is_dense, 0.7),
+            Case(repeats_at_length, 1.0),
+        ],
     ),
     Prior(rowcol.ON_THE_MAP, Phase.ROUTE, 0.1, cases=_ONLY_IF_LINEAR),
     # Another routing by Sabre is much like Qiskit's.

@@ -9,6 +9,8 @@ from pipelines import ALL, OPTIMIZATION, assert_compiles_to, plain, starts, with
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, Reset
 from qiskit.circuit.library import RZZGate
+from qiskit.circuit.random import random_clifford_circuit
+from qiskit.quantum_info import Clifford, Pauli
 from qiskit.transpiler import CouplingMap
 from rustworkx import undirected_gnm_random_graph
 from targets import illegal_gates, line, target_on
@@ -115,6 +117,22 @@ def test_a_rotation_on_an_edge_is_one_native_rzz(angle, bounds):
     assert result.num_nonlocal_gates() == result.count_ops()["rzz"] == 3
     assert plain(subject, 1, target=target).num_nonlocal_gates() == 6
     assert_compiles_to(subject, result)
+
+
+@pytest.mark.parametrize(
+    ("device", "most"),
+    [({"basis_gates": ["rz", "sx", "x", "cx"]}, 82), ({"target": HEAVY_HEX}, 180)],
+    ids=["all pairs", "heavy-hex"],
+)
+def test_a_long_clifford_is_made_afresh(device, most):
+    subject = random_clifford_circuit(14, 1500, seed=1)
+    result, report = with_report(subject, OPTIMIZATION, **device)
+    assert "frame" in report.winner and result.num_nonlocal_gates() <= most
+    given, made, layout = Clifford(subject), Clifford(result), result.layout
+    firsts = layout.initial_index_layout()[:14] if layout else None
+    for pauli in (Pauli(axis).apply_layout([qubit], 14) for axis in "XZ" for qubit in range(14)):
+        image = pauli.apply_layout(firsts, result.num_qubits).evolve(made, frame="s")
+        assert image == pauli.evolve(given, frame="s").apply_layout(layout)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import inf
 from random import Random
 
 from qiskit_portmatch.pauli import Rotations
@@ -60,6 +61,8 @@ class RouterSearch:
         self._best, self._most_gates = None, most_gates
         self._work_left = self._work_per_gate * len(rotations.tape)
         least, most = (limit * (most_gates + sites.size) for limit in FIRST_WORK_PER_GATE)
+        if rotations.count <= sites.size:  # nearly a Clifford, which takes long but cannot stray
+            most = inf
         self._run_work = min(max(self._work_left, least), most) / MOST_WORK_OVER_BEST
         failures = 0
         for settings in dict.fromkeys(
