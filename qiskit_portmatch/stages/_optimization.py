@@ -74,7 +74,7 @@ class OptimizationStage(Stage):
             tiers,
             tiers[-1].task.referee,
             plain,
-            partial(finishes, later_stages, stock.config.approximation_degree == 1),
+            partial(finishes, later_stages, True),
         )
 
     def _tidied(self, state: State, earlier: EarlierStages) -> State:

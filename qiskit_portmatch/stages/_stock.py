@@ -36,10 +36,13 @@ class Stock:
 
     @cached_property
     def finish(self) -> PassManager:
-        """The optimisation stage for a circuit of ours, whose rotations are merged already."""
-        if self.config.approximation_degree != 1:
-            return self["optimization"]
-        return without_passes(self["optimization"], _ROUNDING_PASSES)
+        """The optimisation stage for a circuit of ours, whose rotations are merged already.
+
+        It is exact, or a circuit would win for having been approximated further than Qiskit's.
+        """
+        is_exact = self.config.approximation_degree == 1
+        exact = self if is_exact else self.changed(approximation_degree=1.0)
+        return without_passes(exact["optimization"], _ROUNDING_PASSES)
 
     def is_followed(self, stage: str) -> bool:
         """Whether another of our stages runs after this one. Without a map, routing does not."""

@@ -90,7 +90,7 @@ def test_approximation_is_applied_once(stages):
     ours, stock = (
         sum(fidelity(seed, choice) for seed in range(40, 100, 6)) / 10 for choice in (stages, ())
     )
-    assert 0.9 * stock < ours < 0.999
+    assert 0.99 * stock < ours < 0.999
 
 
 def turn_by_turn(result):

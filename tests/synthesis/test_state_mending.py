@@ -66,8 +66,9 @@ def test_every_choice_with_init_prepares_it(state, stages, level):
     subject = holding(StatePreparation(state))
     result, report = with_report(subject, stages, level, target=timed(line(WIDTH)), verify=True)
     assert np.abs(state_of(result) - state).max() < 1e-4
-    # Only our optimisation stage can keep Qiskit's from rounding, which the check must then say.
-    is_rounded = "optimization" not in stages and "rounded" in report.verification.detail
+    # Qiskit's stage may round unless ours finishes the circuit, and the check must then say so.
+    may_round = "optimization" not in stages or report.winner == "Qiskit alone"
+    is_rounded = may_round and "rounded" in report.verification.detail
     assert report.is_verified != is_rounded
 
 
